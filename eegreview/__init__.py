@@ -1,0 +1,29 @@
+"""Review long EEG recordings.
+
+The names in ``__all__`` and ``eegreview.gui.open_window`` are the public Python interface.
+Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "EegReviewError": "eegreview.errors",
+    "Recording": "eegreview.recording.model",
+    "Scores": "eegreview.detectors.contract",
+    "detect": "eegreview.detectors.api",
+    "open_recording": "eegreview.recording.opening",
+}
+__all__ = ["EegReviewError", "Recording", "Scores", "detect", "open_recording"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'eegreview' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Seizure detectors, and the engine that runs them."""

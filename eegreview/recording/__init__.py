@@ -1,0 +1,1 @@
+"""Recordings: channels, the time axis and one reader a format."""

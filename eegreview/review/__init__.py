@@ -1,0 +1,1 @@
+"""Events, candidates, decisions and their store."""

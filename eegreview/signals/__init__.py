@@ -1,0 +1,1 @@
+"""Montages, filters, the chunked analysis stream and trends."""

@@ -1,0 +1,1 @@
+"""Datasets, splits by subject, metrics and model cards."""
