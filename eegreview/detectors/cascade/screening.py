@@ -1,0 +1,170 @@
+"""The cascade's first two stages: how strange each window is, and the amplitudes behind an artifact verdict.
+
+Nothing here needs weights: each recording is its own reference. ``verdict`` makes the decisions.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eegreview.detectors import riemann
+from eegreview.detectors.cascade.contact import HOPS_A_SECOND, ContactRows, hop_amplitudes, mean_of_usable
+from eegreview.detectors.cascade.outliers import METHODS
+from eegreview.detectors.verdict import SCREENING_TRACKS, WINDOW_S
+from eegreview.recording.model import Progress
+from eegreview.signals.chunk import Chunk
+from eegreview.signals.derivation import LONGITUDINAL
+from eegreview.signals.source import Source
+from eegreview.signals.stage import Arrays
+
+SHORTEST_REFERENCE_S = 600
+"""A shorter recording may well be mostly seizure, so it cannot say what is usual."""
+BAND_HZ = (4.0, 80.0)
+RATE_HZ = 180
+LOADING = 1e-3
+"""The 18 bipolar rows have rank 16, so their covariance needs a little of the identity."""
+_PIECE_S, _PIECES = 40, 60
+_FEWEST_WINDOWS = 5
+_NO_SIGNAL_UV = 0.3
+_MARGIN_S = 2 * WINDOW_S
+_ROWS = len(LONGITUDINAL)
+
+
+def is_own_reference(source: Source) -> bool:
+    return sum(stop_s - start_s for start_s, stop_s in source.runs) >= SHORTEST_REFERENCE_S
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Equations 1 and 2 for some 5 s windows, and which rows each can use."""
+
+    spatial: np.ndarray
+    usable: np.ndarray
+    temporal: np.ndarray
+    """For each window and row, the covariance with the next window."""
+    usable_pairs: np.ndarray
+
+    def means(self) -> Arrays:
+        """Equation 3."""
+        temporal = [riemann.mean(*self._temporal(row)) for row in range(_ROWS)]
+        return {
+            "spatial": riemann.mean(self.spatial, self.usable),
+            "temporal": np.array(temporal),
+            "live": self.usable.any(axis=0),
+        }
+
+    def vectors(self, means: Arrays) -> np.ndarray:
+        """Equation 6, for the rows that the recording has."""
+        live = np.flatnonzero(means["live"])
+        square = np.ix_(live, live)
+        spatial = self.spatial[:, square[0], square[1]]
+        parts = [riemann.tangent_vectors(spatial, self.usable[:, live], means["spatial"][square])]
+        parts += [riemann.tangent_vectors(*self._temporal(row), means["temporal"][row]) for row in live]
+        return np.hstack(parts)
+
+    def _temporal(self, row: int) -> tuple[np.ndarray, np.ndarray]:
+        usable = self.usable_pairs[:, row]
+        return riemann.shrink(self.temporal[:, row], LOADING, usable), usable
+
+
+class _Reading:
+    """A chunk's signal over the whole windows that touch it, with one more on either side."""
+
+    def __init__(self, chunk: Chunk, contact: ContactRows) -> None:
+        lead_s = chunk.start_s % WINDOW_S + WINDOW_S
+        length_s = -(-(lead_s + chunk.seconds) // WINDOW_S) * WINDOW_S + WINDOW_S
+        first_s = _MARGIN_S - lead_s
+        signal = chunk.band(*BAND_HZ, RATE_HZ, _MARGIN_S, contact.rows)
+        self.signal = signal[:, first_s * RATE_HZ : (first_s + length_s) * RATE_HZ]
+        self.usable = chunk.usable(_MARGIN_S, contact.rows)[:, first_s : first_s + length_s]
+        self.hops_uv = hop_amplitudes(self.signal, RATE_HZ)
+        self.seconds = slice(lead_s, lead_s + chunk.seconds)
+        self.window_of_second = np.arange(length_s)[self.seconds] // WINDOW_S - 1
+
+        seconds_uv = self.hops_uv.reshape(len(signal), -1, HOPS_A_SECOND).mean(axis=2)
+        self.amplitude_uv = mean_of_usable(seconds_uv[:_ROWS], self.usable[:_ROWS])[self.seconds]
+        bilateral_uv = mean_of_usable(seconds_uv[contact.bilateral], self.usable[contact.bilateral])
+        by_window = bilateral_uv.reshape(-1, WINDOW_S).T
+        self.bilateral_uv = mean_of_usable(np.nan_to_num(by_window), ~np.isnan(by_window))[1:-1]
+
+    def windows(self) -> Windows:
+        length = WINDOW_S * RATE_HZ
+        epochs = riemann.windows(self.signal[:_ROWS], length, length)[1:]
+        usable = riemann.windows(self.usable[:_ROWS], WINDOW_S, WINDOW_S)[1:].all(axis=2)
+        return Windows(
+            riemann.shrink(riemann.covariances(epochs[:-1]), LOADING, usable[:-1]),
+            usable[:-1],
+            riemann.covariances(np.stack([epochs[:-1], epochs[1:]], axis=2)),
+            np.stack([usable[:-1], usable[1:]], axis=2),
+        )
+
+
+@dataclass(frozen=True)
+class ScreeningStage:
+    """Gives ``SCREENING_TRACKS`` for any recording, NaN where it cannot tell."""
+
+    method: str = "ocsvm"
+    margin_s: int = _MARGIN_S
+
+    @property
+    def key(self) -> str:
+        return f"screening-1-{self.method}"
+
+    def prepare(self, source: Source, progress: Progress) -> Arrays:
+        contact = ContactRows(source)
+        spans = source.spread(_PIECE_S, _PIECES)
+        parts, amplitudes_uv, bilateral_uv = [], [], []
+        for done, span in enumerate(spans):
+            progress(done / len(spans))
+            reading = _Reading(source.chunk(*span, _MARGIN_S), contact)
+            parts.append(vars(reading.windows()).values())
+            amplitudes_uv.extend(reading.amplitude_uv)
+            bilateral_uv.extend(reading.bilateral_uv)
+        usual_uv = [
+            _usual(found) if is_own_reference(source) else np.nan for found in (amplitudes_uv, bilateral_uv)
+        ]
+        reference = {"usual_uv": np.array(usual_uv)}
+        if not parts:
+            return reference
+        columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+        some = Windows(*columns).usable.any(axis=1)
+        if some.sum() < _FEWEST_WINDOWS:
+            return reference
+        sample = Windows(*(column[some] for column in columns))
+        means = sample.means()
+        vectors = sample.vectors(means)
+        fitted = METHODS[self.method].fit(vectors)
+        scores = METHODS[self.method].score(vectors, fitted)
+        return {**reference, **means, **fitted, "moments": np.array([scores.mean(), scores.std() + 1e-9])}
+
+    def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
+        contact = ContactRows(chunk.source)
+        reading = _Reading(chunk, contact)
+        anomaly = np.full(len(reading.bilateral_uv), np.nan)
+        if "moments" in reference:
+            windows = reading.windows()
+            scores = METHODS[self.method].score(windows.vectors(reference), reference)
+            mean, deviation = reference["moments"]
+            anomaly = np.where(windows.usable.any(axis=1), (scores - mean) / deviation, np.nan)
+        amplitude_uv, bilateral_uv = reference["usual_uv"]
+        bilateral = (reading.bilateral_uv / bilateral_uv)[reading.window_of_second]
+        if any(chunk.source.derivations):
+            bilateral[~(reading.amplitude_uv > _NO_SIGNAL_UV)] = 0
+        share, electrode = contact.largest_share(reading.hops_uv, reading.usable)
+        tracks = (
+            anomaly[reading.window_of_second],
+            bilateral,
+            reading.amplitude_uv / amplitude_uv,
+            share[reading.seconds],
+            electrode[reading.seconds],
+        )
+        return {
+            name: np.clip(track, -1e4, 1e4).astype(np.float16)
+            for name, track in zip(SCREENING_TRACKS, tracks, strict=True)
+        }
+
+
+def _usual(amplitudes_uv: list[float]) -> float:
+    """The median where there is signal. The paper's mean would follow a few minutes of huge artifact."""
+    live = [value for value in amplitudes_uv if value > _NO_SIGNAL_UV]
+    return float(np.median(live)) if live else np.nan
