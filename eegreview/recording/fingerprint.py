@@ -1,0 +1,60 @@
+"""Telling recordings apart by their content, whatever their files are called."""
+
+import hashlib
+from collections.abc import Iterable
+
+import numpy as np
+
+from eegreview.recording.model import Recording, Span
+
+_WHOLE_UP_TO_SAMPLES = 2_000_000
+_PIECES = 24
+_FLAT_LEAD_IN_S = 30
+
+
+def fingerprint(recording: Recording) -> str:
+    """Changes when the recording grows or its samples differ.
+
+    All of a short recording is read, and of a long one a second at each of a few places.
+    """
+    facts = [recording.start, recording.segments, recording.channels]
+    return _digest(facts, (row for span in _pieces(recording) for row in _read(recording, span)))
+
+
+def origin(recording: Recording) -> str:
+    """Stays the same when the recording grows. Reviews store it, so it must never be computed otherwise."""
+    rows: list[np.ndarray] = []
+    for second in range(_FLAT_LEAD_IN_S):
+        if second and second + 1 > recording.duration_s:
+            break
+        rows = _read(recording, (second, second + 1))
+        if any(np.any(row[1:] > row[:-1]) for row in rows):
+            break
+    start = recording.start.isoformat() if recording.start else ""
+    return _digest([start, [f"{channel.rate_hz:.3f}" for channel in recording.channels]], rows)
+
+
+def _pieces(recording: Recording) -> list[Span]:
+    segments = recording.segments
+    lengths_s = np.array([stop - start for start, stop in segments])
+    samples = lengths_s.sum() * sum(channel.rate_hz for channel in recording.channels)
+    if samples <= _WHOLE_UP_TO_SAMPLES and len(segments) <= _PIECES:
+        return list(segments)
+    ends_s = np.cumsum(lengths_s)
+    pieces = []
+    for stored_s in np.linspace(0, max(0.0, ends_s[-1] - 1), _PIECES):
+        at = int(np.searchsorted(ends_s, stored_s, side="right"))
+        start_s = float(segments[at][1] - (ends_s[at] - stored_s))
+        pieces.append((start_s, start_s + 1))
+    return pieces
+
+
+def _read(recording: Recording, span: Span) -> list[np.ndarray]:
+    return recording.read(range(len(recording.channels)), *span)
+
+
+def _digest(facts: object, rows: Iterable[np.ndarray]) -> str:
+    digest = hashlib.sha256(ascii(facts).encode())
+    for row in rows:
+        digest.update(np.ascontiguousarray(row, "<f4").data)
+    return digest.hexdigest()[:32]
