@@ -11,7 +11,7 @@ from eegreview.recording.opening import find_recordings, open_recording
 from eegreview.signals.source import Source
 
 
-def load_examples(folder: Path | str) -> list[Example]:
+def load_examples(folder: Path | str, notify: object = None, progress: object = None) -> list[Example]:
     folder = Path(folder).resolve()
     examples = []
     for path in find_recordings(folder):

@@ -88,6 +88,15 @@ def auc(labels: np.ndarray, probability: np.ndarray) -> float | None:
     return None if curve is None else float(np.trapezoid(curve[1], curve[0]))
 
 
+def average_precision(labels: np.ndarray, probability: np.ndarray) -> float | None:
+    """The area under the curve of precision against recall."""
+    if (curve := roc_curve(labels, probability)) is None:
+        return None
+    ictal = np.nanmean(labels[~np.isnan(probability)], dtype=float)
+    false, true = curve[0][1:] * (1 - ictal), curve[1][1:] * ictal
+    return float(np.diff(curve[1]) @ (true / (true + false)))
+
+
 def pooled(outcomes: Sequence[Outcome]) -> tuple[np.ndarray, np.ndarray]:
     """Labels and probabilities of all seconds."""
     return (
@@ -102,11 +111,16 @@ def figures(outcomes: Sequence[Outcome]) -> Figures:
     event, sample = (_scores(total, name) for name in ("event", "sample"))
     background_s = total["seconds"] - sample["reference"]
     specificity = _ratio(background_s - sample["fp"], background_s)
+    marked_s = sample["tp"] + sample["fp"]
     both = [sample["sensitivity"], specificity]
     sample |= {
         "specificity": specificity,
         "accuracy": _ratio(sample["tp"] + background_s - sample["fp"], total["seconds"]),
         "balanced_accuracy": None if None in both else sum(both) / 2,
+        "mcc": _ratio(
+            sample["tp"] * background_s - sample["fp"] * sample["reference"],
+            math.sqrt(marked_s * (total["seconds"] - marked_s) * sample["reference"] * background_s),
+        ),
     }
     return {
         "subjects": len({outcome.example.subject for outcome in outcomes}),
@@ -114,6 +128,7 @@ def figures(outcomes: Sequence[Outcome]) -> Figures:
         "seconds": total["seconds"],
         "analysed_share": _ratio(total["analysed_s"], total["known_s"]),
         "auc": auc(*pooled(outcomes)),
+        "average_precision": average_precision(*pooled(outcomes)),
         **{
             name: total[name]
             for name in ("seizures", "seizures_found", "seizure_free", "seizure_free_marked")
@@ -175,7 +190,9 @@ def _subject_mean(subjects: Sequence[Figures]) -> Figures:
         defined = [value for value in values if value is not None]
         return _ratio(sum(defined), len(defined))
 
-    means: Figures = {"auc": mean(subject["auc"] for subject in subjects)}
+    means: Figures = {
+        name: mean(subject[name] for subject in subjects) for name in ("auc", "average_precision")
+    }
     for kind in ("event", "sample"):
         names = [name for name in subjects[0][kind] if name not in ("reference", "tp", "fp")]
         means[kind] = {name: mean(subject[kind][name] for subject in subjects) for name in names}

@@ -1,0 +1,223 @@
+"""``eegreview evaluate``: measure a detector on subjects that it never saw."""
+
+import argparse
+import json
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from eegreview.atomic import write_text
+from eegreview.cli import learning
+from eegreview.detectors.contract import Example
+from eegreview.detectors.registry import NAMES, Model, default_name, find_model
+from eegreview.errors import EegReviewError, FileError, ModelError
+from eegreview.training.evaluation import Judging, Results, cross_validate, measure_model
+from eegreview.training.fitting import option_words
+from eegreview.training.held_out import claim_folder, load_held_out
+from eegreview.training.metrics import Figures
+from eegreview.training.provenance import data_digest
+from eegreview.training.report import add_to_card, make_report
+from eegreview.training.splits import make_splits, of_datasets
+from eegreview.training.table import format_report
+
+_FOLDS = 5
+_LEAVE_ONE_OUT = "loo"
+_FOR_TRAINING = ("set", "seed", "train_on", "folds", "only_folds", "card", "beside")
+_NOT_WITHIN_PATIENT = ("train_on", "folds", "only_folds", "card", "assembled", "ecod_gate", "threshold")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        f"By default this trains {_FOLDS} new models, each without a fifth of the subjects, and scores each "
+        "subject with the model that never saw them. --model and --shipped train nothing and measure a "
+        "finished model; the subjects that it was trained on are then reported apart."
+    )
+    parser.set_defaults(usage_error=parser.error)
+    add = parser.add_argument
+    add("--detector", choices=NAMES, metavar="NAME", help=f"{', '.join(NAMES)} (default {default_name()})")
+    finished = parser.add_mutually_exclusive_group()
+    finished.add_argument("--model", type=Path, metavar="DIR", help="measure this model")
+    finished.add_argument(
+        "--shipped", action="store_true", help="measure the model that comes with eegreview"
+    )
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add("--out", type=Path, metavar="DIR", help="keep figures, plots, models and scores here, and resume")
+    add(
+        "--folds",
+        type=_folds,
+        metavar="K",
+        help=f"how many (default {_FOLDS}), or loo to leave one subject out",
+    )
+    add("--only-folds", type=_numbers, metavar="LIST", default=[], help="run these folds only, as 0,1")
+    learning.add_common_arguments(parser)
+    add("--test-on", type=learning.names, metavar="NAMES", default=[], help="score these datasets only")
+    add("--threshold", type=_probability, metavar="P", help="in place of each model's own")
+    add("--ecod-gate", action="store_true", help="apply the ECOD gate of mr-eegwavenet")
+    add(
+        "--assembled",
+        action="store_true",
+        help="score each seizure clip behind its subject's background clips",
+    )
+    add("--beside", type=Path, metavar="DIR", help="for few-shot: compare with the consensus run saved here")
+    add("--card", type=Path, metavar="DIR", help="write the figures on the card of this model")
+
+
+def _folds(text: str) -> int | str:
+    if text != _LEAVE_ONE_OUT and not (text.isdecimal() and int(text) >= 2):
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a whole number from 2 up nor loo")
+    return text if text == _LEAVE_ONE_OUT else int(text)
+
+
+def _numbers(text: str) -> list[int]:
+    return [learning.whole_number(word) for word in text.split(",")]
+
+
+def _probability(text: str) -> float:
+    try:
+        if 0 <= float(text) <= 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 1")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    model = None
+    if arguments.model or arguments.shipped:
+        _refuse(arguments, _FOR_TRAINING, "a finished model")
+        model = find_model(arguments.detector, arguments.model)
+    elif arguments.detector == "few-shot":
+        _refuse(arguments, _NOT_WITHIN_PATIENT, "few-shot, which is measured within each patient")
+    else:
+        _refuse(arguments, ("beside",), "any detector but few-shot")
+    if arguments.card:
+        _refuse(arguments, ("only_folds",), "--card, which takes whole runs")
+    carded = find_model(arguments.detector, arguments.card) if arguments.card else None
+    named = model or carded
+    arguments.detector = named.name if named else arguments.detector or default_name()
+    examples = learning.read_dataset(arguments)
+    if carded:
+        _check_card(carded, arguments, examples)
+    if arguments.detector == "few-shot" and not model:
+        return _within_patient(arguments, of_datasets(examples, arguments.test_on))
+    with TemporaryDirectory(prefix="eegreview-") as scratch:
+        folder = arguments.out or Path(scratch)
+        if model:
+            protocol, results = _measure(model, examples, folder, arguments)
+        else:
+            protocol, results = _cross_validate(examples, folder, arguments)
+    protocol += (
+        ", on assembled recordings" * arguments.assembled + ", with the ECOD gate" * arguments.ecod_gate
+    )
+    report = make_report(arguments.detector, protocol, _command(arguments), results)
+    _show(report, format_report(report), arguments)
+    if arguments.out:
+        from eegreview.training.plots import save_plots
+
+        title = "subjects that it never saw" if results.outcomes else "ITS OWN TRAINING SUBJECTS"
+        save_plots(results.outcomes or results.familiar, f"{arguments.detector} on {title}", arguments.out)
+    if carded:
+        heading = ("assembled" if arguments.assembled else "by subject") + ", gated" * arguments.ecod_gate
+        add_to_card(carded, report, heading)
+    return 0
+
+
+def _refuse(arguments: argparse.Namespace, names: Sequence[str], what: str) -> None:
+    for name in names:
+        if getattr(arguments, name):
+            arguments.usage_error(f"--{name.replace('_', '-')} does not go with {what}")
+
+
+def _check_card(model: Model, arguments: argparse.Namespace, examples: Sequence[Example]) -> None:
+    """Cross-validation describes a model only if both were trained alike."""
+    if model.card.data.get("options", {}) != learning.fit_options(arguments).settings:
+        raise ModelError(model.folder, f"it was trained with other options: {model.card.command}")
+    if model.card.data.get("digest") != data_digest(of_datasets(examples, arguments.train_on)):
+        raise ModelError(model.folder, "it was trained on other recordings, so these figures are not its own")
+
+
+def _judging(arguments: argparse.Namespace) -> Judging:
+    return Judging(arguments.threshold, arguments.ecod_gate, arguments.assembled)
+
+
+def _measure(
+    model: Model, examples: Sequence[Example], folder: Path, arguments: argparse.Namespace
+) -> tuple[str, Results]:
+    claim_folder(folder, {"model": model.card.digest, "data": data_digest(examples)})
+    tested = of_datasets(examples, arguments.test_on)
+    results = measure_model(model, tested, folder, _judging(arguments), learning.watch)
+    origin = ", ".join(model.card.data.get("datasets", ())) or "data that its card does not name"
+    which = "the shipped model" if arguments.shipped else "a finished model"
+    return f"{which}, trained on {origin}; subjects are recognised by their id alone", results
+
+
+def _cross_validate(
+    examples: Sequence[Example], folder: Path, arguments: argparse.Namespace
+) -> tuple[str, Results]:
+    options = learning.fit_options(arguments)
+    folds = None if arguments.folds == _LEAVE_ONE_OUT else arguments.folds or _FOLDS
+    splits = make_splits(examples, folds, arguments.seed, arguments.train_on, arguments.test_on)
+    if beyond := [fold for fold in arguments.only_folds if fold >= len(splits)]:
+        raise EegReviewError(f"There is no fold {beyond[0]}: they run from 0 to {len(splits) - 1}.")
+    protocol = f"{len(splits)} folds by subject" if len(splits) > 1 else "one split by subject"
+    for words, names in (("trained on", arguments.train_on), ("tested on", arguments.test_on)):
+        protocol += f", {words} {' and '.join(names)}" if names else ""
+    if arguments.only_folds:
+        protocol += f", of which only {', '.join(map(str, arguments.only_folds))}"
+    learning.say(
+        f"Training new {arguments.detector} models: {protocol}. (--shipped or --model trains nothing.)"
+    )
+    run = {
+        "detector": arguments.detector,
+        "options": options.settings,
+        "seed": options.seed,
+        "data": data_digest(examples),
+        "folds": [[data_digest(split.train), data_digest(split.test)] for split in splits],
+    }
+    claim_folder(folder, run)
+    return protocol, cross_validate(
+        arguments.detector, splits, folder, options, _judging(arguments), arguments.only_folds, learning.watch
+    )
+
+
+def _within_patient(arguments: argparse.Namespace, examples: Sequence[Example]) -> int:
+    from eegreview.training import within_patient
+
+    if arguments.out:
+        claim_folder(arguments.out, {"detector": arguments.detector})
+    beside = None
+    if arguments.beside:
+        saved = load_held_out(arguments.beside, examples)
+        if not (
+            beside := {name: one.probability for name, one in saved.items() if one.detector == "consensus"}
+        ):
+            raise FileError(arguments.beside, "it holds no consensus scores of these recordings")
+    with learning.watch("Learning each patient") as progress:
+        options = replace(learning.fit_options(arguments), progress=progress)
+        report = within_patient.evaluate(examples, options, beside)
+    _show(report, within_patient.table(report), arguments)
+    return 0
+
+
+def _command(arguments: argparse.Namespace) -> str:
+    words = ["eegreview", "evaluate", "CORPUS", "--detector", arguments.detector]
+    words += ["--model", "MODEL"] if arguments.model else []
+    words += learning.choice_words(arguments, "train-on", "test-on")
+    words += ["--subject", "IDS"] if arguments.subject else []
+    for name in ("shipped", "folds", "threshold", "ecod_gate", "assembled"):
+        if (value := getattr(arguments, name)) is not None and value is not False:
+            words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+    return shlex.join(words + option_words(learning.fit_options(arguments)))
+
+
+def _show(report: Figures, table: str, arguments: argparse.Namespace) -> None:
+    text = json.dumps(report, indent=1)
+    print(text if arguments.json else table)
+    if arguments.json:
+        for warning in report.get("warnings", ()):
+            learning.say(warning)
+    if arguments.out:
+        write_text(arguments.out / "figures.json", text + "\n")
+        write_text(arguments.out / "figures.txt", table + "\n")

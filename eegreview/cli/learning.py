@@ -1,0 +1,100 @@
+"""What ``train`` and ``evaluate`` share: their common arguments, the dataset and progress bars."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tqdm import tqdm
+
+from eegreview.detectors.contract import Example, FitOptions
+from eegreview.errors import FileError
+from eegreview.recording.model import Progress
+from eegreview.training.datasets import load_examples
+
+
+def add_common_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("dataset", metavar="DATASET", type=Path, help="a folder of annotated recordings")
+    parser.add_argument(
+        "--set",
+        metavar="KEY=VALUE",
+        type=_setting,
+        action="append",
+        default=[],
+        help="a training option of the detector; may be repeated",
+    )
+    parser.add_argument("--seed", type=whole_number, default=0, help="for every random choice (default 0)")
+    parser.add_argument(
+        "--train-on", metavar="NAMES", type=names, default=[], help="train on these datasets only, as a,b"
+    )
+    parser.add_argument(
+        "--subject", metavar="IDS", type=names, default=[], help="use these subjects only, as a,b"
+    )
+
+
+def _setting(text: str) -> tuple[str, str]:
+    key, sign, value = text.partition("=")
+    if not (key and sign):
+        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE")
+    return key.strip(), value
+
+
+def whole_number(text: str) -> int:
+    if not (text.strip().isdecimal() and int(text) < 2**31):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to {2**31 - 1}")
+    return int(text)
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def fit_options(arguments: argparse.Namespace) -> FitOptions:
+    return FitOptions(arguments.seed, dict(sorted(dict(arguments.set).items())))
+
+
+def say(text: str) -> None:
+    tqdm.write(text, file=sys.stderr)
+
+
+@contextmanager
+def watch(title: str) -> Iterator[Progress]:
+    """A bar on standard error, redrawn rarely where that is a log."""
+    with tqdm(
+        desc=title,
+        total=1000,
+        file=sys.stderr,
+        bar_format="{desc}: {percentage:3.0f}% {bar:30} {elapsed}",
+        mininterval=0.2 if sys.stderr.isatty() else 30,
+        miniters=1,
+    ) as bar:
+
+        def progress(share: float) -> None:
+            bar.update(max(0, round(share * 1000) - bar.n))
+
+        yield progress
+        progress(1.0)
+
+
+def read_dataset(arguments: argparse.Namespace) -> list[Example]:
+    with watch("Reading labels") as progress:
+        examples = load_examples(arguments.dataset, notify=say, progress=progress)
+    present = {example.subject for example in examples}
+    if missing := [subject for subject in arguments.subject if subject not in present]:
+        raise FileError(
+            arguments.dataset, f"it has no subject {missing[0]}, only {', '.join(sorted(present))}"
+        )
+    examples = [example for example in examples if example.subject in (arguments.subject or present)]
+    say(
+        f"Recordings: {len(examples)}, subjects: {len({example.subject for example in examples})}, "
+        f"seizures: {sum(len(example.seizures) for example in examples)}, "
+        f"hours: {sum(example.duration_s for example in examples) / 3600:.1f}"
+    )
+    return examples
+
+
+def choice_words(arguments: argparse.Namespace, *flags: str) -> list[str]:
+    """The given lists of names, as they were typed."""
+    chosen = {flag: getattr(arguments, flag.replace("-", "_")) for flag in flags}
+    return [word for flag, values in chosen.items() if values for word in (f"--{flag}", ",".join(values))]

@@ -1,0 +1,61 @@
+"""What a card says about the data behind a model: amounts, subjects and credit."""
+
+import hashlib
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from eegreview.detectors.card import ModelCard
+from eegreview.detectors.contract import Example
+
+_CREDITS = {
+    r"chb.?mit|\bchb\d\d": "CHB-MIT Scalp EEG Database 1.0.0: Guttag 2010, Shoeb 2009; PhysioNet, "
+    "doi:10.13026/C2K01R; ODC-By 1.0.",
+    r"siena": "Siena Scalp EEG Database 1.0.0: Detti, Vatti and Zabalo Manrique de Lara 2020; PhysioNet, "
+    "doi:10.13026/5d4a-j060; CC BY 4.0.",
+    r"eegmmidb": "EEG Motor Movement/Imagery Dataset: Schalk et al. 2004; PhysioNet; ODC-By 1.0.",
+    r"tusz|\ba{4}[a-z]{4}_s\d{3}_t\d{3}": "TUH EEG Seizure Corpus: Temple University Hospital; "
+    "under its data use agreement.",
+}
+_SIENA_FILE = re.compile(r"\bPN\d\d/PN\d\d-")
+
+
+def credit_for(examples: Sequence[Example]) -> tuple[str, ...]:
+    """The credit of each public database that the examples' names show."""
+    names = "\n".join(f"{example.dataset}/{example.subject}/{example.name}" for example in examples)
+    names += "\nsiena" * bool(_SIENA_FILE.search(names))
+    return tuple(credit for pattern, credit in _CREDITS.items() if re.search(pattern, names, re.IGNORECASE))
+
+
+def describe_data(examples: Sequence[Example]) -> dict[str, Any]:
+    """Amounts by dataset. Subjects are listed by digest, because a folder may bear a patient's name."""
+    datasets = {}
+    for name in sorted({example.dataset for example in examples}):
+        own = [example for example in examples if example.dataset == name]
+        spans = [span for example in own for span in example.seizures]
+        datasets[name] = {
+            "subjects": len({example.subject for example in own}),
+            "recordings": len(own),
+            "seconds": round(sum(example.duration_s for example in own)),
+            "seizures": len(spans),
+            "seizure_seconds": round(sum(stop_s - start_s for start_s, stop_s in spans)),
+        }
+    digests = sorted({_digest(example.subject.casefold(), 10) for example in examples})
+    return {"datasets": datasets, "digest": data_digest(examples), "subject_digests": " ".join(digests)}
+
+
+def data_digest(examples: Sequence[Example]) -> str:
+    """Changes with the recordings' names, lengths and labels."""
+    facts = [(one.name, one.subject, one.duration_s, one.seizures, one.known) for one in examples]
+    return _digest(json.dumps(sorted(facts, key=lambda fact: fact[0])), 16)
+
+
+def trained_on(card: ModelCard, subject: str) -> bool | None:
+    """Whether the model has seen a subject of this id; None if its card does not say."""
+    digests = card.data.get("subject_digests") if isinstance(card.data, dict) else None
+    return _digest(subject.casefold(), 10) in digests.split() if isinstance(digests, str) else None
+
+
+def _digest(text: str, length: int) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:length]
