@@ -1,5 +1,6 @@
 """Events: what the clinician decided, and what the machine proposes."""
 
+import uuid
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -33,7 +34,13 @@ class Event:
     reviewer: str = ""
     changed: str = ""
     """When it was last edited, in ISO 8601 with the zone."""
+    proposed: tuple[float, float] | None = None
+    """The span of the candidate that it came from, which stays out of the queue however the edges move."""
 
     @property
     def stop_s(self) -> float:
         return self.onset_s + self.duration_s
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex

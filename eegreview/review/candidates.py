@@ -1,0 +1,122 @@
+"""Candidates: a pure, fast function of scores, thresholds and what has been decided."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from eegreview.detectors.contract import Scores
+from eegreview.detectors.thresholds import Thresholds
+from eegreview.detectors.verdict import Verdict, verdict
+from eegreview.recording.model import Span
+from eegreview.review.events import Event, Status
+from eegreview.review.spans import runs, second_mask
+from eegreview.review.vocabulary import is_seizure
+
+_LONGEST_FLANK_S = 30
+_NEW_PEAK = 0.1
+
+_last_verdicts: WeakKeyDictionary[Scores, tuple[object, Verdict]] = WeakKeyDictionary()
+
+
+def default_thresholds(scores: Scores) -> Thresholds:
+    return Thresholds(probability=scores.threshold)
+
+
+def current_verdict(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = ()) -> Verdict:
+    """``verdict``, kept until a setting that it depends on moves."""
+    key = (replace(thresholds, probability=0, shortest_s=0, merge_gap_s=0), tuple(overruled))
+    last = _last_verdicts.get(scores)
+    if last is None or last[0] != key:
+        last = _last_verdicts[scores] = (key, verdict(scores, thresholds, overruled))
+    return last[1]
+
+
+def find_candidates(
+    scores: Scores,
+    thresholds: Thresholds,
+    overruled: Sequence[Span] = (),
+    settled: np.ndarray | None = None,
+) -> list[Event]:
+    """The candidates by onset. ``settled`` marks seconds that are decided and must not come back."""
+    probability = current_verdict(scores, thresholds, overruled).probability
+    starts, stops = candidate_spans(probability, thresholds, settled)
+    name = scores.detector
+    found = zip(starts.tolist(), stops.tolist(), peaks(probability, starts, stops).tolist(), strict=True)
+    end_s = scores.duration_s or len(probability)
+    return [
+        Event(f"{name}@{start}", start, min(stop, end_s) - start, "sz", Status.CANDIDATE, (), "", name, peak)
+        for start, stop, peak in found
+    ]
+
+
+def candidate_spans(
+    probability: np.ndarray, thresholds: Thresholds, settled: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Runs at or above the threshold, joined over short dips but never over unknown or settled time."""
+    above = probability >= thresholds.probability
+    barrier = np.isnan(probability)
+    if settled is None:
+        starts, stops = runs(above)
+    else:
+        starts, stops = _without_flanks(probability, above, settled)
+        barrier |= settled
+    if not len(starts):
+        return starts, stops
+    barriers = np.flatnonzero(barrier)
+    blocked = np.searchsorted(barriers, starts[1:]) > np.searchsorted(barriers, stops[:-1])
+    apart = blocked | (starts[1:] - stops[:-1] > thresholds.merge_gap_s)
+    starts, stops = starts[np.r_[True, apart]], stops[np.r_[apart, True]]
+    long_enough = stops - starts >= thresholds.shortest_s
+    return starts[long_enough], stops[long_enough]
+
+
+def _without_flanks(
+    probability: np.ndarray, above: np.ndarray, settled: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Runs outside settled time, less those that only trail off from it.
+
+    A lower threshold widens a decided candidate, and those flanks are nothing new. One that is long, or
+    that climbs to a peak of its own, may be a second event and stays.
+    """
+    starts, stops = runs(above & ~settled)
+    at_border = np.pad(np.where(above & settled, probability, -1.0), 1, constant_values=-1.0)
+    border = np.maximum(at_border[starts], at_border[stops + 1])
+    new = (stops - starts > _LONGEST_FLANK_S) | (peaks(probability, starts, stops) > border + _NEW_PEAK)
+    return starts[new], stops[new]
+
+
+def peaks(probability: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """The highest known value in each span."""
+    if not len(starts):
+        return np.zeros(0)
+    return np.fmax.reduceat(np.append(probability, np.nan), np.column_stack([starts, stops]).ravel())[::2]
+
+
+def settled_seconds(events: Iterable[Event], seconds: int) -> np.ndarray:
+    """The seconds that stored events take out of the queue. A label such as "sleep" takes none."""
+    spans: list[Span] = []
+    for event in events:
+        if event.proposed:
+            spans.append(event.proposed)
+        if event.status is not Status.OVERRULED and (event.proposed or is_seizure(event.label)):
+            spans.append((event.onset_s, event.stop_s))
+    return second_mask(spans, seconds)
+
+
+def overruled_spans(events: Iterable[Event]) -> tuple[Span, ...]:
+    return tuple((event.onset_s, event.stop_s) for event in events if event.status is Status.OVERRULED)
+
+
+def queue_candidates(
+    results: Sequence[tuple[Scores, Thresholds]], overruled: Sequence[Span], settled: np.ndarray
+) -> list[Event]:
+    """The first detector's candidates, and what each later one finds besides."""
+    found: list[Event] = []
+    for scores, thresholds in results:
+        taken = settled
+        if found:
+            taken = settled | second_mask(((event.onset_s, event.stop_s) for event in found), len(settled))
+        found += find_candidates(scores, thresholds, overruled, taken)
+    return sorted(found, key=lambda event: event.onset_s)

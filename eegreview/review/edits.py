@@ -1,0 +1,115 @@
+"""What the clinician can do to events. Each function is one undo step and returns what it stored."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from eegreview.review.events import Event, Status, new_id
+from eegreview.review.review import Review
+
+SHORTEST_EVENT_S = 0.1
+
+
+def decide(review: Review, events: Sequence[Event], status: Status) -> list[Event]:
+    """Accept or reject. A note of the file is accepted as a copy, and stays as it is."""
+    action = {Status.ACCEPTED: "Accept", Status.REJECTED: "Reject", Status.CANDIDATE: "Reopen"}[status]
+    return _change(review, action, [e for e in events if e.status is not Status.OVERRULED], status=status)
+
+
+def relabel(review: Review, events: Sequence[Event], label: str) -> list[Event]:
+    return _change(review, "Relabel", [e for e in events if e.status is not Status.OVERRULED], label=label)
+
+
+def comment(review: Review, events: Sequence[Event], text: str) -> list[Event]:
+    return _change(review, "Comment", events, comment=text)
+
+
+def set_channels(review: Review, events: Sequence[Event], channels: Sequence[str]) -> list[Event]:
+    return _change(review, "Set channels", events, channels=tuple(channels))
+
+
+def resize(review: Review, event: Event, start_s: float, stop_s: float, end_s: float) -> list[Event]:
+    onset_s, duration_s = _within(start_s, stop_s, end_s)
+    return _change(review, "Move edge", [event], onset_s=onset_s, duration_s=duration_s)
+
+
+def mark(
+    review: Review,
+    start_s: float,
+    stop_s: float,
+    end_s: float,
+    label: str = "sz",
+    channels: Sequence[str] = (),
+) -> list[Event]:
+    """An event that the detectors missed."""
+    return review.add([Event("", *_within(start_s, stop_s, end_s), label, channels=tuple(channels))], "Mark")
+
+
+def overrule(review: Review, start_s: float, stop_s: float) -> list[Event]:
+    event = Event("", start_s, stop_s - start_s, "Not an artifact", Status.OVERRULED)
+    return review.add([event], "Overrule artifact")
+
+
+def split(review: Review, event: Event, at_s: float) -> list[Event]:
+    """Nothing happens unless ``at_s`` lies inside the event."""
+    if not event.onset_s + SHORTEST_EVENT_S <= at_s <= event.stop_s - SHORTEST_EVENT_S:
+        return []
+    event = _own(review, event)
+    first = replace(event, duration_s=at_s - event.onset_s)
+    second = replace(event, id=new_id(), onset_s=at_s, duration_s=event.stop_s - at_s)
+    if event.proposed:
+        start_s, stop_s = event.proposed
+        cut_s = min(max(at_s, start_s), stop_s)
+        first, second = replace(first, proposed=(start_s, cut_s)), replace(second, proposed=(cut_s, stop_s))
+    return review.edit("Split", put=[first, second])
+
+
+def merge(review: Review, events: Sequence[Event]) -> list[Event]:
+    """One event over all. It keeps a status that they share; otherwise it must be decided again."""
+    parts = [
+        _own(review, e) for e in sorted(events, key=lambda e: e.onset_s) if e.status is not Status.OVERRULED
+    ]
+    if len(parts) < 2:
+        return []
+    statuses = {part.status for part in parts}
+    if statuses == {Status.ACCEPTED, Status.CANDIDATE}:  # extending an accepted seizure is itself a decision
+        statuses = {Status.ACCEPTED}
+    lead = next((part for part in parts if part.status is Status.ACCEPTED), parts[0])
+    proposed = [edge_s for part in parts for edge_s in part.proposed or ()]
+    channels = [name for part in parts for name in part.channels] if all(p.channels for p in parts) else []
+    merged = replace(
+        lead,
+        onset_s=parts[0].onset_s,
+        duration_s=max(part.stop_s for part in parts) - parts[0].onset_s,
+        status=statuses.pop() if len(statuses) == 1 else Status.CANDIDATE,
+        channels=tuple(dict.fromkeys(channels)),
+        comment="\n".join(dict.fromkeys(part.comment for part in parts if part.comment)),
+        probability=max((part.probability for part in parts if part.probability is not None), default=None),
+        proposed=(min(proposed), max(proposed)) if proposed else None,
+    )
+    return review.edit("Merge", put=[merged], remove=[part for part in parts if part is not lead])
+
+
+def delete(review: Review, events: Sequence[Event]) -> list[Event]:
+    """Forget stored events. A candidate that one of them had settled returns to the queue."""
+    return review.edit("Delete", remove=events)
+
+
+def _change(review: Review, action: str, events: Sequence[Event], **fields: Any) -> list[Event]:
+    return review.edit(action, put=[replace(_own(review, event), **fields) for event in events])
+
+
+def _own(review: Review, event: Event) -> Event:
+    """The stored form of an event that may so far be only a detector's candidate or a file's note."""
+    if held := review.get(event.id):
+        return held
+    if event.status is Status.NOTE:
+        return replace(event, status=Status.CANDIDATE)
+    return replace(event, proposed=event.proposed or (event.onset_s, event.stop_s))
+
+
+def _within(start_s: float, stop_s: float, end_s: float) -> tuple[float, float]:
+    """Onset and duration, inside the recording."""
+    start_s, stop_s = sorted((start_s, stop_s))
+    start_s = max(0.0, min(start_s, end_s - SHORTEST_EVENT_S))
+    return start_s, min(max(stop_s, start_s + SHORTEST_EVENT_S), end_s) - start_s

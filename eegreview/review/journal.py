@@ -1,0 +1,106 @@
+"""A review is the sum of its changes. This is one change, its JSON form, and their replay."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from eegreview.review.events import Event, Status
+
+
+@dataclass(frozen=True)
+class Change:
+    """Who did what and when, with every touched event before and after (None where it did not exist)."""
+
+    uid: str
+    at: str
+    reviewer: str
+    action: str
+    events: tuple[tuple[Event | None, Event | None], ...] = ()
+    values: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)
+    """Other decisions (the channel setup, the report's text), before and after."""
+    undoes: str = ""
+    redoes: str = ""
+
+    def body(self) -> str:
+        return json.dumps(
+            {
+                "events": [[_stored(before), _stored(after)] for before, after in self.events],
+                "values": dict(self.values),
+                "undoes": self.undoes,
+                "redoes": self.redoes,
+            },
+            separators=(",", ":"),
+        )
+
+
+def parse_change(uid: str, at: str, reviewer: str, action: str, body: str) -> Change:
+    """Raises ``ValueError`` for a damaged row."""
+    try:
+        stored = json.loads(body)
+        events = tuple((_event(before), _event(after)) for before, after in stored["events"])
+        values = {key: (before, after) for key, (before, after) in stored["values"].items()}
+        return Change(uid, at, reviewer, action, events, values, stored["undoes"], stored["redoes"])
+    except (KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"change {uid} is incomplete") from error
+
+
+def _stored(event: Event | None) -> dict[str, Any] | None:
+    if event is None:
+        return None
+    return {
+        "id": event.id,
+        "onset_s": float(event.onset_s),
+        "duration_s": float(event.duration_s),
+        "label": event.label,
+        "status": event.status.value,
+        "channels": event.channels,
+        "comment": event.comment,
+        "origin": event.origin,
+        "probability": None if event.probability is None else float(event.probability),
+        "reviewer": event.reviewer,
+        "changed": event.changed,
+        "proposed": event.proposed and [float(edge_s) for edge_s in event.proposed],
+    }
+
+
+def _event(stored: dict[str, Any] | None) -> Event | None:
+    if stored is None:
+        return None
+    stored["status"] = Status(stored["status"])
+    stored["channels"] = tuple(stored["channels"])
+    stored["proposed"] = stored["proposed"] and tuple(stored["proposed"])
+    event = Event(**stored)
+    if not math.isfinite(event.stop_s):
+        raise ValueError(f"event {event.id} has no time")
+    return event
+
+
+class Replay:
+    """The events, values and undo stacks after a series of changes."""
+
+    def __init__(self) -> None:
+        self.changes: list[Change] = []
+        self.events: dict[str, Event] = {}
+        self.values: dict[str, Any] = {}
+        self.undoable: dict[str, Change] = {}
+        self.redoable: dict[str, Change] = {}
+
+    def apply(self, change: Change) -> None:
+        self.changes.append(change)
+        for before, after in change.events:
+            if after:
+                self.events[after.id] = after
+            elif before:
+                self.events.pop(before.id, None)
+        self.values.update({key: after for key, (_, after) in change.values.items()})
+        if change.undoes:
+            if undone := self.undoable.pop(change.undoes, None):
+                self.redoable[undone.uid] = undone
+        elif change.redoes:
+            if redone := self.redoable.pop(change.redoes, None):
+                self.undoable[redone.uid] = redone
+        else:
+            self.undoable[change.uid] = change
+            self.redoable.clear()

@@ -1,0 +1,218 @@
+"""One recording's review: decisions with undo, each committed at once."""
+
+import contextlib
+import getpass
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Self
+
+from eegreview.errors import ReviewError
+from eegreview.recording.model import ChannelSetup, Recording, Span
+from eegreview.review import store
+from eegreview.review.events import Event, new_id
+from eegreview.review.journal import Change, Replay
+from eegreview.review.locating import Located, locate
+from eegreview.review.spans import union
+
+
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return "unknown"
+
+
+class Review:
+    """An edit never fails. It goes to the file beside the recording, or else to a spare in the user's data
+    folder, or else waits in memory with ``unsaved`` set. The next save that can reach the first brings it all.
+    """
+
+    def __init__(self, found: Located, reviewer: str, writable: bool) -> None:
+        self.reviewer = reviewer
+        self.notices = tuple(found.notices)
+        self.displaced = found.displaced
+        self.path: Path = found.path
+        """The file that took the last save."""
+        self.trouble: ReviewError | None = None
+        """Why the file beside the recording did not take the last save."""
+        self.unsaved = False
+        self._found = found
+        self._writable = writable
+        self._state = {**found.state, **found.identity, "seen": union(found.state.get("seen", ()))}
+        self._dirty = False
+        self._replace_history(found.changes)
+
+    @classmethod
+    def open(cls, recording: Recording, reviewer: str | None = None, create: bool = True) -> Self:
+        """With ``create`` false nothing on disk changes, and an unusable review raises ``ReviewError``."""
+        found = locate(recording, repair=create)
+        review = cls(found, reviewer or login_name(), create)
+        if found.recovered or found.notices:
+            review.save()
+        return review
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """The stored events, by onset."""
+        if self._sorted is None:
+            self._sorted = tuple(sorted(self._replay.events.values(), key=lambda e: (e.onset_s, e.id)))
+        return self._sorted
+
+    def get(self, event_id: str) -> Event | None:
+        return self._replay.events.get(event_id)
+
+    def history(self, event_id: str | None = None) -> list[Change]:
+        """Oldest first; with ``event_id``, the changes that touched that event."""
+        return [
+            change
+            for change in self._replay.changes
+            if event_id is None or any(e and e.id == event_id for pair in change.events for e in pair)
+        ]
+
+    def add(self, events: Iterable[Event], action: str) -> list[Event]:
+        """Store events as one undo step. One whose id is missing or taken gets a new id."""
+        fresh: dict[str, Event] = {}
+        for event in events:
+            if not event.id or event.id in fresh or self.get(event.id):
+                event = replace(event, id=new_id())
+            fresh[event.id] = event
+        return self.edit(action, put=list(fresh.values()))
+
+    def edit(self, action: str, put: Sequence[Event] = (), remove: Sequence[Event] = ()) -> list[Event]:
+        """Store ``put`` by id and delete ``remove``, as one undo step. Returns what was stored."""
+        now = _now()
+        stamped = [replace(e, reviewer=self.reviewer, changed=now) for e in put if e != self.get(e.id)]
+        pairs: list[tuple[Event | None, Event | None]] = [(self.get(event.id), event) for event in stamped]
+        pairs += [(held, None) for event in remove if (held := self.get(event.id))]
+        if pairs:
+            self._commit(Change(new_id(), now, self.reviewer, action, tuple(pairs)))
+        return stamped
+
+    @property
+    def setup(self) -> ChannelSetup:
+        stored = self._replay.values.get("setup") or {"bad": [], "assigned": []}
+        return ChannelSetup(frozenset(stored["bad"]), dict(stored["assigned"]))
+
+    @setup.setter
+    def setup(self, setup: ChannelSetup) -> None:
+        if setup != self.setup:
+            stored = {"bad": sorted(setup.bad), "assigned": sorted(setup.assigned.items())}
+            self._set_value("Change channels", "setup", stored)
+
+    @property
+    def text(self) -> str:
+        """The clinician's own words for the report."""
+        return self._replay.values.get("text") or ""
+
+    @text.setter
+    def text(self, text: str) -> None:
+        if text != self.text:
+            self._set_value("Edit the report's text", "text", text)
+
+    @property
+    def next_undo(self) -> Change | None:
+        return next(reversed(self._replay.undoable.values()), None)
+
+    @property
+    def next_redo(self) -> Change | None:
+        return next(reversed(self._replay.redoable.values()), None)
+
+    def undo(self) -> Change | None:
+        """Take back the last edit with a new change: the history only grows."""
+        if (done := self.next_undo) is None:
+            return None
+        events = tuple((after, before) for before, after in reversed(done.events))
+        values = {key: (after, before) for key, (before, after) in done.values.items()}
+        change = Change(new_id(), _now(), self.reviewer, f"Undo: {done.action}", events, values, done.uid)
+        return self._commit(change)
+
+    def redo(self) -> Change | None:
+        if (done := self.next_redo) is None:
+            return None
+        action = f"Redo: {done.action}"
+        return self._commit(
+            replace(done, uid=new_id(), at=_now(), reviewer=self.reviewer, action=action, redoes=done.uid)
+        )
+
+    @property
+    def seen(self) -> tuple[Span, ...]:
+        return self._state["seen"]
+
+    def mark_seen(self, start_s: float, stop_s: float) -> None:
+        self.remember("seen", union([*self.seen, (start_s, stop_s)]))
+
+    def recall(self, key: str, default: Any = None) -> Any:
+        return self._state.get(key, default)
+
+    def remember(self, key: str, value: Any) -> None:
+        """Keep a JSON value that is no decision. It is written with the next edit or ``flush``."""
+        if self._state.get(key) != value:
+            self._state[key] = value
+            self._dirty = True
+
+    def flush(self) -> None:
+        if self._dirty or self.unsaved:
+            self.save()
+
+    def refresh(self) -> bool:
+        """Take in what another window has stored. Returns whether there was anything."""
+        changes = self._replay.changes
+        with contextlib.suppress(ReviewError):
+            if store.last_uid(self.path) != (changes[-1].uid if changes else ""):
+                self.save()
+        return self._replay.changes is not changes
+
+    def save(self) -> None:
+        if not self._writable:
+            return
+        self._state["saved"] = time.time()
+        self.trouble, self.unsaved = None, True
+        for path in (self._found.path, self._found.spare):
+            try:
+                self._save_to(path)
+            except ReviewError as error:
+                self.trouble = self.trouble or error
+            else:
+                self.path, self.unsaved, self._dirty = path, False, False
+                return
+
+    def save_copy(self, path: Path) -> None:
+        """Write the whole review somewhere else. Raises ``ReviewError``."""
+        store.synchronise(path, self._replay.changes, self._state)
+
+    def _save_to(self, path: Path) -> None:
+        spare = self._found.spare
+        if path == spare:
+            with contextlib.suppress(OSError):
+                spare.parent.mkdir(parents=True, exist_ok=True)
+        if merged := store.synchronise(path, self._replay.changes, self._state):
+            self._replace_history(merged)
+        if path != spare and spare.exists():
+            # The spare goes only once everything in it is safe beside the recording.
+            with contextlib.suppress(OSError, ReviewError):
+                safe = {change.uid for change in self._replay.changes}
+                if all(change.uid in safe for change in store.read_review(spare)[0]):
+                    spare.unlink()
+
+    def _set_value(self, action: str, key: str, value: Any) -> None:
+        values: Mapping[str, tuple[Any, Any]] = {key: (self._replay.values.get(key), value)}
+        self._commit(Change(new_id(), _now(), self.reviewer, action, values=values))
+
+    def _commit(self, change: Change) -> Change:
+        self._replay.apply(change)
+        self._sorted = None
+        self.save()
+        return change
+
+    def _replace_history(self, changes: Iterable[Change]) -> None:
+        self._replay = Replay()
+        self._sorted: tuple[Event, ...] | None = None
+        for change in changes:
+            self._replay.apply(change)
+
+
+def _now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
