@@ -2,29 +2,33 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from eegreview.detectors.contract import Detector, Scores
+from eegreview.detectors.engine import analyse, check_source, make_scores
 from eegreview.detectors.registry import Model, find_model
-from eegreview.errors import AnalysisError
+from eegreview.errors import EegReviewError
 from eegreview.recording.model import Recording
 from eegreview.signals.source import CHUNK_S, Source
 from eegreview.signals.stage import run_stage
 
 
+def detect(recording: Recording, detector: str | None = None, *, model: str | Path | None = None) -> Scores:
+    """Score every second with the named detector, the model in a folder, or the default.
+
+    Nothing is written to disk. Raises ``EegReviewError`` if the detector cannot run on this recording.
+    """
+    found = find_model(detector, None if model is None else Path(model))
+    outcome = analyse(Source(recording), [found], cache=False)[found.name]
+    if isinstance(outcome, EegReviewError):
+        raise outcome
+    return outcome
+
+
 def score_source(model: Model, detector: Detector, source: Source, chunk_s: int = CHUNK_S) -> Scores:
-    """Scores in this thread and without the cache, for evaluation."""
-    if not source.runs or not any(source.derivations):
-        raise AnalysisError(source.recording.path, "it has no EEG channel that names a scalp electrode")
-    notices = tuple(detector.check(source))
-    tracks = {}
+    """Scores from a model that is already loaded, in this thread: for evaluating many short files."""
+    check_source(source, detector)
+    tracks: dict[str, np.ndarray] = {}
     for stage in detector.stages:
         tracks.update(run_stage(stage, source, chunk_s))
-    kept = dict(detector.combine(tracks))
-    probability = kept.pop("probability")
-    return Scores(
-        model.name, probability, model.card.threshold, kept, source.labels, detector.gate(source), notices
-    )
-
-
-def detect(recording: Recording, detector: str | None = None, *, model: Path | None = None) -> Scores:
-    found = find_model(detector, model)
-    return score_source(found, found.load(), Source(recording))
+    return make_scores(model, detector, source, tracks, complete=True)

@@ -27,6 +27,8 @@ class Scores:
     """Which screening may veto the probability: ``cascade``, ``ecod`` or none."""
     notices: tuple[str, ...] = ()
     complete: bool = True
+    duration_s: float = 0.0
+    """Where the recording ends, which may be inside the last row; 0 means at its end."""
 
 
 class Detector(Protocol):

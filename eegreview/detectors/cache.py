@@ -1,0 +1,125 @@
+"""A disposable cache of analysis, keyed by recording, channel setup, and stage or model.
+
+A stage's rows are kept chunk by chunk, so a run resumes and detectors share them. A detector's finished scores
+are kept whole, so they open without loading the model. Anything unreadable is a miss and is computed again.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+import shutil
+import time
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eegreview import __version__
+from eegreview.atomic import atomic_path
+from eegreview.detectors.contract import Scores
+from eegreview.detectors.registry import Model
+from eegreview.errors import FileError
+from eegreview.places import cache_dir
+from eegreview.recording.fingerprint import fingerprint
+from eegreview.recording.model import ChannelSetup, Recording
+
+DEFAULT_LIMIT_MB = 4000
+_TRIM_EVERY_S = 60
+
+Arrays = Mapping[str, np.ndarray]
+
+
+class Cache:
+    def __init__(self, recording: Recording, setup: ChannelSetup) -> None:
+        channels = [(c.label, c.kind, c.electrode, c.reference) for c in setup.apply(recording.channels)]
+        self.folder = _root() / _hash(__version__, fingerprint(recording), sorted(setup.bad), channels)
+        self.damaged = 0
+        """How many entries could not be read."""
+        with contextlib.suppress(OSError):
+            os.utime(self.folder)
+
+    def load(self, key: str, part: str) -> dict[str, np.ndarray] | None:
+        path = self._path(key, part)
+        try:
+            with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
+                return {name: stored[name] for name in stored.files}
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except Exception:  # damage raises whatever the zip or array parser meets first
+            self.damaged += 1
+            with contextlib.suppress(OSError):
+                path.unlink()
+            return None
+
+    def save(self, key: str, part: str, arrays: Arrays) -> None:
+        """A cache that cannot be written is no error."""
+        with (
+            contextlib.suppress(FileError),
+            atomic_path(self._path(key, part), durable=False) as temporary,
+            zipfile.ZipFile(temporary, "w") as archive,
+        ):
+            for name, values in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as stream:
+                    np.lib.format.write_array(stream, np.asarray(values), allow_pickle=False)
+
+    def load_scores(self, model: Model) -> Scores | None:
+        if (arrays := self.load(model.card.digest, "scores")) is None:
+            return None
+        facts = json.loads(arrays.pop("facts").tobytes())
+        return join_scores({**facts, "threshold": model.card.threshold}, arrays)
+
+    def save_scores(self, model: Model, scores: Scores) -> None:
+        facts, arrays = split_scores(scores)
+        packed = np.frombuffer(json.dumps(facts).encode(), np.uint8)
+        self.save(model.card.digest, "scores", {**arrays, "facts": packed})
+
+    def trim(self, *, force: bool = False) -> None:
+        """Drop the recordings used longest ago until the cache fits ``EEGREVIEW_CACHE_MB``."""
+        stamp = _root() / "trimmed"
+        with contextlib.suppress(OSError):
+            if not force and stamp.exists() and abs(time.time() - stamp.stat().st_mtime) < _TRIM_EVERY_S:
+                return
+            stamp.touch()
+            folders = [folder for folder in _root().iterdir() if folder.is_dir()]
+            total = 0
+            for folder in sorted(folders, key=lambda f: (f != self.folder, -f.stat().st_mtime)):
+                total += sum(entry.stat().st_size for entry in folder.iterdir())
+                if total > _limit_bytes():
+                    shutil.rmtree(folder, ignore_errors=True)
+
+    def _path(self, key: str, part: str) -> Path:
+        return self.folder / f"{_hash(key)}-{part}.npz"
+
+
+def split_scores(scores: Scores) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """JSON values and arrays, for a file or a pipe."""
+    facts = {name: value for name, value in vars(scores).items() if name not in ("probability", "tracks")}
+    return facts, {**scores.tracks, "probability": scores.probability}
+
+
+def join_scores(facts: Mapping[str, Any], arrays: Arrays) -> Scores:
+    tracks = dict(arrays)
+    values: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in facts.items()}
+    return Scores(probability=tracks.pop("probability"), tracks=tracks, **values)
+
+
+def clear_cache() -> None:
+    shutil.rmtree(_root(), ignore_errors=True)
+
+
+def _root() -> Path:
+    return cache_dir() / "analysis"
+
+
+def _limit_bytes() -> float:
+    try:
+        return float(os.environ["EEGREVIEW_CACHE_MB"]) * 1e6
+    except (KeyError, ValueError):
+        return DEFAULT_LIMIT_MB * 1e6
+
+
+def _hash(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:24]
