@@ -88,7 +88,8 @@ def _contacts(readings: Sequence[Reading]) -> set[int]:
         if not all(readings[index].electrode for index in indices)
         and (len(indices) > 3 or readings[indices[0]].electrode)
     ]
-    implanted = any(first == 1 for first, _ in proven)
+    dense_cap = any(reading.electrode in ("AFz", "FCz", "CPz", "POz") for reading in readings)
+    implanted = any(first == 1 for first, _ in proven) and not dense_cap
     # An amplifier's unused inputs (C65 to C128) start high.
     found = {index for first, indices in proven if first <= 2 or not on_scalp for index in indices}
     for first, indices in series:
