@@ -1,0 +1,107 @@
+"""``eegreview export``: write the review, or convert an annotation file."""
+
+import argparse
+import math
+import sys
+from pathlib import Path
+
+from eegreview.errors import FileError
+from eegreview.exchange.content import Content, converted_content, review_content
+from eegreview.exchange.export import clips_around, plan_export
+from eegreview.exchange.formats import FORMATS, Options, format_for
+from eegreview.exchange.reading import QUESTION_KEYS, read_annotations
+from eegreview.exchange.seizure_words import seizures_among
+from eegreview.exchange.target import check_target
+from eegreview.recording.model import Recording, Span
+from eegreview.recording.opening import open_recording
+from eegreview.review.events import Status
+from eegreview.review.state import load_state
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    suffixes = " ".join(dict.fromkeys(entry.suffix for entry in FORMATS.values()))
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="the recording")
+    add("--to", type=Path, required=True, metavar="OUT", help=f"its extension picks the format: {suffixes}")
+    add("--format", choices=FORMATS, metavar="NAME", help=f"in place of the extension: {', '.join(FORMATS)}")
+    add("--annotations", type=Path, metavar="IN", help="convert this file in place of the review")
+    add(
+        "--assume",
+        type=_answer,
+        action="append",
+        default=[],
+        metavar="KEY=ANSWER",
+        help="settle what IN leaves open, as its message says, such as dates=day-first",
+    )
+    add("--no-notes", action="store_true", help="leave out the recording's own notes")
+    add("--all-statuses", action="store_true", help="CSV and xlsx: add rejected events and candidates")
+    add("--anonymous", action="store_true", help="leave out identifying fields")
+    clips = parser.add_mutually_exclusive_group().add_argument
+    clips("--clip", type=_seconds, nargs=2, metavar=("START", "STOP"), help="EDF+, BDF+: only these seconds")
+    clips(
+        "--clips",
+        type=_seconds,
+        metavar="MARGIN",
+        help="EDF+, BDF+: a file for each accepted seizure, with MARGIN seconds on either side",
+    )
+    parser.set_defaults(usage_error=parser.error)
+
+
+def _answer(text: str) -> tuple[str, str]:
+    key, _, answer = text.partition("=")
+    if key not in QUESTION_KEYS or not answer:
+        raise argparse.ArgumentTypeError(f"write KEY=ANSWER, with one of the keys {', '.join(QUESTION_KEYS)}")
+    return key, answer
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is no number of seconds")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    try:
+        chosen = FORMATS[arguments.format] if arguments.format else format_for(arguments.to)
+    except FileError as error:
+        arguments.usage_error(str(error))
+    if (arguments.clip or arguments.clips is not None) and not chosen.signals:
+        arguments.usage_error("clips need a format with signals: .edf or .bdf")
+    if arguments.clip and arguments.clip[0] >= arguments.clip[1]:
+        arguments.usage_error("--clip: STOP must be after START")
+    if arguments.all_statuses and not (chosen.statuses or chosen.name == "json"):
+        arguments.usage_error("only CSV, xlsx and JSON keep candidates apart from accepted events")
+    if arguments.assume and not arguments.annotations:
+        arguments.usage_error("--assume goes with --annotations")
+    with open_recording(arguments.file) as recording:
+        check_target(arguments.to, recording, filter(None, [arguments.annotations]))
+        content, notices = _content(arguments, recording)
+        options = Options(
+            not arguments.no_notes, arguments.all_statuses, arguments.anonymous, _clips(arguments, content)
+        )
+        export = plan_export(content, arguments.to, chosen, options)
+        found = export.write()
+    for path, output in export.outputs.items():
+        print(f"{path}: {output.summary}")
+    for line in (*notices, *content.standing, *export.losses, *found):
+        print(line, file=sys.stderr)
+    return 0
+
+
+def _content(arguments: argparse.Namespace, recording: Recording) -> tuple[Content, list[str]]:
+    if arguments.annotations is None:
+        return review_content(load_state(recording)), []
+    imported = read_annotations(arguments.annotations, recording, dict(arguments.assume))
+    return converted_content(imported, recording), [f"{imported.path}: {text}" for text in imported.notices]
+
+
+def _clips(arguments: argparse.Namespace, content: Content) -> tuple[Span, ...]:
+    if arguments.clips is None:
+        return (tuple(arguments.clip),) if arguments.clip else ()
+    seizures = seizures_among(content.of(Status.ACCEPTED))
+    if not (clips := clips_around(seizures, arguments.clips, content.recording.duration_s)):
+        raise FileError(content.source or content.recording.path, "there is no accepted seizure to clip")
+    return clips

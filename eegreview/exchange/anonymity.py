@@ -1,0 +1,47 @@
+"""Taking the patient's name and numbers out of free text."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from eegreview.recording.model import Recording
+from eegreview.review.events import Event
+from eegreview.review.vocabulary import is_seizure
+
+CAVEAT = (
+    "Names, numbers and dates from the header are left out, and replaced by X in notes and comments. "
+    "Anything else typed there stays: read it before you share the file."
+)
+_HARMLESS_FIELDS = ("Sex", "Equipment", "Hand", "Handedness")
+_HARMLESS_WORDS = {"eeg", "edf", "the", "and", "not", "none", "name", "patient", "unknown", "startdate"}
+
+
+def scrubber(recording: Recording) -> Callable[[str], str]:
+    """A function that replaces each word of the identifying fields, and the file's name, by X."""
+    values = [value for name, value in recording.identity.items() if name not in _HARMLESS_FIELDS]
+    words = {
+        word for value in values for word in re.split(r"[\W_]+", value) if not word.isdigit() or len(word) > 4
+    }
+    words |= {*values, recording.path.name, recording.path.stem}
+    words = {
+        word for word in words if len(word) > 2 or (len(word) > 1 and (word.istitle() or not word.isascii()))
+    }
+    ordered = sorted(
+        (word for word in words if word.casefold() not in _HARMLESS_WORDS), key=len, reverse=True
+    )
+    if not ordered:
+        return str
+    pattern = re.compile(rf"(?<![a-z0-9])(?:{'|'.join(map(re.escape, ordered))})(?![a-z0-9])", re.IGNORECASE)
+    return lambda text: pattern.sub("X", text)
+
+
+def anonymous_event(event: Event, scrub: Callable[[str], str]) -> Event:
+    """An imported event's origin is a file name, which may name the patient."""
+    return replace(
+        event,
+        label=event.label if is_seizure(event.label) else scrub(event.label),
+        comment=scrub(event.comment),
+        origin="imported" if "." in event.origin else event.origin,
+        reviewer="",
+        changed="",
+    )

@@ -1,0 +1,226 @@
+"""From the rows of any table to events: spreadsheets, SzCORE, BIDS, TUSZ and MNE."""
+
+import re
+from functools import lru_cache
+from itertools import chain, repeat
+from pathlib import PureWindowsPath
+
+from eegreview.exchange.cells import counted, unguard
+from eegreview.exchange.readers.columns import Column, Header
+from eegreview.exchange.readers.context import Context, quoted
+from eegreview.exchange.readers.dialects import finish, format_name
+from eegreview.exchange.readers.grid import Grid, Row
+from eegreview.exchange.readers.numbers import Numbers
+from eegreview.exchange.readers.times import Times, is_blank
+from eegreview.exchange.seizure_words import seizure_code
+from eegreview.review.events import Event, Status
+
+_STATUSES = {status.value: status for status in Status} | {"unreviewed": Status.CANDIDATE}
+_NUMBER = re.compile(r"[+-]?[\d.]+")
+_ELECTRODES = re.compile(r"(?:[A-Za-z]{1,3}(?:\d+|[zZ])(?:-\w+)?(?: +|$))+")
+_NO = {"0", "no", "n", "false", "nein", "non"}
+_YES = {"1", "yes", "y", "true", "x", "ja", "oui"}
+
+
+def read_table(grid: Grid, context: Context) -> list[Event]:
+    header = grid.header
+    context.format = context.format or format_name(grid)
+    rows = _of_this_recording(header, _data_rows(grid, context), context)
+    context.check_count(len(rows))
+    onsets, durations = _spans(header, rows, grid.separator, context)
+    context.progress(0.6)
+    labels, comments = _words(header, rows, context)
+
+    def cells(role: str) -> list[str]:
+        return _cells(header.first(role), rows)
+
+    events = list(
+        map(
+            Event,
+            repeat(""),
+            onsets,
+            durations,
+            labels,
+            _statuses(cells("status"), rows, context),
+            map(_channels, cells("channels"), repeat(header.has("chnames"))),
+            comments,
+            (unguard(cell) or context.path.name for cell in cells("origin")),
+            map(_probability, cells("probability")),
+            map(unguard, cells("reviewer")),
+            cells("changed"),
+        )
+    )
+    context.progress(0.9)
+    if unread := [quoted(column.name) for column in header.columns if column.name and not column.role]:
+        context.notice(f"Columns that were not read: {', '.join(unread[:10])}.")
+    return finish(events, grid, context)
+
+
+def _cells(column: Column | None, rows: list[Row]) -> list[str]:
+    return [cells[column.index] for _, cells in rows] if column else [""] * len(rows)
+
+
+def _data_rows(grid: Grid, context: Context) -> list[Row]:
+    """Rows of the header's width, without comment lines, repeated headers and closing remarks."""
+    header = grid.header
+    assert header.onset is not None
+    width, onset = len(header.columns), header.onset.index
+    rows, skipped = [], []
+    for line, cells in grid.rows:
+        if len(cells) != width:
+            cells = cells + [""] * (width - len(cells))
+        if not cells[onset][:1].isdigit():
+            if cells[0].startswith("#") or cells[onset].casefold() == header.onset.name.casefold():
+                continue
+            if _is_remark(cells, cells[onset]):
+                if any(cell.strip("-=:+ ") for cell in cells):
+                    skipped.append(line)
+                continue
+        if len(cells) > width and any(cells[width:]):
+            cells = _rejoined(grid, cells, line, context)
+        rows.append((line, cells))
+    if skipped:
+        if not rows and len(skipped) == len(grid.rows):
+            raise context.error(f"there is no time under {quoted(header.onset.name)}", skipped[0])
+        lines = ", ".join(map(str, skipped[:10])) + ("…" if len(skipped) > 10 else "")
+        context.notice(f"{counted(len(skipped), 'row')} with no onset left out: line {lines}.")
+    return rows
+
+
+def _is_remark(cells: list[str], onset: str) -> bool:
+    """Whether a row is no event at all, as opposed to an event whose onset is mistyped."""
+    if is_blank(onset) or re.match("total|sum|mean|average|count|[-=:+ ]+$", onset.casefold()):
+        return True
+    return sum(map(bool, cells)) == 1 and not re.match(r"\W*\d|\w{3,9},? \d.*\d:\d", onset)
+
+
+def _rejoined(grid: Grid, cells: list[str], line: int, context: Context) -> list[str]:
+    """A last column of text may hold the separator without quotes. Any other surplus cell is an error."""
+    last = grid.header.columns[-1]
+    surplus = cells[last.index :]
+    if not grid.separator:
+        context.notice("Cells in columns without a name were not read.")
+        return cells
+    if last.role not in ("label", "comment") or any(
+        _NUMBER.fullmatch(cells[column.index]) for column in grid.header.all("label")
+    ):
+        cause = f"the row has {len(cells)} cells and the header {last.index + 1}"
+        raise context.error(f"{cause}; put quotes around a value that holds {quoted(grid.separator)}", line)
+    return [*cells[: last.index], f"{grid.separator.strip()} ".join(filter(None, surplus))]
+
+
+def _of_this_recording(header: Header, rows: list[Row], context: Context) -> list[Row]:
+    """In a table for many recordings, the rows that name this one. An empty cell repeats the one above."""
+    names, name = [], ""
+    for cell in _cells(header.first("file"), rows):
+        names.append(name := cell or name)
+    listed = {name: name for name in dict.fromkeys(names) if name}
+    if not listed:
+        return rows
+    own = context.recording.path.stem.casefold()
+    chosen = {name for name in listed if own in (name.casefold(), PureWindowsPath(name).stem.casefold())}
+    if not chosen:
+        text = f"no row names {context.recording.path.name}."
+        chosen = {context.choose("recording", text, listed, next(iter(listed)) if len(listed) == 1 else None)}
+    kept = [row for row, name in zip(rows, names, strict=True) if name in chosen]
+    if len(kept) < len(rows):
+        context.notice(f"{counted(len(rows) - len(kept), 'row')} for other recordings left out.")
+    return kept
+
+
+def _spans(
+    header: Header, rows: list[Row], separator: str, context: Context
+) -> tuple[list[float], list[float]]:
+    assert header.onset is not None
+    end, duration = header.first("end"), header.first("duration")
+    onset_cells, end_cells, duration_cells = (
+        _cells(column, rows) for column in (header.onset, end, duration)
+    )
+    evidence = chain(onset_cells, end_cells, duration_cells, _cells(header.first("recording_duration"), rows))
+    times = Times([line for line, _ in rows], Numbers(evidence, separator, context), context)
+    day = header.first("date") or header.first("day")
+    days = _cells(day, rows) if day and day is not header.onset else []
+    onsets = [value or 0.0 for value in times.moments(header.onset, onset_cells, days)]
+    end_days = _cells(header.first("end_date"), rows) if header.first("end_date") else days
+    ends = times.moments(end, end_cells, end_days, onsets) if end else [None] * len(rows)
+    lengths = times.lengths(duration, duration_cells) if duration else [None] * len(rows)
+    durations, disagreeing = [], []
+    for (line, _), onset_s, end_s, length_s in zip(rows, onsets, ends, lengths, strict=True):
+        if end_s is not None and (length_s is None or abs(end_s - onset_s - length_s) > 1):
+            if length_s is not None:
+                disagreeing.append(line)
+            length_s = round(end_s - onset_s, 6)
+        if length_s is not None and length_s < 0:
+            raise context.error("the event ends before it starts", line)
+        durations.append(length_s or 0.0)
+    if disagreeing:
+        rows_text = counted(len(disagreeing), "row")
+        context.notice(
+            f"Length and end disagree in {rows_text}, first on line {disagreeing[0]}: ends were used."
+        )
+    return [round(onset_s, 6) for onset_s in onsets], durations
+
+
+def _words(header: Header, rows: list[Row], context: Context) -> tuple[list[str], list[str]]:
+    """Each row's label and comment."""
+    flag = header.first("flag")
+    about_seizures = any(column.names_seizures for column in header.all("onset", "end", "label"))
+    named, remarks = header.all("label"), header.all("comment")
+    if not named and flag and not all(_is_flag(cell) for cell in _cells(flag, rows)):
+        named, flag = [flag], None
+    if not named and not flag and not about_seizures:
+        named = header.all("value")[:1] or remarks[:1]
+        remarks = [column for column in remarks if column not in named]
+        if not named and rows:
+            context.notice("The table has no labels: every row was taken for a seizure.")
+    missing = "n/a" if header.has("eventtype") or header.has("trialtype") else ""
+    texts = [[unguard(cell) if cell != missing else "" for cell in _cells(c, rows)] for c in named + remarks]
+    labels = texts.pop(0) if named else ["sz"] * len(rows)
+    comments = ["; ".join(filter(None, parts)) for parts in zip(*texts, strict=True)] or [""] * len(rows)
+    if flag and not named:
+        marks = [cell.casefold() for cell in _cells(flag, rows)]
+        numbered = any(mark not in _NO | _YES for mark in marks if mark)
+        labels = ["sz" if numbered or mark in _YES else "no seizure" for mark in marks]
+    elif about_seizures and named:
+        for row, label in enumerate(labels):
+            if not seizure_code(label) and (code := seizure_code(f"{label} seizure")):
+                labels[row], comments[row] = code, "; ".join(filter(None, (label, comments[row])))
+    return labels, comments
+
+
+def _is_flag(cell: str) -> bool:
+    return not cell or cell.isdigit() or cell.casefold() in _NO | _YES
+
+
+def _statuses(cells: list[str], rows: list[Row], context: Context) -> list[Status]:
+    """A word that is none of ours, such as "unsure", never makes an accepted event."""
+    words = [cell.casefold() for cell in cells]
+    if not any(words):
+        return [Status.ACCEPTED] * len(words)
+    context.states_status = True
+    for (line, _), word in zip(rows, words, strict=True):
+        if word not in _STATUSES:
+            context.notice(f"Line {line}: rows with a status such as {quoted(word)} count as candidates.")
+            break
+    return [_STATUSES.get(word, Status.CANDIDATE) for word in words]
+
+
+@lru_cache(maxsize=1024)
+def _channels(cell: str, from_mne: bool) -> tuple[str, ...]:
+    cell = unguard(cell)
+    if is_blank(cell) or cell.casefold() in ("all", "term"):
+        return ()
+    if from_mne:
+        return tuple(name.strip().replace("{COLON}", ":") for name in cell.split(":"))
+    names = cell.split() if len(cell) < 2000 and _ELECTRODES.fullmatch(cell) else re.split("[,;|]", cell)
+    return tuple(filter(None, map(str.strip, names)))
+
+
+def _probability(cell: str) -> float | None:
+    if not cell:
+        return None
+    try:
+        value = float(cell.replace(",", ".").rstrip("% ")) / (100 if cell.endswith("%") else 1)
+    except ValueError:
+        return None
+    return value if 0 <= value <= 1 else None

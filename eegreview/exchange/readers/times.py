@@ -1,0 +1,243 @@
+"""Columns of times, in any spelling, as seconds on the recording's own axis."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, time
+
+from eegreview.exchange.readers.columns import Column
+from eegreview.exchange.readers.context import LATEST_S, Context, quoted
+from eegreview.exchange.readers.moments import DAY_S, Clock, parse_clock, split_date
+from eegreview.exchange.readers.numbers import LONGEST_VALUE, UNIT_S, Numbers
+from eegreview.exchange.readers.text import tidy
+
+Dated = tuple[Mapping[str, date], Clock]
+_BLANK = {"", "n/a", "na", "nan", "none", "null", "-", "--", "–", "—", "?", "#n/a", "\\n"}
+_SIMPLE = re.compile(r"-?\d{1,10}(?:\.(?:\d{1,2}|\d{4,20}))?")
+_EPOCH = datetime(1970, 1, 1)
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_SLACK_S = 60.0
+_WAYS = {"clock": "Time of day", "elapsed": "Time since the start", "mm:ss": "Minutes and seconds"}
+_ORDERS = {"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"}
+
+
+def is_blank(cell: str) -> bool:
+    return cell.casefold() in _BLANK
+
+
+class Times:
+    """Reads the time columns of one table. Of several readings it takes the one that fits the recording."""
+
+    def __init__(self, lines: Sequence[int], numbers: Numbers, context: Context) -> None:
+        self._lines = lines
+        self._numbers = numbers
+        self._context = context
+        self._start = context.recording.start
+        self._duration_s = context.recording.duration_s
+        self._way = ""
+
+    def lengths(self, column: Column, cells: Sequence[str]) -> list[float | None]:
+        values, clocks, dated = self._parse(column, cells)
+        for row in dated:
+            raise self._unreadable(column, cells[row], row)
+        for row, clock in clocks.items():
+            values[row] = clock.seconds if clock.short_s is None else clock.short_s
+        return values
+
+    def moments(
+        self,
+        column: Column,
+        cells: Sequence[str],
+        days: Sequence[str] = (),
+        after: Sequence[float | None] = (),
+    ) -> list[float | None]:
+        """``days`` holds each row's date or day number. ``after`` holds the onsets, where these are ends."""
+        values, clocks, dated = self._parse(column, cells)
+        if not clocks and not dated:
+            return self._from_epoch(column, values)
+        day = ""
+        for row, cell in enumerate(days):
+            day = day if is_blank(cell) else tidy(cell)[:LONGEST_VALUE]
+            if day and row in clocks:
+                dated[row] = (self._day(day, row), clocks.pop(row))
+        for rows, read in ((dated, self._dated), (clocks, self._clocks)):
+            if rows:
+                for row, value in zip(rows, read(rows, cells, after), strict=True):  # type: ignore[arg-type]
+                    values[row] = value
+        return values
+
+    def _parse(
+        self, column: Column, cells: Sequence[str]
+    ) -> tuple[list[float | None], dict[int, Clock], dict[int, Dated]]:
+        unit_s = self._unit_s(column)
+        values: list[float | None] = [None] * len(cells)
+        clocks, dated = {}, {}
+        for row, cell in enumerate(cells):
+            if _SIMPLE.fullmatch(cell):
+                values[row] = float(cell) * unit_s
+                continue
+            if is_blank(cell := tidy(cell).lstrip("'")):
+                continue
+            if len(cell) > LONGEST_VALUE:
+                raise self._unreadable(column, cell, row)
+            value = self._numbers.number(cell, self._lines[row], unit_s)
+            if value is None:
+                value = self._numbers.length(cell, self._lines[row])
+            if value is not None and abs(value) < LATEST_S:
+                values[row] = value
+            elif clock := parse_clock(cell):
+                clocks[row] = clock
+            elif (found := split_date(cell, self._year)) and (clock := parse_clock(found[1])):
+                dated[row] = (found[0], clock)
+            else:
+                raise self._unreadable(column, cell, row)
+        if clocks and not self._way and column.role != "duration":
+            self._way = column.form
+        return values, clocks, dated
+
+    @property
+    def _year(self) -> int:
+        return self._start.year if self._start else 2020
+
+    def _unit_s(self, column: Column) -> float:
+        if column.unit != "samples":
+            return UNIT_S[column.unit]
+        rates = [channel.rate_hz for channel in self._context.recording.channels]
+        if not rates:
+            raise self._context.error(f"{quoted(column.name)} counts samples, and the recording has none")
+        rate_hz = max(sorted(set(rates), reverse=True), key=rates.count)
+        self._context.notice(f"Samples were counted from 0 at {rate_hz:g} Hz.")
+        return 1 / rate_hz
+
+    def _unreadable(self, column: Column, cell: str, row: int) -> Exception:
+        examples = "12.5 or 0:01:30" if column.role == "duration" else "12.5, 14:03:20 or 2024-01-31 14:03:20"
+        cause = f"{quoted(cell)} under {quoted(column.name)} is no time; write it like {examples}"
+        return self._context.error(cause, self._lines[row])
+
+    def _from_epoch(self, column: Column, values: list[float | None]) -> list[float | None]:
+        """Numbers that only fit the recording as Unix times, or as a spreadsheet's day numbers."""
+        given = [value for value in values if value is not None]
+        if self._start and given and min(given) > self._duration_s + _SLACK_S:
+            for epoch, unit_s, name in ((_EPOCH, 1, "Unix"), (_SPREADSHEET_EPOCH, DAY_S, "spreadsheet")):
+                start_s = (self._start - epoch).total_seconds()
+                if all(self._fits(value * unit_s - start_s) for value in (min(given), max(given))):
+                    self._context.notice(
+                        f"The numbers under {quoted(column.name)} were read as {name} times."
+                    )
+                    return [None if value is None else value * unit_s - start_s for value in values]
+        return values
+
+    def _day(self, cell: str, row: int) -> Mapping[str, date]:
+        if found := split_date(cell, self._year):
+            return found[0]
+        if number := re.fullmatch(r"(?:day ?)?([1-9]\d?)", cell.casefold()):
+            self._context.notice("Day 1 was taken to be the date on which the recording starts.")
+            first = self._known_start(cell, row).toordinal()
+            return {"": date.fromordinal(min(first + int(number[1]) - 1, date.max.toordinal()))}
+        raise self._context.error(f"{quoted(cell)} is no date; write it like 2024-01-31", self._lines[row])
+
+    def _known_start(self, cell: str, row: int) -> datetime:
+        if self._start is None:
+            cause = f"{quoted(cell)} cannot be placed, as the recording's start is unknown; give seconds"
+            raise self._context.error(cause, self._lines[row])
+        return self._start
+
+    def _dated(
+        self, rows: Mapping[int, Dated], cells: Sequence[str], after: Sequence[float | None]
+    ) -> list[float]:
+        first = next(iter(rows))
+        if any(clock.zoned for _, clock in rows.values()):
+            self._context.notice("Time zones were left aside: times are compared as the clocks showed them.")
+        undated = rows[first][0].get("", date.max) < date(1970, 2, 2) and self._year != 1970
+        start = _EPOCH if undated else self._known_start(cells[first], first)  # as MNE writes with no date
+
+        def seconds(row: int, day: date, clock: Clock) -> float:
+            if clock.seconds is None:
+                raise self._context.error(f"{quoted(cells[row])} is no time of day", self._lines[row])
+            value = (datetime.combine(day, time()) - start).total_seconds() + clock.seconds
+            past_midnight = after and DAY_S / 2 < (after[row] or 0) - value < DAY_S
+            return value + DAY_S if past_midnight else value
+
+        readings = {
+            order: [seconds(row, days.get(order) or days[""], clock) for row, (days, clock) in rows.items()]
+            for order in _ORDERS
+            if all(order in days or "" in days for days, _ in rows.values())
+        }
+        if not readings:
+            raise self._context.error("the dates do not all have one order", self._lines[first])
+        unclear = next((row for row, (days, _) in rows.items() if "" not in days), first)
+        text = f"line {self._lines[unclear]}: the date in {quoted(cells[unclear])} can be read in two orders."
+        return readings[self._best("dates", text, readings, _ORDERS)]
+
+    def _clocks(
+        self, rows: Mapping[int, Clock], cells: Sequence[str], after: Sequence[float | None]
+    ) -> list[float]:
+        first, clocks = next(iter(rows)), list(rows.values())
+        readings: dict[str, list[float]] = {}
+        full = [clock.seconds for clock in clocks if clock.seconds is not None]
+        of_day = self._way == "clock" or any(clock.of_day for clock in clocks)
+        if of_day:
+            self._known_start(cells[first], first)
+        if self._start and len(full) == len(clocks) and min(full) >= 0:
+            readings["clock"] = self._on_the_clock(full, [after[row] if after else None for row in rows])
+        if not of_day or not readings:
+            short = [(clock.seconds or 0.0) if clock.short_s is None else clock.short_s for clock in clocks]
+            if len(full) == len(clocks) and self._way != "mm:ss":
+                readings["elapsed"] = full
+            if short != readings.get("elapsed"):
+                readings["mm:ss"] = short
+        if self._way == "elapsed" or (after and self._way == "mm:ss"):
+            readings.pop("clock", None)
+        if (after or self._way == "mm:ss") and self._way in readings:
+            return readings[self._way]
+        if not any(self._fits(value) for values in readings.values() for value in values):
+            self._known_start(cells[first], first)
+        ways = " or ".join(_WAYS[way].lower() for way in readings)
+        text = f"line {self._lines[first]}: {quoted(cells[first])} may be {ways}."
+        self._way = self._best("times", text, readings, _WAYS)
+        values = readings[self._way]
+        if self._way == "clock" and not after:
+            for row, value in zip(rows, values, strict=True):
+                if value + DAY_S < self._duration_s:
+                    text = (
+                        f"line {self._lines[row]}: {quoted(cells[row])} comes on more than one day of the "
+                        "recording, and the table has no date column."
+                    )
+                    self._context.choose("days", text, {"in-order": "Rows run in order from the first day"})
+                    break
+        return values
+
+    def _on_the_clock(self, times_s: Sequence[float], onsets_s: Sequence[float | None]) -> list[float]:
+        """Each time of day at its first turn: after its onset, or in a long recording after the last row."""
+        assert self._start is not None
+        start_s = (self._start - datetime.combine(self._start, time())).total_seconds()
+        earliest_s = -max(0.0, (DAY_S - self._duration_s) / 2)
+        values = []
+        for time_s, onset_s in zip(times_s, onsets_s, strict=True):
+            since_s = earliest_s if onset_s is None else onset_s - DAY_S / 4
+            values.append(since_s + (time_s - start_s - since_s + 1) % DAY_S - 1)
+            if self._duration_s > DAY_S:
+                earliest_s = values[-1]
+        return values
+
+    def _fits(self, value_s: float) -> bool:
+        return -_SLACK_S <= value_s <= self._duration_s + _SLACK_S
+
+    def _best(
+        self, key: str, text: str, readings: Mapping[str, list[float]], names: Mapping[str, str]
+    ) -> str:
+        """The one reading that puts the most rows in the recording, or else the user's choice."""
+
+        def fits(way: str) -> int:
+            return sum(map(self._fits, readings[way]))
+
+        best = max(readings, key=fits)
+        others = [way for way in readings if not _same(readings[way], readings[best])]
+        if not others:
+            return best
+        if key not in self._context.answers and all(fits(way) * 2 < fits(best) for way in others):
+            return best
+        return self._context.choose(key, text, {way: names[way] for way in readings})
+
+
+def _same(first: Sequence[float], second: Sequence[float]) -> bool:
+    return all(abs(one - other) < 1e-6 for one, other in zip(first, second, strict=True))

@@ -1,0 +1,129 @@
+"""Reading an annotation file of any format, recognised by its content."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from eegreview.errors import AnnotationError, RecordingError
+from eegreview.exchange.cells import counted
+from eegreview.exchange.readers import chbmit, persyst, review_json, siena
+from eegreview.exchange.readers.context import MOST_BYTES, Context, Question
+from eegreview.exchange.readers.grid import text_grid
+from eegreview.exchange.readers.marks import from_text, shifted
+from eegreview.exchange.readers.table import read_table
+from eegreview.exchange.readers.text import decode, is_binary
+from eegreview.exchange.readers.workbook import workbook_grid
+from eegreview.recording.model import Progress, Recording, no_progress
+from eegreview.recording.opening import open_recording
+from eegreview.review.events import Event
+
+QUESTION_KEYS = (
+    "align",
+    "dates",
+    "days",
+    "decimal",
+    "encoding",
+    "late-end",
+    "recording",
+    "second-column",
+    "sheet",
+    "start",
+    "times",
+)
+_RECORDING = re.compile(rb"0 {7}[^\r\n]{200}|\xffBIOSEMI|Brain ?Vision|MATLAB")
+_SIGNATURE_WITHIN = 200_000
+
+
+@dataclass(frozen=True)
+class Imported:
+    """An annotation file's events by onset, on the recording's time axis. They have no ids yet."""
+
+    path: Path
+    format: str
+    events: tuple[Event, ...]
+    notices: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()
+    """What was assumed or answered, and may be answered otherwise."""
+    states_status: bool = False
+    """Whether the file itself tells accepted events from others."""
+
+
+def read_annotations(
+    path: str | Path,
+    recording: Recording,
+    answers: Mapping[str, str] | None = None,
+    progress: Progress = no_progress,
+) -> Imported:
+    """Raises ``AmbiguousError`` with a question, whose answer goes into ``answers`` under its key."""
+    context = Context(Path(path), recording, answers or {}, progress)
+    try:
+        events = _read(context)
+    except OSError as error:
+        raise AnnotationError(path, error) from error
+    context.check_count(len(events))
+    events.sort(key=lambda event: event.onset_s)
+    if outside := sum(event.onset_s > recording.duration_s or event.stop_s < 0 for event in events):
+        length = f"{recording.duration_s:g} s"
+        context.notice(f"Outside the recording, which lasts {length}: {counted(outside, 'annotation')}.")
+    return Imported(
+        context.path,
+        context.format,
+        tuple(events),
+        tuple(context.notices),
+        tuple(context.questions.values()),
+        context.states_status,
+    )
+
+
+def _read(context: Context) -> list[Event]:
+    if context.path.exists() and not context.path.is_file():
+        raise context.error("this is a folder or a device, not a file")
+    with context.path.open("rb") as stream:
+        head = stream.read(4096)
+    if head.startswith(b"PK\x03\x04"):
+        context.format = "Workbook"
+        return read_table(workbook_grid(context), context)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise context.error("this is an xls workbook, or one with a password; save it as xlsx or CSV")
+    if head.startswith(b"SQLite format 3"):
+        from eegreview.review.store import read_events
+
+        context.format, context.states_status = "eegreview review", True
+        return list(read_events(context.path))
+    if is_binary(head) or _RECORDING.match(head):
+        return _notes_of_recording(context)
+    if context.path.stat().st_size > MOST_BYTES:
+        raise context.error("the file is larger than 1 GB, which is the limit for annotations")
+    return _from_text(decode(context.path.read_bytes(), context), context)
+
+
+def _from_text(text: str, context: Context) -> list[Event]:
+    head = text[:_SIGNATURE_WITHIN]
+    if head.lstrip().startswith("{") or context.path.suffix.casefold() == ".json":
+        return review_json.read_review(text, context)
+    if persyst.SIGNATURE.search(head):
+        return persyst.read_comments(text, context)
+    if chbmit.SIGNATURE.search(head):
+        return chbmit.read_summary(text, context)
+    if siena.SIGNATURE.search(head):
+        return siena.read_list(text, context)
+    return read_table(text_grid(text, context), context)
+
+
+def _notes_of_recording(context: Context) -> list[Event]:
+    try:
+        with open_recording(context.path) as source:
+            notes = source.annotations(context.progress)
+    except RecordingError as error:
+        raise context.error(f"no annotations can be read from it: {error.cause}") from error
+    context.format = f"{source.format} annotations"
+    events = [
+        from_text(
+            Event(
+                "", note.onset_s, note.duration_s, note.text, channels=note.channels, origin=source.path.name
+            )
+        )
+        for note in notes
+    ]
+    return shifted(events, source.start, context)

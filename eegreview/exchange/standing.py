@@ -1,0 +1,50 @@
+"""How far a review has come, in the words that every export and report carries."""
+
+import math
+
+from eegreview.exchange.cells import counted
+from eegreview.exchange.seizure_words import seizures_among
+from eegreview.review.events import Event, Status
+from eegreview.review.state import ReviewState
+
+
+def accepted_events(state: ReviewState) -> list[Event]:
+    return [event for event in state.events if event.status is Status.ACCEPTED]
+
+
+def percent(share: float) -> str:
+    """Never rounded up to 100 % or down to 0 %."""
+    return "under 1 %" if 0 < share < 0.01 else f"{math.floor(share * 100 + 1e-6)} %"
+
+
+def remaining(state: ReviewState) -> str:
+    if state.unreviewed is None:
+        return "No detector has analysed the recording, so there are no candidates."
+    count = len(state.unreviewed)
+    return f"{counted(count, 'unreviewed candidate')} remain{'s' * (count == 1)}."
+
+
+def coverage(state: ReviewState) -> str:
+    seen = f"{percent(state.seen_share)} of it was displayed"
+    if not state.detectors:
+        return f"Of the recording, nothing was analysed and {percent(state.seen_share)} was displayed."
+    return f"{percent(state.analysed_share).capitalize()} of the recording was analysed, and {seen}."
+
+
+def doubt(state: ReviewState) -> str:
+    """Why a review without seizures does not yet show that there are none. Empty when nothing is open."""
+    if seizures_among(accepted_events(state)):
+        return ""
+    if state.unreviewed:
+        reason = "candidates are still unreviewed"
+    elif max(state.analysed_share, state.seen_share) >= 0.99:
+        return ""
+    elif state.detectors or state.seen:
+        reason = "it was only partly analysed or displayed"
+    else:
+        reason = "it was neither analysed nor reviewed"
+    return f"No seizure was accepted, but that does not show the recording to be seizure-free: {reason}."
+
+
+def standing(state: ReviewState) -> tuple[str, ...]:
+    return tuple(filter(None, (remaining(state), coverage(state), doubt(state))))

@@ -1,0 +1,46 @@
+"""Refusing to write over what must never be replaced."""
+
+import os
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+from eegreview.errors import FileError
+from eegreview.recording.model import Recording
+from eegreview.review.store import SUFFIX, review_path
+
+
+def check_target(path: Path, recording: Recording, sources: Iterable[Path] = ()) -> None:
+    """Raises ``FileError`` unless ``path`` may be written. Links and letter case do not get round it."""
+    kept = [(file, "it is the recording, or one of its files") for file in (recording.path, *recording.files)]
+    kept += [(review_path(file), "it is the recording's review") for file in recording.files]
+    kept += [(file, "it is the file that is being converted") for file in sources]
+    for file, reason in kept:
+        if _is_same(path, file):
+            raise FileError(path, f"not written: {reason}; choose another name")
+    if SUFFIX in "".join(path.suffixes[-1:]).casefold():
+        raise FileError(path, f"not written: names that end in {SUFFIX} are kept for reviews")
+    if os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it takes an unreadable folder for a no
+        if not path.is_file():
+            raise FileError(path, "not written: it is a folder or a device, not a file")
+        if not os.access(path, os.W_OK):
+            raise FileError(path, "not written: the file is read-only")
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    first, second = Path(os.path.realpath(first)), Path(os.path.realpath(second))
+    if _folded(first.name) == _folded(second.name) and _is_one(first.parent, second.parent):
+        return True
+    return _is_one(first, second)
+
+
+def _folded(name: str) -> str:
+    """As Windows and macOS compare names."""
+    return unicodedata.normalize("NFC", name).casefold().rstrip(". ")
+
+
+def _is_one(first: Path, second: Path) -> bool:
+    try:
+        return first == second or first.samefile(second)
+    except OSError:
+        return False
