@@ -1,0 +1,1 @@
+"""A detector learned from a few of one patient's seizures (Tong, Zhan and Chen 2024)."""

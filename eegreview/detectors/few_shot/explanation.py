@@ -1,0 +1,86 @@
+"""What a patient's model looks for, as kept in its folder (section VII-C). It is cheap to import."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from eegreview.detectors.registry import Model
+from eegreview.errors import ModelError
+
+FILE_NAME = "explanation.json"
+
+
+@dataclass(frozen=True)
+class Clue:
+    """One of the five most important features, with an example from a learned seizure."""
+
+    name: str
+    region: str
+    """Empty for a feature of the seizure components."""
+    share: float
+    """Of the importance of the five."""
+    ratio: float
+    """Its median in the seizures over its median in the background."""
+    derivation: str
+    waveform: str
+    """The dictionary's waveform that the example matches; empty for a feature of the components."""
+    samples_uv: tuple[float, ...]
+    """1.5 s of EEG."""
+    matched: tuple[int, int]
+    """The samples that match the waveform."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, {self.region}" if self.region else self.name
+
+
+@dataclass(frozen=True)
+class Explanation:
+    sources: Mapping[str, float]
+    """The mean size of the seizure components in each derivation, the largest being 1."""
+    clues: tuple[Clue, ...]
+    seizures: int
+    seizure_s: int
+    background_s: int
+
+    @property
+    def regions(self) -> dict[str, float]:
+        """The regions of the five features with their shares of importance, the largest first."""
+        shares: dict[str, float] = {}
+        for clue in self.clues:
+            if clue.region:
+                shares[clue.region] = shares.get(clue.region, 0.0) + clue.share
+        return dict(sorted(shares.items(), key=lambda entry: -entry[1]))
+
+    @property
+    def summary(self) -> str:
+        strongest = sorted(self.sources, key=lambda label: -self.sources[label])[:3]
+        regions = ", ".join(f"{region} {share:.0%}" for region, share in self.regions.items())
+        return (
+            f"Learned from {self.seizures} seizure{'s' * (self.seizures != 1)} ({self.seizure_s} s) and "
+            f"{self.background_s} s of background. Seizure components are largest in {', '.join(strongest)}."
+            + (f" Telling waveforms: {regions}." if regions else "")
+        )
+
+    def stored(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def explanation_of(model: Model) -> Explanation:
+    try:
+        stored = json.loads((model.folder / FILE_NAME).read_bytes())
+        clues = [
+            Clue(**{name: tuple(value) if isinstance(value, list) else value for name, value in clue.items()})
+            for clue in stored.pop("clues")
+        ]
+        return Explanation(clues=tuple(clues), **stored)
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise ModelError(model.folder, f"the model is damaged: {FILE_NAME} cannot be read") from error
+
+
+def change_times_s(changes: np.ndarray) -> np.ndarray:
+    """The change points in seconds, from the track ``change_points`` of the model's scores."""
+    second, half = np.nonzero(~np.isnan(changes))
+    return second + changes[second, half].astype(float)

@@ -1,0 +1,153 @@
+"""Learning a patient's model from a few seizures and some background."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from eegreview.detectors.cache import Cache
+from eegreview.detectors.contract import Example, FitOptions, Fitted
+from eegreview.detectors.few_shot import explanation
+from eegreview.detectors.few_shot.clues import explain
+from eegreview.detectors.few_shot.dictionary import RATE_HZ
+from eegreview.detectors.few_shot.forest import Table, paper_threshold, quiet_threshold
+from eegreview.detectors.few_shot.lessons import Lessons, Piece, choose_lessons, seconds_of, spread
+from eegreview.detectors.few_shot.model import FOREST_NAME, MODEL_VERSION, SOURCES_NAME
+from eegreview.detectors.few_shot.needs import Presumed, check_enough
+from eegreview.detectors.few_shot.options import Options
+from eegreview.detectors.few_shot.regions import find_rows
+from eegreview.detectors.few_shot.segments import SMOOTHING_S
+from eegreview.detectors.few_shot.sources import SourceStage, learn_sources, least_margin_s
+from eegreview.detectors.few_shot.waveforms import BAND_HZ, TRACK, WaveformStage
+from eegreview.detectors.options import parse_options
+from eegreview.recording.model import Progress
+from eegreview.signals.source import CHUNK_S, Source
+from eegreview.signals.stage import Arrays, store_rows
+
+_ICA_BUDGET_S = 240
+_LOOKALIKES = 12
+"""At most about this many stretches of a whole recording are let through as possible seizures."""
+
+
+def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
+    """Where a recording was scored by an earlier model, rows and components come from the cache."""
+    chosen = parse_options(Options(), options.settings)
+    lessons = choose_lessons(examples)
+    (seizure, ictal_usable), (background, quiet_usable) = (
+        _signal(lessons, spread(pieces, _ICA_BUDGET_S)) for pieces in (lessons.seizure, lessons.background)
+    )
+    check_enough(ictal_usable.max(), quiet_usable.max())
+    alive = ictal_usable > ictal_usable.max() / 2
+    labels = tuple(label if good else "" for label, good in zip(lessons.labels, alive, strict=True))
+    options.progress(0.1)
+    stage = _sources(lessons, labels, seizure, background, chosen, options.seed)
+    tracks, truth, presumed = _tracks(lessons, stage, lambda share: options.progress(0.15 + 0.7 * share))
+    check_enough((truth == 1).sum(), (truth == 0).sum())
+
+    table = Table(tracks, chosen, options.seed)
+    unread_s = sum(
+        s for s, one in zip(lessons.background_s, examples, strict=True) if isinstance(one, Presumed)
+    )
+    truth[table.lookalikes(truth, presumed, int(_LOOKALIKES * presumed.sum() / max(unread_s, 1)))] = np.nan
+    rule = paper_threshold if chosen.threshold == "paper" else quiet_threshold
+    threshold = rule(truth, table.held_out(truth))
+    options.progress(0.92)
+    forest = table.grow(truth, chosen.trees)
+    seizures = sum(len(example.seizures) for example in examples)
+    told = explain(forest.feature_importance("gain"), stage, tracks, truth, seizure, seizures)
+    texts = {
+        FOREST_NAME: forest.model_to_string(),
+        SOURCES_NAME: stage.stored(),
+        explanation.FILE_NAME: told.stored(),
+    }
+    for name, text in texts.items():
+        (folder / name).write_bytes(text.encode())
+    options.progress(1.0)
+    settings = {
+        "version": MODEL_VERSION,
+        "segments": chosen.segments,
+        "blend": chosen.blend,
+        "centre": threshold,
+        "learned_rate_hz": lessons.rate_hz,
+    }
+    notes = ["It is one patient's model, and says nothing of anyone else."]
+    if (subjects := len({example.subject for example in examples})) > 1:
+        notes.append(f"The recordings name {subjects} subjects, and were learned as one patient.")
+    return Fitted(threshold, RATE_HZ, settings, tuple(notes))
+
+
+def _signal(lessons: Lessons, pieces: Sequence[Piece]) -> tuple[np.ndarray, np.ndarray]:
+    """The band-passed seconds that hold signal, end to end, and how many of them each row has."""
+    parts, counts = [], np.zeros(len(lessons.labels), int)
+    for source, group in lessons.opened(pieces):
+        chunk, rows = source.chunk(group[0].start_s, group[-1].stop_s), find_rows(source, lessons.labels)
+        usable = chunk.usable(rows=rows)
+        parts.append(chunk.band(*BAND_HZ, RATE_HZ, rows=rows)[:, np.repeat(usable.any(axis=0), RATE_HZ)])
+        counts += usable.sum(axis=1)
+    return np.concatenate(parts, axis=1), counts
+
+
+def _under_review(lessons: Lessons) -> bool:
+    """Only a recording under review is learned from again and again, and worth the cache."""
+    return any(isinstance(example, Presumed) for example in lessons.examples)
+
+
+def _sources(
+    lessons: Lessons,
+    labels: tuple[str, ...],
+    seizure: np.ndarray,
+    background: np.ndarray,
+    options: Options,
+    seed: int,
+) -> SourceStage:
+    """The components stay while the seizures do, so that more rejections leave every cached row valid."""
+    with lessons.examples[lessons.seizure[0].example].open() as source:
+        cache = Cache(source.recording, source.setup) if _under_review(lessons) else None
+    facts = repr((labels, options.components, options.variance, seed)).encode()
+    key = f"few-shot-components-1-{hashlib.sha256(facts + seizure.tobytes()).hexdigest()}"
+    if cache and (held := cache.load(key, "components")):
+        return SourceStage.parse(held["text"].tobytes())
+    stage = learn_sources(labels, seizure, background, options, seed)
+    if cache:
+        cache.save(key, "components", {"text": np.frombuffer(stage.stored().encode(), np.uint8)})
+    return stage
+
+
+def _tracks(
+    lessons: Lessons, stage: SourceStage, progress: Progress
+) -> tuple[Arrays, np.ndarray, np.ndarray]:
+    """The stages' rows of all pieces with unknown time between, their labels, and which are only presumed."""
+    pieces = [*lessons.seizure, *lessons.background]
+    seconds = seconds_of(pieces) + SMOOTHING_S * len(pieces)
+    tracks: dict[str, np.ndarray] = {}
+    truth, presumed = np.full(seconds, np.nan, np.float32), np.zeros(seconds, bool)
+    at = done = 0
+    cache_of = lru_cache(maxsize=1)(lambda source: Cache(source.recording, source.setup))
+    for source, group in lessons.opened(pieces):
+        progress(done / len(pieces))
+        cache = cache_of(source) if _under_review(lessons) else None
+        store_rows(tracks, seconds, at, _rows(stage, source, group[0].start_s, group[-1].stop_s, cache))
+        for piece in group:
+            truth[at : at + piece.seconds] = piece.ictal
+            presumed[at : at + piece.seconds] = isinstance(lessons.examples[piece.example], Presumed)
+            at += piece.seconds
+        at, done = at + SMOOTHING_S, done + len(group)
+    truth[np.isnan(tracks[TRACK][:, 0, 0, 0])] = np.nan
+    return tracks, truth, presumed & (truth == 0)
+
+
+def _rows(stage: SourceStage, source: Source, start_s: int, stop_s: int, cache: Cache | None) -> Arrays:
+    """Both stages over seconds that lie in one of the engine's chunks."""
+    first_s, last_s = next(span for span in source.spans(CHUNK_S) if start_s < span[1])
+    rows: dict[str, np.ndarray] = {}
+    chunk = source.chunk(
+        start_s, stop_s, max(WaveformStage.margin_s, least_margin_s(source, start_s, stop_s))
+    )
+    for one in (WaveformStage(stage.labels), stage):
+        if cache and (held := cache.load(one.key, f"{first_s}-{last_s}")):
+            rows |= {name: values[start_s - first_s : stop_s - first_s] for name, values in held.items()}
+        else:
+            rows |= one.score(chunk, {})
+    return rows
