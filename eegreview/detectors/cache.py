@@ -1,7 +1,7 @@
 """A disposable cache of analysis, keyed by recording, channel setup, and stage or model.
 
-A stage's rows are kept chunk by chunk, so a run resumes and detectors share them. A detector's finished scores
-are kept whole, so they open without loading the model. Anything unreadable is a miss and is computed again.
+A stage's rows are kept chunk by chunk, so a run resumes and detectors share them. A detector's finished
+scores are kept whole, so they open without loading the model. Anything unreadable is computed again.
 """
 
 import contextlib
@@ -27,6 +27,8 @@ from eegreview.recording.fingerprint import fingerprint
 from eegreview.recording.model import ChannelSetup, Recording
 
 DEFAULT_LIMIT_MB = 4000
+WHOLE_TRENDS = ("trends", "whole")
+"""The key and part of a recording's finished trends."""
 _TRIM_EVERY_S = 60
 
 Arrays = Mapping[str, np.ndarray]

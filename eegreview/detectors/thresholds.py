@@ -11,9 +11,9 @@ class Thresholds:
     delta: float = 1.0
     """A window is anomalous above the mean plus ``delta`` standard deviations."""
     rho: float = 3.0
-    """All electrodes have lost contact below the mean bilateral amplitude over ``rho``."""
+    """All electrodes have lost contact below the median bilateral amplitude over ``rho``."""
     eta: float = 0.3
     """One electrode has lost contact when it carries more than this share of all amplitude."""
     gamma: float = 1.25
-    """An anomaly weaker than ``gamma`` times the mean amplitude is a general artifact."""
+    """An anomaly weaker than ``gamma`` times the median amplitude is a general artifact."""
     ecod_gate: bool = False

@@ -2,20 +2,24 @@
 
 from pathlib import Path
 
-from eegreview.detectors.cache import split_scores
+import numpy as np
+
+from eegreview.detectors.cache import WHOLE_TRENDS, Cache, split_scores
 from eegreview.detectors.engine import Outcome, Watcher, analyse
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.worker import Link
 from eegreview.errors import EegReviewError, FileError, RecordingError
-from eegreview.recording.model import ChannelSetup, Progress
+from eegreview.recording.fingerprint import fingerprint
+from eegreview.recording.model import ChannelSetup, Progress, Recording
 from eegreview.recording.opening import open_recording
 from eegreview.signals.source import Source
+from eegreview.signals.stage import Arrays, store_rows
 from eegreview.signals.trends import TrendStage
 
 
 def analyse_file(
     path: str,
-    duration_s: float,
+    opened: tuple[str, float],
     folders: dict[str, str | None],
     bad: list[int],
     assigned: list[tuple[int, str]],
@@ -24,21 +28,23 @@ def analyse_file(
     progress: Progress,
     link: Link,
 ) -> None:
-    """``folders`` names each detector's model; None is the shipped one."""
+    """``opened`` is the fingerprint and duration that the window has. ``folders`` names each model;
+    None is the shipped one.
+    """
+    trend_tracks: dict[str, np.ndarray] = {}
 
     def tell(name: str, outcome: Outcome) -> None:
         if isinstance(outcome, EegReviewError):
-            about_recording = isinstance(outcome, FileError) and outcome.path == Path(path)
-            link.send(
-                {
-                    "kind": "refusal",
-                    "name": name,
-                    "text": getattr(outcome, "cause", "") if about_recording else str(outcome),
-                }
-            )
+            text = outcome.cause if isinstance(outcome, FileError) and outcome.path == Path(path) else outcome
+            link.send({"kind": "refusal", "name": name, "text": str(text)})
         else:
             facts, arrays = split_scores(outcome)
             link.send({"kind": "scores", "facts": facts}, arrays)
+
+    def tell_trends(start_s: int, rows: Arrays) -> None:
+        store_rows(trend_tracks, source.seconds, start_s, rows)
+        waiting.discard(start_s)
+        link.send({"kind": "trends", "start_s": start_s}, rows)
 
     models = []
     for name, folder in folders.items():
@@ -47,19 +53,20 @@ def analyse_file(
         except EegReviewError as error:
             tell(name, error)
     with open_recording(path) as recording:
-        if recording.duration_s < duration_s - 1e-6:
-            raise RecordingError(path, "the file has become shorter since it was opened; open it again")
-        # A file that is still being recorded is analysed as far as the window has it.
-        recording.segments = tuple(
-            (start_s, min(stop_s, duration_s))
-            for start_s, stop_s in recording.segments
-            if start_s < duration_s
-        )
+        _cut_to_opened(recording, *opened)
         source = Source(recording, ChannelSetup(frozenset(bad), dict(assigned)))
-        watcher = Watcher(
-            focus_s=lambda: link.told.get("focus_s", focus_s),
-            outcome=tell,
-            rows=lambda start_s, rows: link.send({"kind": "trends", "start_s": start_s}, rows),
-        )
+        waiting = {start_s for start_s, _ in source.spans()}
+        watcher = Watcher(lambda: link.told.get("focus_s", focus_s), tell, tell_trends)
         stages = [TrendStage()] if trends and any(source.derivations) else []
         analyse(source, models, extra_stages=stages, progress=progress, watcher=watcher)
+        if not waiting or (trends and not stages):
+            Cache(recording, source.setup).save(*WHOLE_TRENDS, trend_tracks)
+
+
+def _cut_to_opened(recording: Recording, opened: str, duration_s: float) -> None:
+    """A file that is still being recorded is analysed as far as the window has it."""
+    recording.segments = tuple(
+        (start_s, min(stop_s, duration_s)) for start_s, stop_s in recording.segments if start_s < duration_s
+    )
+    if fingerprint(recording) != opened:
+        raise RecordingError(recording.path, "the file has changed since it was opened; open it again")

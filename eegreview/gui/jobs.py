@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 class ThreadJob(QObject):
-    """Runs ``work(progress)`` in a thread. Its signals arrive in the window's thread, and none after ``cancel``."""
+    """Runs ``work(progress)`` in a thread. Signals arrive in the window's thread, none after ``cancel``."""
 
     progress = Signal(float)
     succeeded = Signal(object)
@@ -114,7 +114,7 @@ class ProcessJob(ThreadJob):
 
 
 def run_job(parent: QWidget, title: str, work: Callable[[Progress], T]) -> T | None:
-    """Wait for ``work`` behind a dialog that can cancel it. A failure is shown; it and cancelling give None."""
+    """Wait for ``work`` behind a dialog. None means that it was cancelled, or failed with a message."""
     dialog = QProgressDialog(parent)
     dialog.setLabel(plain_label(title))
     dialog.setWindowTitle("eegreview")

@@ -41,7 +41,7 @@ def locate(recording: Recording, *, repair: bool) -> Located:
     path = store.review_path(recording.path.absolute())
     found = Located(path, _spare_path(identity), identity)
     _read_into(found, path, repair)
-    if not found.state and not found.changes and (orphan := _find_orphan(path, identity["origin"])):
+    if not found.state and not found.changes and (orphan := _find_orphan(path, identity["fingerprint"])):
         _read_into(found, orphan, repair)
         if repair:
             found.notices.append(
@@ -121,7 +121,7 @@ def _move(path: Path, target: Path) -> bool:
     return True
 
 
-def _find_orphan(path: Path, wanted_origin: str) -> Path | None:
+def _find_orphan(path: Path, wanted: str) -> Path | None:
     """A review of this recording whose own file is gone: one of the two was renamed."""
     try:
         names = {entry.name for entry in path.parent.iterdir()}
@@ -136,7 +136,7 @@ def _find_orphan(path: Path, wanted_origin: str) -> Path | None:
                 continue
             # A second reader's copy under a name of their choosing is no orphan: it still names this file.
             renamed = state.get("recording") not in names or name == own_stem + store.SUFFIX
-            if state.get("origin") == wanted_origin and (renamed or ".earlier-" in name):
+            if state.get("fingerprint") == wanted and (renamed or ".earlier-" in name):
                 return path.with_name(name)
     return None
 

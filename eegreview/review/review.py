@@ -27,7 +27,7 @@ def login_name() -> str:
 
 class Review:
     """An edit never fails. It goes to the file beside the recording, or else to a spare in the user's data
-    folder, or else waits in memory with ``unsaved`` set. The next save that can reach the first brings it all.
+    folder, or else waits in memory with ``unsaved`` set. The next save that reaches the first brings it all.
     """
 
     def __init__(self, found: Located, reviewer: str, writable: bool) -> None:

@@ -1,8 +1,8 @@
 """The review's SQLite file.
 
 ``history`` holds every change and is append-only. ``state`` holds what is no decision: the recording's
-identity, thresholds, the place, pages seen. A connection lasts for one transaction, so a file that vanishes or
-returns is noticed, and the rollback journal is used because WAL fails on network shares.
+identity, thresholds, the place, pages seen. A connection lasts for one transaction, so a file that vanishes
+or returns is noticed. The rollback journal is used because WAL fails on network shares.
 """
 
 import contextlib

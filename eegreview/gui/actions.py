@@ -1,0 +1,28 @@
+"""Making actions and the buttons that trigger them."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QPushButton
+
+
+def make_action(
+    parent: QObject, text: str, run: Callable[[], object], *keys: str, repeat: bool = False
+) -> QAction:
+    """A held key repeats only where ``repeat`` is set: it must never decide a whole queue."""
+    action = QAction(text, parent)
+    action.setShortcuts([QKeySequence(key) for key in keys])
+    action.setAutoRepeat(repeat)
+    action.triggered.connect(lambda: run())
+    return action
+
+
+def make_button(text: str, run: Callable[[], object], tooltip: str = "") -> QPushButton:
+    """A button that leaves the keyboard with the traces."""
+    button = QPushButton(text)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.setAutoDefault(False)
+    button.setToolTip(tooltip)
+    button.clicked.connect(lambda: run())
+    return button

@@ -1,0 +1,1 @@
+"""The list of events, and what the clinician does to them."""

@@ -1,0 +1,94 @@
+"""The current event: what it is, and why it was proposed."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from eegreview.gui.plain import plain_label
+from eegreview.gui.queue.history import when_text
+from eegreview.gui.queue.model import STATUS_WORDS
+from eegreview.gui.queue.panel import QueuePanel
+from eegreview.gui.session import Session
+from eegreview.review.events import Event, Status
+from eegreview.review.evidence import evidence
+from eegreview.review.vocabulary import describe
+from eegreview.signals.clock import format_duration, format_time
+
+_HINT = (
+    "N goes to the next candidate, A accepts it and R rejects it.\n"
+    "Drag across the traces and press E to mark a missed seizure. F1 lists every key."
+)
+
+
+class EventDetails(QScrollArea):
+    def __init__(self, session: Session, queue: QueuePanel, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._session, self._queue = session, queue
+        self.title = plain_label(wrap=True)
+        self.title.setStyleSheet("font-weight: bold")
+        self.body = plain_label(wrap=True)
+        content = QWidget()
+        self._layout = QVBoxLayout(content)
+        self._layout.setContentsMargins(2, 0, 2, 0)
+        self._layout.setSpacing(2)
+        self._layout.addWidget(self.title)
+        self._layout.addWidget(self.body)
+        self._layout.addStretch()
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumHeight(4 * self.fontMetrics().height())
+        queue.current_changed.connect(self.refresh)
+        session.events_changed.connect(self.refresh)
+        self.refresh()
+
+    def add_explanation(self, widget: QWidget) -> None:
+        self._layout.insertWidget(self._layout.count() - 1, widget)
+
+    def refresh(self) -> None:
+        event, count = self._queue.current, len(self._queue.selected)
+        if count > 1:
+            title, body = (
+                f"{count:,} events selected",
+                "Accept, reject, label, comment and merge act on all of them.",
+            )
+        elif event is None:
+            title, body = "No event selected", _HINT
+        else:
+            title, body = _title(event), "\n".join([*self._facts(event), *self._why(event)])
+        self.title.setText(title)
+        self.body.setText(body)
+
+    def _facts(self, event: Event) -> list[str]:
+        recording = self._session.recording
+        when = format_time(recording.start, event.onset_s)
+        if event.duration_s:
+            when += f" to {format_time(recording.start, event.stop_s)} ({format_duration(event.duration_s)})"
+        outside = event.onset_s < 0 or event.stop_s > recording.duration_s + 1e-3
+        lines = [when + (", reaching outside the signal" if outside else "")]
+        if event.channels:
+            lines.append(f"Marked on {', '.join(event.channels)}")
+        if event.comment:
+            lines.append(f"“{event.comment}”")
+        if event.changed:
+            lines.append(f"By {event.reviewer}, {when_text(event.changed)}")
+        return lines
+
+    def _why(self, event: Event) -> list[str]:
+        session = self._session
+        found = evidence(event, session.results, session.verdict(s) if (s := session.screening) else None)
+        if not found.peaks:
+            return ["This span has not been analysed."]
+        lines = [f"{name}: peak {peak:.2f}, mean {mean:.2f}" for name, (peak, mean) in found.peaks.items()]
+        if found.channels:
+            lines.append("Strongest in " + ", ".join(f"{name} {value:.2f}" for name, value in found.channels))
+        if found.anomaly is not None:
+            lines.append(f"Anomaly up to {found.anomaly:.1f} SD")
+        return lines + [f"Artifact for {seconds} s. {reason}" for reason, seconds in found.artifacts]
+
+
+def _title(event: Event) -> str:
+    if event.status is Status.CANDIDATE and event.label == "sz" and event.origin != "clinician":
+        return f"Candidate from {event.origin}"
+    return f"{STATUS_WORDS[event.status]}: {describe(event.label)}"

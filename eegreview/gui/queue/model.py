@@ -1,0 +1,156 @@
+"""The events as a table: filtered, searched and sorted."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
+from PySide6.QtGui import QFont, QGuiApplication, QPalette
+
+from eegreview.gui.plain import plain_tooltip
+from eegreview.review.choices import LEARNED
+from eegreview.review.events import Event, Status
+from eegreview.review.vocabulary import describe
+from eegreview.signals.clock import DAY_S, day_number, format_time
+
+Index = QModelIndex | QPersistentModelIndex
+
+COLUMNS = ("Time", "Length", "Peak", "Status")
+TIME, LENGTH, PEAK, STATUS = range(4)
+FILTERS: dict[str, Callable[[Event], bool] | None] = {
+    "All events": None,
+    "To review": lambda event: event.status is Status.CANDIDATE,
+    "Accepted": lambda event: event.status is Status.ACCEPTED,
+    "Rejected": lambda event: event.status is Status.REJECTED,
+    "Learned finds": lambda event: event.origin == LEARNED,
+    "File notes": lambda event: event.status is Status.NOTE,
+    "Without notes": lambda event: event.status is not Status.NOTE,
+}
+STATUS_WORDS = {
+    Status.CANDIDATE: "To review",
+    Status.ACCEPTED: "Accepted",
+    Status.REJECTED: "Rejected",
+    Status.NOTE: "Note in the file",
+    Status.OVERRULED: "Artifact overruled",
+}
+_SIGNS = {
+    Status.CANDIDATE: "?",
+    Status.ACCEPTED: "✓",
+    Status.REJECTED: "✕",
+    Status.NOTE: "▸",
+    Status.OVERRULED: "≠",
+}
+_ORDERS: dict[int, Callable[[Event], Any]] = {
+    LENGTH: lambda event: -event.duration_s,
+    PEAK: lambda event: 1.0 if event.probability is None else -event.probability,
+    STATUS: lambda event: (event.status is not Status.CANDIDATE, event.status, event.label),
+}
+
+
+def status_text(event: Event) -> str:
+    """A sign and a few words, so that no status rests on colour."""
+    words = describe(event.label)
+    if event.status is Status.REJECTED:
+        words = "Rejected"
+    elif event.label == "sz" and event.status is Status.CANDIDATE:
+        words = "Learned find" if event.origin == LEARNED else "To review"
+    return " ".join(f"{_SIGNS[event.status]} {words[:200]}{' ✎' if event.comment else ''}".split())
+
+
+class QueueModel(QAbstractTableModel):
+    def __init__(self, start: datetime | None, duration_s: float, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.rows: Sequence[Event] = ()
+        self._start = start
+        self._days = start is not None and duration_s > DAY_S
+
+    def show(self, events: Sequence[Event], filter_name: str, search: str, order: int) -> None:
+        """``events`` come by onset, and keep that order among equals."""
+        if keep := FILTERS[filter_name]:
+            events = [event for event in events if keep(event)]
+        for word in search.casefold().split():
+            events = [event for event in events if word in self._searched(event, ":" in word)]
+        self.beginResetModel()
+        self.rows = sorted(events, key=_ORDERS[order]) if order in _ORDERS else events
+        self.__dict__.pop("row_of", None)
+        self.endResetModel()
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return {event.id: row for row, event in enumerate(self.rows)}
+
+    def time_text(self, time_s: float) -> str:
+        return (f"d{day_number(self._start, time_s)} " if self._days else "") + format_time(
+            self._start, time_s
+        )
+
+    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return 0 if parent.isValid() else len(COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        shown = orientation is Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
+        return COLUMNS[section] if shown else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        answer = _ROLES.get(role)
+        return answer(self, self.rows[index.row()], index.column()) if answer and index.isValid() else None
+
+    def _text(self, event: Event, column: int) -> str:
+        if column == TIME:
+            return self.time_text(event.onset_s)
+        if column == LENGTH:
+            return _length_text(event.duration_s)
+        if column == PEAK:
+            return "" if event.probability is None else f"{event.probability:.2f}"
+        return status_text(event)
+
+    def _tooltip(self, event: Event, column: int) -> str:
+        return plain_tooltip(
+            f"{STATUS_WORDS[event.status]}: {describe(event.label)}\n{event.comment}".strip()
+        )
+
+    def _font(self, event: Event, column: int) -> QFont | None:
+        if event.status is not Status.ACCEPTED:
+            return None
+        font = QFont()
+        font.setBold(column == STATUS)
+        return font
+
+    def _ink(self, event: Event, column: int) -> Any:
+        faint = event.status is Status.REJECTED
+        return QGuiApplication.palette().color(QPalette.ColorRole.PlaceholderText) if faint else None
+
+    def _alignment(self, event: Event, column: int) -> Any:
+        side = Qt.AlignmentFlag.AlignRight if column in (LENGTH, PEAK) else Qt.AlignmentFlag.AlignLeft
+        return side | Qt.AlignmentFlag.AlignVCenter
+
+    def _searched(self, event: Event, by_time: bool) -> str:
+        words = (
+            describe(event.label),
+            event.label,
+            event.comment,
+            event.origin,
+            event.reviewer,
+            *event.channels,
+        )
+        time = self.time_text(event.onset_s) if by_time else ""
+        return f"{time} {STATUS_WORDS[event.status]} {' '.join(words)}".casefold()
+
+
+_ROLES: dict[int, Callable[[QueueModel, Event, int], Any]] = {
+    Qt.ItemDataRole.DisplayRole: QueueModel._text,
+    Qt.ItemDataRole.ToolTipRole: QueueModel._tooltip,
+    Qt.ItemDataRole.FontRole: QueueModel._font,
+    Qt.ItemDataRole.ForegroundRole: QueueModel._ink,
+    Qt.ItemDataRole.TextAlignmentRole: QueueModel._alignment,
+}
+
+
+def _length_text(seconds: float) -> str:
+    if seconds >= 600:
+        return f"{seconds / 3600:.1f} h" if seconds >= 6000 else f"{seconds / 60:.0f} min"
+    return f"{round(seconds, 1 if seconds < 10 else 0):g} s" if seconds else ""

@@ -1,0 +1,185 @@
+"""The list of events, with its filter and search. It knows which events are current and selected."""
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPoint, Qt, Signal
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
+
+from eegreview.gui.plain import plain_label
+from eegreview.gui.queue.model import FILTERS, LENGTH, PEAK, STATUS, TIME, QueueModel
+from eegreview.gui.session import Session
+from eegreview.review.events import Event, Status
+
+_SELECT_ROWS = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
+
+
+class QueuePanel(QWidget):
+    current_changed = Signal()
+    picked = Signal(object)
+    """The user chose an event in the list."""
+    menu_requested = Signal(QPoint)
+    finished_typing = Signal()
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.current: Event | None = None
+        self.order = session.review.recall("queue_order", TIME)
+        self._session = session
+        self._selected: list[str] = []
+        self._selecting = False
+        self.model = QueueModel(session.recording.start, session.recording.duration_s, self)
+        self.summary = plain_label()
+        self.summary.setStyleSheet("font-weight: bold")
+        self.filter = QComboBox()
+        self.filter.addItems(list(FILTERS))
+        self.filter.setCurrentText(session.review.recall("queue_filter", ""))
+        self.filter.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.filter.setAccessibleName("Which events to list")
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.table = self._make_table()
+        self._empty = plain_label(parent=self.table.viewport(), wrap=True)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._empty.setEnabled(False)
+        QVBoxLayout(self.table.viewport()).addWidget(self._empty)
+
+        row = QHBoxLayout()
+        row.addWidget(self.filter)
+        row.addWidget(self.search, 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self.summary)
+        layout.addLayout(row)
+        layout.addWidget(self.table, 1)
+
+        self.filter.currentTextChanged.connect(self._filter_changed)
+        self.search.textChanged.connect(self.refresh)
+        self.search.returnPressed.connect(self.finished_typing)
+        session.events_changed.connect(self.refresh)
+        session.analysis.state_changed.connect(self._explain_emptiness)
+        self.refresh()
+
+    @property
+    def selected(self) -> list[Event]:
+        return [self.model.rows[self.model.row_of[key]] for key in self._selected if key in self.model.row_of]
+
+    def set_current(self, event: Event | None) -> None:
+        """Select this event alone. One that the filter hides is still current."""
+        self.current, self._selected = event, [event.id] if event else []
+        self._show_selection()
+        if event and event.id in self.model.row_of:
+            self.table.scrollTo(self.model.index(self.model.row_of[event.id], 0))
+        self.current_changed.emit()
+
+    def set_order(self, column: int) -> None:
+        self.order = column
+        self._session.remember("queue_order", column)
+        self._show_order()
+        self.refresh()
+
+    def refresh(self) -> None:
+        events, scrolled = self._session.events, self.table.verticalScrollBar().value()
+        self._selecting = True
+        self.model.show(events, self.filter.currentText(), self.search.text(), self.order)
+        self.table.verticalScrollBar().setValue(scrolled)
+        before = self.current
+        if before:
+            self.current = next((e for e in events if e.id == before.id), None) or _successor(before, events)
+            if self._selected == [before.id]:
+                self._selected = [self.current.id] if self.current else []
+        self._show_selection()
+        statuses = [event.status for event in events]
+        waiting, accepted, rejected = map(
+            statuses.count, (Status.CANDIDATE, Status.ACCEPTED, Status.REJECTED)
+        )
+        self.summary.setText(f"{waiting:,} to review · {accepted:,} accepted · {rejected:,} rejected")
+        self._explain_emptiness()
+        if self.current != before:
+            self.current_changed.emit()
+
+    def _make_table(self) -> QTableView:
+        table = QTableView()
+        table.setModel(self.model)
+        table.setAccessibleName("Events")
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        table.setShowGrid(False)
+        table.setWordWrap(False)
+        table.setMinimumHeight(90)
+        table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        table.verticalHeader().hide()
+        table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 7)
+        header = table.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setSortIndicatorShown(True)
+        header.setToolTip("Click to sort")
+        for column, widest in ((TIME, self.model.time_text(36_000)), (LENGTH, "Length"), (PEAK, "Peak ")):
+            table.setColumnWidth(column, table.fontMetrics().horizontalAdvance(widest) + 16)
+        header.sectionClicked.connect(self.set_order)
+        table.selectionModel().selectionChanged.connect(self._selection_changed)
+        table.clicked.connect(self._clicked)
+        table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        table.customContextMenuRequested.connect(
+            lambda at: self.menu_requested.emit(table.viewport().mapToGlobal(at))
+        )
+        self.table = table
+        self._show_order()
+        return table
+
+    def _show_order(self) -> None:
+        rising = self.order in (TIME, STATUS)
+        direction = Qt.SortOrder.AscendingOrder if rising else Qt.SortOrder.DescendingOrder
+        self.table.horizontalHeader().setSortIndicator(self.order, direction)
+
+    def _filter_changed(self, name: str) -> None:
+        self._session.remember("queue_filter", name)
+        self.refresh()
+
+    def _show_selection(self) -> None:
+        selection = QItemSelection()
+        rows = sorted(self.model.row_of[key] for key in self._selected if key in self.model.row_of)
+        first = 0
+        for at, row in enumerate(rows):  # as ranges: thousands of single rows would be slow
+            if at + 1 == len(rows) or rows[at + 1] != row + 1:
+                selection.select(self.model.index(rows[first], 0), self.model.index(row, 0))
+                first = at + 1
+        self._selecting = True
+        chooser = self.table.selectionModel()
+        if rows:
+            chooser.setCurrentIndex(self.model.index(rows[0], 0), QItemSelectionModel.SelectionFlag.NoUpdate)
+        chooser.select(selection, _SELECT_ROWS)
+        self._selecting = False
+
+    def _selection_changed(self) -> None:
+        if self._selecting:
+            return
+        ranges = self.table.selectionModel().selection()
+        rows = sorted({row for part in ranges for row in range(part.top(), part.bottom() + 1)})
+        self._selected = [self.model.rows[row].id for row in rows]
+        self.current = self.model.rows[rows[0]] if rows else None
+        self.current_changed.emit()
+        if len(rows) == 1:
+            self.picked.emit(self.current)
+
+    def _clicked(self, index: QModelIndex) -> None:
+        if len(self._selected) == 1:  # a second click on the current row returns to it
+            self.picked.emit(self.current)
+
+    def _explain_emptiness(self) -> None:
+        session = self._session
+        self._empty.setVisible(not self.model.rows)
+        if session.events:
+            self._empty.setText("No event matches the filter and search.")
+        elif session.analysis.running:
+            self._empty.setText("Analysing. Candidates appear here as they are found.")
+        elif session.scores and session.scores.complete:
+            self._empty.setText("No candidate at these thresholds.\nThat does not rule out a seizure.")
+        else:
+            self._empty.setText("Not analysed to the end." if session.scores else "Not analysed.")
+
+
+def _successor(gone: Event, events: list[Event]) -> Event | None:
+    """The candidate that a new threshold has made of this one."""
+    overlapping = (e for e in events if e.onset_s < gone.stop_s and e.stop_s > gone.onset_s)
+    return next((event for event in overlapping if event.status is Status.CANDIDATE), None)

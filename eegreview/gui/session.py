@@ -1,0 +1,233 @@
+"""One open recording: its review, its analysis, and the list of events that follows from both."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from eegreview.detectors.contract import Scores
+from eegreview.detectors.registry import find_model
+from eegreview.detectors.thresholds import Thresholds
+from eegreview.detectors.verdict import Verdict
+from eegreview.gui.analysis import Analysis
+from eegreview.gui.jobs import ThreadJob
+from eegreview.recording.model import Annotation, ChannelSetup, Recording
+from eegreview.review.candidates import current_verdict, queue_candidates, settled_seconds
+from eegreview.review.choices import LEARNED, Choices
+from eegreview.review.events import Event
+from eegreview.review.review import Review
+from eegreview.review.state import ReviewState, note_events, snapshot, stored_queue
+from eegreview.review.tuning import Decided
+
+_SAVE_STATE_MS = 3000
+_LOOK_FOR_EDITS_MS = 2000
+
+
+class Session(QObject):
+    changed = Signal()
+    """The stored decisions have changed."""
+    events_changed = Signal()
+    overlay_changed = Signal()
+    """Scores, thresholds or the choice of detectors have changed."""
+    choices_changed = Signal()
+    """Other detectors or models were chosen."""
+    setup_changed = Signal()
+    saved = Signal()
+    notes_read = Signal(str)
+    """The file's notes are in ``events``, or else why not."""
+
+    def __init__(
+        self, recording: Recording, reviewer: str, detect: bool, parent: QObject | None = None
+    ) -> None:
+        super().__init__(parent)
+        self.recording = recording
+        self.review = Review.open(recording, reviewer)
+        self.choices = Choices.parse(self.review.recall("choices"))
+        self.analysis = Analysis(recording, self)
+        self.events: list[Event] = []
+        """Stored events, candidates and the file's notes, by onset."""
+        self._detect = detect
+        self._setup = self.review.setup
+        self._notes: tuple[Event, ...] = ()
+        self._notes_job = ThreadJob(recording.annotations)
+        self._notes_job.succeeded.connect(self._take_notes)
+        self._notes_job.failed.connect(self.notes_read)
+        self.analysis.scores_changed.connect(self._assess)
+        self._queue_moved = False
+        self._save_timer = QTimer(self, singleShot=True, interval=_SAVE_STATE_MS)
+        self._save_timer.timeout.connect(self.flush)
+        self._watch_timer = QTimer(self, interval=_LOOK_FOR_EDITS_MS)
+        self._watch_timer.timeout.connect(self._look_for_edits)
+        self._take_decisions()
+        self._list_events()
+
+    def begin(self) -> None:
+        """Start the background work, once the first page is up."""
+        self._watch_timer.start()
+        self._notes_job.start()
+        self._fetch()
+
+    def shut_down(self) -> None:
+        self._save_timer.stop()
+        self._watch_timer.stop()
+        self._notes_job.cancel()
+        self.analysis.stop()
+        self.flush()
+
+    @property
+    def results(self) -> Mapping[str, Scores]:
+        """The running detectors' scores so far, the chosen one first."""
+        return {
+            name: self.analysis.results[name]
+            for name in self.choices.running
+            if name in self.analysis.results
+        }
+
+    @property
+    def scores(self) -> Scores | None:
+        return self.analysis.results.get(self.choices.chosen)
+
+    def verdict(self, scores: Scores) -> Verdict:
+        return current_verdict(scores, self.choices.thresholds(scores), self.decided.overruled)
+
+    @property
+    def screening(self) -> Scores | None:
+        """The scores whose anomaly and artifacts are shown."""
+        return next((s for s in self.results.values() if self.verdict(s).anomaly is not None), None)
+
+    def state(self) -> ReviewState:
+        return snapshot(self.recording, self.review, self.choices, self.results)
+
+    def edit(self, change: Callable[..., Any], *arguments: Any) -> Any:
+        """Apply ``change(review, *arguments)``, which commits it, and tell every view."""
+        result = change(self.review, *arguments)
+        self.reload()
+        return result
+
+    def add(self, events: Iterable[Event], action: str) -> list[Event]:
+        return self.edit(Review.add, events, action)
+
+    def set_setup(self, setup: ChannelSetup) -> None:
+        self.review.setup = setup
+        self.reload()
+
+    def reload(self) -> None:
+        """Follow a change that was made to ``review``."""
+        overruled = self.decided.overruled
+        self._take_decisions()
+        if self._setup != self.review.setup:
+            self._setup = self.review.setup
+            self.analysis.forget()
+            self.setup_changed.emit()
+            self._fetch()
+            self._assess()
+        elif overruled != self.decided.overruled:
+            self._assess()
+        else:
+            self._list_events()
+        self.changed.emit()
+        self.saved.emit()
+
+    def set_thresholds(self, name: str, thresholds: Thresholds | None) -> None:
+        self._choose(self.choices.with_thresholds(name, thresholds))
+
+    def use_detectors(self, chosen: str, others: Iterable[str]) -> None:
+        self._choose(
+            replace(
+                self.choices, chosen=chosen, others=tuple(n for n in dict.fromkeys(others) if n != chosen)
+            )
+        )
+        self.choices_changed.emit()
+        self.analyse()
+
+    def run_model(self, folder: Path) -> None:
+        """Use the model in ``folder``. A patient's model adds its finds; any other fills the queue."""
+        name = find_model(folder=Path(folder)).name
+        self.use_folder(name, Path(folder).absolute())
+        if name == LEARNED:
+            self.use_detectors(self.choices.chosen, (*self.choices.others, name))
+        else:
+            self.use_detectors(name, self.choices.others)
+
+    def use_folder(self, name: str, folder: Path | None) -> None:
+        """Which model a detector uses from its next run on. None is the shipped one."""
+        folders = {key: value for key, value in self.choices.folders.items() if key != name}
+        self.analysis.forget(name)
+        folders |= {name: str(folder)} if folder else {}
+        self._choose(replace(self.choices.with_thresholds(name, None), folders=folders))
+
+    def analyse(self) -> None:
+        """Start or resume whatever is unfinished."""
+        self._detect = True
+        self._fetch()
+
+    def remember(self, key: str, value: Any) -> None:
+        self.review.remember(key, value)
+        self._save_soon()
+
+    def mark_seen(self, start_s: float, stop_s: float) -> None:
+        self.review.mark_seen(start_s, stop_s)
+        self._save_soon()
+
+    def flush(self) -> None:
+        if self._queue_moved and self.scores:
+            self.review.remember("last_queue", stored_queue(self.state()))
+        self._queue_moved = False
+        self.review.flush()
+        self.saved.emit()
+
+    def _save_soon(self) -> None:
+        if not self._save_timer.isActive():
+            self._save_timer.start()
+
+    def _choose(self, choices: Choices) -> None:
+        self.choices = choices
+        self.remember("choices", choices.stored())
+        self._assess()
+
+    def _fetch(self) -> None:
+        choices, overruled = self.choices, self.decided.overruled
+
+        def warm(scores: Scores) -> None:
+            current_verdict(scores, choices.thresholds(scores), overruled)
+
+        self.analysis.start(self._setup, choices, self._detect, warm)
+
+    def _look_for_edits(self) -> None:
+        if self.review.unsaved:
+            self.flush()
+        if self.review.refresh() or self.review.events is not self._stored:
+            self.reload()
+
+    def _take_notes(self, annotations: tuple[Annotation, ...]) -> None:
+        self._notes = note_events(annotations)
+        self._take_decisions()
+        self._list_events()
+        self.notes_read.emit("")
+
+    def _take_decisions(self) -> None:
+        self._stored = self.review.events
+        self.decided = Decided(self._stored)
+        self._settled = settled_seconds(self._stored, math.ceil(self.recording.duration_s - 1e-6))
+        notes = [note for note in self._notes if not self.review.get(note.id)]
+        self._fixed = sorted([*self._stored, *notes], key=attrgetter("onset_s"))
+
+    def _assess(self) -> None:
+        self.overlay_changed.emit()
+        self._list_events()
+
+    def _list_events(self) -> None:
+        results = self.results
+        tuned = [
+            (results[n], self.choices.thresholds(results[n])) for n in self.choices.queued if n in results
+        ]
+        candidates = queue_candidates(tuned, self.decided.overruled, self._settled)
+        self.events = sorted(self._fixed + candidates, key=attrgetter("onset_s"))
+        if tuned:
+            self._queue_moved = True
+            self._save_soon()
+        self.events_changed.emit()

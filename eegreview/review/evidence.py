@@ -1,0 +1,72 @@
+"""Why a span was proposed: its scores and the channels that carry them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from eegreview.detectors.contract import Scores
+from eegreview.detectors.verdict import ARTIFACT_REASONS, Verdict
+from eegreview.review.events import Event
+from eegreview.signals.derivation import ELECTRODES
+
+_MOST_CHANNELS = 6
+_LEADING_SHARE = 0.75
+
+
+@dataclass(frozen=True)
+class Evidence:
+    peaks: Mapping[str, tuple[float, float]]
+    """The peak and mean probability of each detector that analysed the span."""
+    channels: tuple[tuple[str, float], ...]
+    """The derivations with the most evidence, strongest first."""
+    anomaly: float | None
+    """The peak, in standard deviations."""
+    artifacts: tuple[tuple[str, int], ...]
+    """Each reason, with its electrode, and for how many seconds it holds."""
+
+
+def evidence(event: Event, results: Mapping[str, Scores], verdict: Verdict | None) -> Evidence:
+    """The channels come from the detector that proposed the event, or else from the first that names any."""
+    first = max(0, math.floor(event.onset_s))
+    span = slice(first, max(first + 1, math.ceil(event.stop_s)))
+    peaks = {}
+    for name, scores in results.items():
+        if len(known := _known(scores.probability[span])):
+            peaks[name] = (float(known.max()), float(known.mean()))
+    ranked = sorted(results.values(), key=lambda scores: scores.detector != event.origin)
+    channels = next((found for scores in ranked if (found := _leading_channels(scores, span))), ())
+    if verdict is None or verdict.anomaly is None:
+        return Evidence(peaks, channels, None, ())
+    anomaly = _known(verdict.anomaly[span])
+    return Evidence(
+        peaks, channels, float(anomaly.max()) if len(anomaly) else None, _artifacts(verdict, span)
+    )
+
+
+def _known(values: np.ndarray) -> np.ndarray:
+    return values[~np.isnan(values)]
+
+
+def _leading_channels(scores: Scores, span: slice) -> tuple[tuple[str, float], ...]:
+    if "channel_evidence" not in scores.tracks:
+        return ()
+    columns = [_known(column) for column in scores.tracks["channel_evidence"][span].astype(np.float32).T]
+    means = {
+        name: float(column.mean())
+        for name, column in zip(scores.channels, columns, strict=True)
+        if len(column)
+    }
+    ranked = sorted(means.items(), key=lambda entry: -entry[1])[:_MOST_CHANNELS]
+    return tuple(entry for entry in ranked if entry[1] > max(0.005, _LEADING_SHARE * ranked[0][1]))
+
+
+def _artifacts(verdict: Verdict, span: slice) -> tuple[tuple[str, int], ...]:
+    assert verdict.artifact is not None and verdict.artifact_channel is not None
+    pairs = np.column_stack([verdict.artifact[span], verdict.artifact_channel[span]]).astype(int)
+    kinds, counts = np.unique(pairs[pairs[:, 0] > 0], axis=0, return_counts=True)
+    return tuple(
+        (ARTIFACT_REASONS[code] + (f" ({ELECTRODES[electrode]})" if electrode >= 0 else ""), seconds)
+        for (code, electrode), seconds in zip(kinds.tolist(), counts.tolist(), strict=True)
+    )
