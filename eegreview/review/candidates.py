@@ -81,10 +81,16 @@ def _without_flanks(
     that climbs to a peak of its own, may be a second event and stays.
     """
     starts, stops = runs(above & ~settled)
-    at_border = np.pad(np.where(above & settled, probability, -1.0), 1, constant_values=-1.0)
-    border = np.maximum(at_border[starts], at_border[stops + 1])
-    new = (stops - starts > _LONGEST_FLANK_S) | (peaks(probability, starts, stops) > border + _NEW_PEAK)
-    return starts[new], stops[new]
+    decided = np.pad(above & settled, 1)
+    follows, precedes = decided[starts], decided[stops + 1]
+    flanks = np.flatnonzero((follows | precedes) & (stops - starts <= _LONGEST_FLANK_S))
+    values = probability[
+        np.minimum(starts[flanks, None] + np.arange(_LONGEST_FLANK_S), stops[flanks, None] - 1)
+    ]
+    dip_before = np.where(follows[flanks, None], np.minimum.accumulate(values, axis=1), -1)
+    dip_after = np.where(precedes[flanks, None], np.minimum.accumulate(values[:, ::-1], axis=1)[:, ::-1], -1)
+    trailing = flanks[~(values > np.maximum(dip_before, dip_after) + _NEW_PEAK).any(axis=1)]
+    return np.delete(starts, trailing), np.delete(stops, trailing)
 
 
 def peaks(probability: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:

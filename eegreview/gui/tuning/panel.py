@@ -83,9 +83,7 @@ class TuningPanel(QWidget):
             self._say("Accept at least one seizure first: a suggestion must know what to keep.")
         else:
             self._use(better)
-            self._say(
-                f"Suggested probability {better.probability:.2f}. It fits your decisions, not unseen seizures."
-            )
+            self._say(f"Suggested probability {better.probability:.2f}. It may miss unseen seizures.")
 
     def reset(self) -> None:
         self._use(None)
@@ -169,5 +167,6 @@ def _outcome_text(found: Consequences, complete: bool) -> str:
     text = f"{found.candidates:,} candidate{'s' * (found.candidates != 1)}{'' if complete else ' so far'}"
     text += f", {found.per_hour:,.1f} an hour"
     if found.accepted or found.rejected:
-        text += f"\nMisses {found.missed} of {found.accepted} accepted, drops {found.dropped} of {found.rejected} rejected"
+        text += f"\nMisses {found.missed} of {found.accepted} accepted"
+        text += f", drops {found.dropped} of {found.rejected} rejected"
     return text
