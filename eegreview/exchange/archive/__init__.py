@@ -1,0 +1,1 @@
+"""Detection over many recordings: names, work, where it runs, and the ranked summary."""
