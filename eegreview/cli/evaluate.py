@@ -13,6 +13,7 @@ from eegreview.cli import learning
 from eegreview.detectors.contract import Example
 from eegreview.detectors.registry import NAMES, Model, default_name, find_model
 from eegreview.errors import EegReviewError, FileError, ModelError
+from eegreview.training.datasets import Dataset
 from eegreview.training.evaluation import Judging, Results, cross_validate, measure_model
 from eegreview.training.fitting import option_words
 from eegreview.training.held_out import claim_folder, load_held_out
@@ -97,11 +98,21 @@ def run(arguments: argparse.Namespace) -> int:
     carded = find_model(arguments.detector, arguments.card) if arguments.card else None
     named = model or carded
     arguments.detector = named.name if named else arguments.detector or default_name()
-    examples = learning.read_dataset(arguments)
+    dataset = learning.load(arguments)
+    examples = dataset.examples
     if carded:
         _check_card(carded, arguments, examples)
     if arguments.detector == "few-shot" and not model:
-        return _within_patient(arguments, of_datasets(examples, arguments.test_on))
+        _within_patient(arguments, of_datasets(examples, arguments.test_on))
+    else:
+        _across_patients(arguments, dataset, model, carded)
+    return learning.exit_status(dataset)
+
+
+def _across_patients(
+    arguments: argparse.Namespace, dataset: Dataset, model: Model | None, carded: Model | None
+) -> None:
+    examples = dataset.examples
     with TemporaryDirectory(prefix="eegreview-") as scratch:
         folder = arguments.out or Path(scratch)
         if model:
@@ -111,7 +122,7 @@ def run(arguments: argparse.Namespace) -> int:
     protocol += (
         ", on assembled recordings" * arguments.assembled + ", with the ECOD gate" * arguments.ecod_gate
     )
-    report = make_report(arguments.detector, protocol, _command(arguments), results)
+    report = make_report(arguments.detector, protocol, _command(arguments), results, dataset.failures)
     _show(report, format_report(report), arguments)
     if arguments.out:
         from eegreview.training.plots import save_plots
@@ -121,7 +132,6 @@ def run(arguments: argparse.Namespace) -> int:
     if carded:
         heading = ("assembled" if arguments.assembled else "by subject") + ", gated" * arguments.ecod_gate
         add_to_card(carded, report, heading)
-    return 0
 
 
 def _refuse(arguments: argparse.Namespace, names: Sequence[str], what: str) -> None:
@@ -150,7 +160,7 @@ def _measure(
     results = measure_model(model, tested, folder, _judging(arguments), learning.watch)
     origin = ", ".join(model.card.data.get("datasets", ())) or "data that its card does not name"
     which = "the shipped model" if arguments.shipped else "a finished model"
-    return f"{which}, trained on {origin}; subjects are recognised by their id alone", results
+    return f"{which}, trained on {origin}", results
 
 
 def _cross_validate(
@@ -182,7 +192,7 @@ def _cross_validate(
     )
 
 
-def _within_patient(arguments: argparse.Namespace, examples: Sequence[Example]) -> int:
+def _within_patient(arguments: argparse.Namespace, examples: Sequence[Example]) -> None:
     from eegreview.training import within_patient
 
     if arguments.out:
@@ -190,15 +200,12 @@ def _within_patient(arguments: argparse.Namespace, examples: Sequence[Example]) 
     beside = None
     if arguments.beside:
         saved = load_held_out(arguments.beside, examples)
-        if not (
-            beside := {name: one.probability for name, one in saved.items() if one.detector == "consensus"}
-        ):
+        if not (beside := {name: one for name, one in saved.items() if one.detector == "consensus"}):
             raise FileError(arguments.beside, "it holds no consensus scores of these recordings")
     with learning.watch("Learning each patient") as progress:
         options = replace(learning.fit_options(arguments), progress=progress)
         report = within_patient.evaluate(examples, options, beside)
     _show(report, within_patient.table(report), arguments)
-    return 0
 
 
 def _command(arguments: argparse.Namespace) -> str:

@@ -2,20 +2,23 @@
 
 import argparse
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from tqdm import tqdm
 
-from eegreview.detectors.contract import Example, FitOptions
+from eegreview.detectors.contract import FitOptions
 from eegreview.errors import FileError
 from eegreview.recording.model import Progress
-from eegreview.training.datasets import load_examples
+from eegreview.training.datasets import Dataset, read_dataset
 
 
 def add_common_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("dataset", metavar="DATASET", type=Path, help="a folder of annotated recordings")
+    parser.add_argument(
+        "dataset", metavar="DATASET", type=Path, help="a folder of annotated recordings, or one"
+    )
     parser.add_argument(
         "--set",
         metavar="KEY=VALUE",
@@ -67,6 +70,7 @@ def watch(title: str) -> Iterator[Progress]:
         file=sys.stderr,
         bar_format="{desc}: {percentage:3.0f}% {bar:30} {elapsed}",
         mininterval=0.2 if sys.stderr.isatty() else 30,
+        maxinterval=60,
         miniters=1,
     ) as bar:
 
@@ -77,21 +81,33 @@ def watch(title: str) -> Iterator[Progress]:
         progress(1.0)
 
 
-def read_dataset(arguments: argparse.Namespace) -> list[Example]:
+def load(arguments: argparse.Namespace) -> Dataset:
+    """The chosen subjects' examples. What was found, assumed and left out goes to standard error."""
     with watch("Reading labels") as progress:
-        examples = load_examples(arguments.dataset, notify=say, progress=progress)
-    present = {example.subject for example in examples}
+        dataset = read_dataset(arguments.dataset, progress)
+    present = sorted({example.subject for example in dataset.examples})
     if missing := [subject for subject in arguments.subject if subject not in present]:
-        raise FileError(
-            arguments.dataset, f"it has no subject {missing[0]}, only {', '.join(sorted(present))}"
-        )
-    examples = [example for example in examples if example.subject in (arguments.subject or present)]
+        raise FileError(arguments.dataset, f"it has no subject {missing[0]}, only {', '.join(present)}")
+    examples = dataset.examples = [
+        one for one in dataset.examples if one.subject in (arguments.subject or present)
+    ]
+    for text in (*dataset.notices, *(f"Left out: {error}" for error in dataset.failures)):
+        say(text)
+    origins = Counter(dataset.origins[example.name] for example in examples)
     say(
         f"Recordings: {len(examples)}, subjects: {len({example.subject for example in examples})}, "
         f"seizures: {sum(len(example.seizures) for example in examples)}, "
-        f"hours: {sum(example.duration_s for example in examples) / 3600:.1f}"
+        f"hours: {sum(example.duration_s for example in examples) / 3600:.1f}. "
+        f"Labels from {', '.join(f'{origin} ({count})' for origin, count in origins.most_common())}."
     )
-    return examples
+    return dataset
+
+
+def exit_status(dataset: Dataset) -> int:
+    """1 if the work was done without some input that could not be read."""
+    if dataset.failures:
+        say(f"eegreview: done, but without {len(dataset.failures)} of the recordings. {dataset.failures[0]}")
+    return int(bool(dataset.failures))
 
 
 def choice_words(arguments: argparse.Namespace, *flags: str) -> list[str]:

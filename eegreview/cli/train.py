@@ -4,9 +4,12 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from eegreview.cli.learning import add_common_arguments, choice_words, fit_options, read_dataset, watch
+from eegreview.cli import learning
+from eegreview.detectors.contract import Example
 from eegreview.detectors.registry import NAMES
+from eegreview.review.state import load_state
 from eegreview.training.fitting import check_replaceable, train_model
+from eegreview.training.labels import REVIEW
 from eegreview.training.splits import of_datasets
 
 
@@ -19,15 +22,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the model's folder: new, empty, or an earlier model, replaced once the new one is whole",
     )
-    add_common_arguments(parser)
+    learning.add_common_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     check_replaceable(arguments.out)
-    examples = of_datasets(read_dataset(arguments), arguments.train_on)
-    words = choice_words(arguments, "train-on") + (["--subject", "IDS"] if arguments.subject else [])
-    with watch(f"Training {arguments.detector}") as progress:
-        options = replace(fit_options(arguments), progress=progress)
+    dataset = learning.load(arguments)
+    examples = of_datasets(dataset.examples, arguments.train_on)
+    if arguments.detector == "few-shot":
+        examples = [
+            taught
+            for example in examples
+            for taught in (
+                _as_in_the_window(example) if dataset.origins[example.name] == REVIEW else [example]
+            )
+        ]
+    words = learning.choice_words(arguments, "train-on") + (["--subject", "IDS"] if arguments.subject else [])
+    with learning.watch(f"Training {arguments.detector}") as progress:
+        options = replace(learning.fit_options(arguments), progress=progress)
         model = train_model(arguments.detector, examples, arguments.out, options, words)
-    print(f"{model.folder}: a {model.name} model, with a default threshold of {model.card.threshold:.2f}")
-    return 0
+    print(f"{model.folder}: {model.name} model, with a default threshold of {model.card.threshold:.2f}")
+    return learning.exit_status(dataset)
+
+
+def _as_in_the_window(example: Example) -> list[Example]:
+    """Learning one patient also takes background that nobody has seen, away from any candidate."""
+    from eegreview.training.within_patient_review import review_examples
+
+    with example.open() as source:
+        taught = review_examples(load_state(source.recording))
+    return [replace(one, dataset=example.dataset, subject=example.subject) for one in taught]

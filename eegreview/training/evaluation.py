@@ -21,7 +21,7 @@ from eegreview.training.assembled import assemble
 from eegreview.training.fitting import train_model
 from eegreview.training.held_out import model_folder, read_scores, save_scores
 from eegreview.training.metrics import Outcome
-from eegreview.training.provenance import trained_on
+from eegreview.training.provenance import familiar_subjects
 from eegreview.training.splits import Split
 
 Watch = Callable[[str], AbstractContextManager[Progress]]
@@ -97,11 +97,10 @@ def measure_model(
     model: Model, examples: Sequence[Example], folder: Path, judging: Judging, watch: Watch = unwatched
 ) -> Results:
     """Score every example, and keep apart the subjects that the model knows."""
-    results = Results()
+    results, familiar = Results(), familiar_subjects(model.card, examples)
     with watch("Scoring") as progress:
         for outcome in _score(model, examples, folder, judging, results, progress):
-            unseen = trained_on(model.card, outcome.example.subject) is False
-            (results.outcomes if unseen else results.familiar).append(outcome)
+            (results.familiar if outcome.example.subject in familiar else results.outcomes).append(outcome)
     return results
 
 

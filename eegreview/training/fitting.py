@@ -26,7 +26,7 @@ def train_model(
     check_replaceable(folder)
     if not any(example.seizures for example in examples):
         raise EegReviewError("The training recordings hold no seizure, so there is nothing to learn from.")
-    with _staged(folder) as staging:
+    with staged(folder) as staging:
         fitted = fitter(detector)(examples, staging, options)
         command = ["eegreview", "train", "CORPUS", "--detector", detector, "--out", "MODEL", *words]
         card = ModelCard(
@@ -72,7 +72,7 @@ def check_replaceable(folder: Path) -> None:
 
 
 @contextlib.contextmanager
-def _staged(folder: Path) -> Iterator[Path]:
+def staged(folder: Path) -> Iterator[Path]:
     """Yield an empty folder that takes the place of ``folder`` when the block succeeds."""
     target = folder.resolve()
     staging, former = (target.parent / f".{secrets.token_hex(6)}.{end}" for end in ("part", "old"))

@@ -58,9 +58,8 @@ def read_scores(folder: Path, example: Example) -> Scores | None:
         with _path(folder, example).open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
             _, detector, threshold, channels, gate, notices = json.loads(str(stored["facts"]))
             tracks = {name.removeprefix(_TRACK): stored[name] for name in stored if name.startswith(_TRACK)}
-            return Scores(
-                detector, stored["probability"], threshold, tracks, tuple(channels), gate, tuple(notices)
-            )
+            described = (threshold, tracks, tuple(channels), gate, tuple(notices))
+            return Scores(detector, stored["probability"], *described, duration_s=example.duration_s)
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         return None
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from eegreview.detectors.card import ModelCard
 from eegreview.detectors.contract import Example
+from eegreview.recording.fingerprint import origin
 
 _CREDITS = {
     r"chb.?mit|\bchb\d\d": "CHB-MIT Scalp EEG Database 1.0.0: Guttag 2010, Shoeb 2009; PhysioNet, "
@@ -18,6 +19,7 @@ _CREDITS = {
     r"tusz|\ba{4}[a-z]{4}_s\d{3}_t\d{3}": "TUH EEG Seizure Corpus: Temple University Hospital; "
     "under its data use agreement.",
 }
+_MARK_LENGTH = 10
 _SIENA_FILE = re.compile(r"\bPN\d\d/PN\d\d-")
 
 
@@ -29,7 +31,7 @@ def credit_for(examples: Sequence[Example]) -> tuple[str, ...]:
 
 
 def describe_data(examples: Sequence[Example]) -> dict[str, Any]:
-    """Amounts by dataset. Subjects are listed by digest, because a folder may bear a patient's name."""
+    """Amounts by dataset, and digests of subjects and recordings: a file may bear a patient's name."""
     datasets = {}
     for name in sorted({example.dataset for example in examples}):
         own = [example for example in examples if example.dataset == name]
@@ -41,8 +43,8 @@ def describe_data(examples: Sequence[Example]) -> dict[str, Any]:
             "seizures": len(spans),
             "seizure_seconds": round(sum(stop_s - start_s for start_s, stop_s in spans)),
         }
-    digests = sorted({_digest(example.subject.casefold(), 10) for example in examples})
-    return {"datasets": datasets, "digest": data_digest(examples), "subject_digests": " ".join(digests)}
+    seen = {mark for example in examples for mark in _marks(example)}
+    return {"datasets": datasets, "digest": data_digest(examples), "seen": " ".join(sorted(seen))}
 
 
 def data_digest(examples: Sequence[Example]) -> str:
@@ -51,10 +53,18 @@ def data_digest(examples: Sequence[Example]) -> str:
     return _digest(json.dumps(sorted(facts, key=lambda fact: fact[0])), 16)
 
 
-def trained_on(card: ModelCard, subject: str) -> bool | None:
-    """Whether the model has seen a subject of this id; None if its card does not say."""
-    digests = card.data.get("subject_digests") if isinstance(card.data, dict) else None
-    return _digest(subject.casefold(), 10) in digests.split() if isinstance(digests, str) else None
+def familiar_subjects(card: ModelCard, examples: Sequence[Example]) -> set[str]:
+    """Those whom the model knows by id or by a recording, however named. All, if its card does not say."""
+    seen = card.data.get("seen") if isinstance(card.data, dict) else None
+    if not isinstance(seen, str):
+        return {example.subject for example in examples}
+    marks = set(seen.split())
+    return {example.subject for example in examples if marks & _marks(example)}
+
+
+def _marks(example: Example) -> set[str]:
+    with example.open() as source:
+        return {_digest(example.subject.casefold(), _MARK_LENGTH), origin(source.recording)[:_MARK_LENGTH]}
 
 
 def _digest(text: str, length: int) -> str:

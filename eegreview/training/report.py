@@ -1,19 +1,27 @@
 """An evaluation as JSON, with what its figures cannot show, and their place on a model's card."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
 from typing import Any
 
 from eegreview.detectors.card import write_card
 from eegreview.detectors.registry import Model
+from eegreview.errors import EegReviewError
 from eegreview.training.evaluation import Results
 from eegreview.training.metrics import Figures, summarise
 
 REPORT_VERSION = 1
 _CLIP_BELOW_S = 1200
+_MOST_LISTED = 5
+_ONLY_CLIPS = (
+    "These recordings are short clips, so precision and false marks a day say nothing of long-term EEG."
+)
 
 
-def make_report(detector: str, protocol: str, command: str, results: Results) -> Figures:
+def make_report(
+    detector: str, protocol: str, command: str, results: Results, failures: Sequence[EegReviewError] = ()
+) -> Figures:
     """``all``, ``datasets`` and ``subjects`` hold unseen subjects only; the others are in ``trained_on``."""
     unseen = (
         summarise(results.outcomes) if results.outcomes else {"all": None, "datasets": {}, "subjects": {}}
@@ -27,7 +35,8 @@ def make_report(detector: str, protocol: str, command: str, results: Results) ->
         **unseen,
         "trained_on": summarise(results.familiar) if results.familiar else None,
         "refused": results.refused,
-        "warnings": _warnings(results),
+        "unreadable": [str(error) for error in failures],
+        "warnings": _warnings(results) + [f"Left out: {error}" for error in failures[:_MOST_LISTED]],
     }
 
 
@@ -47,17 +56,16 @@ def _warnings(results: Results) -> list[str]:
         )
     lengths_s = [outcome.counts["seconds"] for outcome in results.outcomes + results.familiar]
     if lengths_s and median(lengths_s) < _CLIP_BELOW_S:
-        warnings.append(
-            "These recordings are short clips, so precision and false marks a day say nothing about "
-            "long-term EEG."
-        )
+        warnings.append(_ONLY_CLIPS)
     return warnings
 
 
 def add_to_card(model: Model, report: Figures, heading: str) -> None:
     """Keep the figures of each dataset under ``heading``. The weights are not touched."""
     model.card.verify(model.folder)
-    entry = {key: _rounded(report[key]) for key in ("protocol", "command", "datasets", "warnings")}
+    entry = {key: _rounded(report[key]) for key in ("protocol", "command", "datasets")}
+    entry["refused_recordings"] = len(report["refused"])
+    entry["warnings"] = [warning for warning in report["warnings"] if warning == _ONLY_CLIPS]  # no file names
     write_card(model.folder, replace(model.card, figures={**model.card.figures, heading: entry}))
 
 
