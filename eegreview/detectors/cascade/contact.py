@@ -12,6 +12,12 @@ HOPS_A_SECOND = 10
 _BILATERAL = ("Fp1-Fp2", "F7-F8", "T7-T8", "P7-P8", "F3-F4", "C3-C4", "P3-P4", "Fz-Cz", "Cz-Pz", "O1-O2")
 _FEWEST_BILATERAL = 4
 _FEWEST_ELECTRODES = 6
+_MIRROR_WEIGHT = 1 / 3
+_MIRRORS = {
+    ELECTRODES.index(name): ELECTRODES.index(other)
+    for left, right in (CHAINS[:2], CHAINS[2:4])
+    for name, other in zip(left + right, right + left, strict=True)
+}
 
 
 def _steps_apart() -> np.ndarray:
@@ -82,15 +88,20 @@ class ContactRows:
         """Equation 13, as if all 19 electrodes were there; -1 where too few are.
 
         A poor contact shows against both neighbours, so an electrode's amplitude is the smaller of the two.
-        That needs no reference, and keeps one electrode's noise out of the others' amplitudes.
+        That needs no reference, and keeps one electrode's noise out of the others' amplitudes. The eyes and
+        the jaw reach both sides, so an electrode must also stand well above its mirror image.
         """
         own = amplitudes[list(self.neighbours.values())].min(axis=1)
         count = (~np.isnan(own)).sum(axis=0)
         own = np.nan_to_num(own)
-        top = own.max(axis=0)
-        rest = (own.sum(axis=0) - top) * (len(ELECTRODES) - 1) / np.maximum(count - 1, 1)
+        by_electrode = dict(zip(self.neighbours, own, strict=True))
+        mirrors = np.array([by_electrode.get(_MIRRORS.get(name, -1), 0 * own[0]) for name in by_electrode])
+        chosen = own.argmax(axis=0), np.arange(own.shape[1])
+        top = own[chosen]
+        others = (own.sum(axis=0) - top) / np.maximum(count - 1, 1)
+        rest = np.maximum(others, _MIRROR_WEIGHT * mirrors[chosen]) * (len(ELECTRODES) - 1)
         shares = np.where(count >= _FEWEST_ELECTRODES, top / np.maximum(top + rest, 1e-9), -1)
-        return shares, np.array(list(self.neighbours))[own.argmax(axis=0)]
+        return shares, np.array(list(self.neighbours))[chosen[0]]
 
 
 def hop_amplitudes(signal: np.ndarray, rate_hz: int) -> np.ndarray:

@@ -20,6 +20,8 @@ from eegreview.signals.stage import Arrays
 SHORTEST_REFERENCE_S = 600
 """A shorter recording may well be mostly seizure, so it cannot say what is usual."""
 BAND_HZ = (4.0, 80.0)
+CONTACT_BAND_HZ = (0.5, 80.0)
+"""The drifts and pops of a loose electrode lie mostly below 4 Hz."""
 RATE_HZ = 180
 LOADING = 1e-3
 """The 18 bipolar rows have rank 16, so their covariance needs a little of the identity."""
@@ -74,14 +76,15 @@ class _Reading:
         lead_s = chunk.start_s % WINDOW_S + WINDOW_S
         length_s = -(-(lead_s + chunk.seconds) // WINDOW_S) * WINDOW_S + WINDOW_S
         first_s = _MARGIN_S - lead_s
-        signal = chunk.band(*BAND_HZ, RATE_HZ, _MARGIN_S, contact.rows)
-        self.signal = signal[:, first_s * RATE_HZ : (first_s + length_s) * RATE_HZ]
+        self.samples = slice(first_s * RATE_HZ, (first_s + length_s) * RATE_HZ)
+        self.signal = chunk.band(*BAND_HZ, RATE_HZ, _MARGIN_S, contact.rows)[:, self.samples]
         self.usable = chunk.usable(_MARGIN_S, contact.rows)[:, first_s : first_s + length_s]
-        self.hops_uv = hop_amplitudes(self.signal, RATE_HZ)
         self.seconds = slice(lead_s, lead_s + chunk.seconds)
         self.window_of_second = np.arange(length_s)[self.seconds] // WINDOW_S - 1
 
-        seconds_uv = self.hops_uv.reshape(len(signal), -1, HOPS_A_SECOND).mean(axis=2)
+        seconds_uv = (
+            hop_amplitudes(self.signal, RATE_HZ).reshape(len(self.signal), -1, HOPS_A_SECOND).mean(axis=2)
+        )
         self.amplitude_uv = mean_of_usable(seconds_uv[:_ROWS], self.usable[:_ROWS])[self.seconds]
         bilateral_uv = mean_of_usable(seconds_uv[contact.bilateral], self.usable[contact.bilateral])
         by_window = bilateral_uv.reshape(-1, WINDOW_S).T
@@ -108,7 +111,7 @@ class ScreeningStage:
 
     @property
     def key(self) -> str:
-        return f"screening-1-{self.method}"
+        return f"screening-2-{self.method}"
 
     def prepare(self, source: Source, progress: Progress) -> Arrays:
         contact = ContactRows(source)
@@ -150,7 +153,8 @@ class ScreeningStage:
         bilateral = (reading.bilateral_uv / bilateral_uv)[reading.window_of_second]
         if any(chunk.source.derivations):
             bilateral[~(reading.amplitude_uv > _NO_SIGNAL_UV)] = 0
-        share, electrode = contact.largest_share(reading.hops_uv, reading.usable)
+        wide = chunk.band(*CONTACT_BAND_HZ, RATE_HZ, _MARGIN_S, contact.rows)[:, reading.samples]
+        share, electrode = contact.largest_share(hop_amplitudes(wide, RATE_HZ), reading.usable)
         tracks = (
             anomaly[reading.window_of_second],
             bilateral,

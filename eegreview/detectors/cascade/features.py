@@ -1,0 +1,151 @@
+"""The cascade's third stage, up to the classifier: seven z-scores and the power feature, in context."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from eegreview.detectors import riemann
+from eegreview.detectors.cascade.contact import HOPS_A_SECOND, hop_amplitudes, mean_of_usable
+from eegreview.detectors.cascade.potato import (
+    ARTIFACTS,
+    EMG_RATE_HZ,
+    OWN,
+    VIEWS,
+    Band,
+    Covariances,
+    Potato,
+)
+from eegreview.detectors.verdict import moving_mean
+from eegreview.recording.model import Progress
+from eegreview.signals.chunk import Chunk
+from eegreview.signals.source import Source
+from eegreview.signals.stage import Arrays
+
+MARGIN_S = 3
+WINDOW_HOPS = 5
+"""Windows are half a second long, and a tenth of a second apart."""
+CONTEXT = 21
+LAYOUTS = ("summary", "paper")
+_PAPER_FEATURES = 8
+POWER_BANDS = (
+    VIEWS["seizure"].band,
+    Band(1, 3, 20),
+    Band(3, 8, 40),
+    Band(8, 14, 60),
+    Band(14, 30, 100),
+    VIEWS["general"].band,
+)
+"""The paper's power feature, and the same in narrower bands."""
+REFERENCE_VIEWS = (*OWN, "seizure")
+_PIECE_S, _PIECES = 8, 48
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Half-second windows: the covariances of each view, and the amplitude in each of ``POWER_BANDS``."""
+
+    views: Mapping[str, Covariances]
+    amplitudes_uv: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.amplitudes_uv)
+
+    def scaled(self, gain: float) -> "Windows":
+        views = {name: Covariances(view.matrices * gain**2, view.usable) for name, view in self.views.items()}
+        return Windows(views, self.amplitudes_uv * gain)
+
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Windows":
+        return Windows({name: view[chosen] for name, view in self.views.items()}, self.amplitudes_uv[chosen])
+
+    @classmethod
+    def join(cls, parts: Sequence["Windows"]) -> "Windows":
+        views = {name: Covariances.join([part.views[name] for part in parts]) for name in parts[0].views}
+        return cls(views, np.concatenate([part.amplitudes_uv for part in parts]))
+
+
+def read_windows(
+    chunk: Chunk,
+    *,
+    overlapping: bool = True,
+    names: Collection[str] = tuple(VIEWS),
+    dropped: Collection[int] = (),
+) -> Windows:
+    """Every hop of the chunk and its margins, or else two windows a second of the chunk alone."""
+    margin_s, hop = (MARGIN_S, 1) if overlapping else (0, WINDOW_HOPS)
+    usable_hops = np.repeat(chunk.usable(margin_s), HOPS_A_SECOND, axis=1)
+    usable_hops[list(dropped)] = False
+    usable = riemann.windows(usable_hops, WINDOW_HOPS, hop).all(axis=2)
+    bands = {VIEWS[name].band for name in names} | set(POWER_BANDS)
+    signals = {band: chunk.band(band.low_hz, band.high_hz, band.rate_hz, margin_s) for band in bands}
+
+    views = {}
+    for name in names:
+        view = VIEWS[name]
+        samples = view.band.rate_hz // HOPS_A_SECOND
+        epochs = riemann.windows(signals[view.band][view.rows], WINDOW_HOPS * samples, hop * samples)
+        kept = usable[:, view.rows] & (name != "emg" or chunk.source.rate_hz >= EMG_RATE_HZ)
+        views[name] = Covariances(riemann.oas(epochs, kept), kept)
+    hops_uv = [
+        mean_of_usable(hop_amplitudes(signals[band], band.rate_hz), usable_hops) for band in POWER_BANDS
+    ]
+    return Windows(views, riemann.windows(np.array(hops_uv), WINDOW_HOPS, hop).mean(axis=2))
+
+
+def make_reference(sample: Windows, potatoes: Arrays) -> Arrays:
+    """What is usual in ``sample``: two potatoes, the distances to each seizure potato, and the amplitudes."""
+    reference: dict[str, np.ndarray] = {}
+    for name in OWN:
+        reference |= Potato.fit(sample.views[name]).arrays(name)
+    for number, centre in enumerate(potatoes["seizure_centres"]):
+        reference |= Potato.around(centre, sample.views["seizure"]).arrays(f"seizure{number}")
+    known_uv = sample.amplitudes_uv[~np.isnan(sample.amplitudes_uv[:, 0])]
+    reference["usual_uv"] = np.median(known_uv, axis=0) if len(known_uv) else np.ones(len(POWER_BANDS))
+    return reference
+
+
+def own_reference(source: Source, potatoes: Arrays, progress: Progress) -> Arrays:
+    spans = source.spread(_PIECE_S, _PIECES)
+    parts = []
+    for done, span in enumerate(spans):
+        progress(done / len(spans))
+        parts.append(read_windows(source.chunk(*span), overlapping=False, names=REFERENCE_VIEWS))
+    return make_reference(Windows.join(parts), potatoes)
+
+
+def artifact_scores(windows: Windows, potatoes: Arrays) -> np.ndarray:
+    """A column of z-scores for each of ``ARTIFACTS``."""
+    return np.column_stack(
+        [Potato.stored(potatoes, name).z_scores(windows.views[name]) for name in ARTIFACTS]
+    )
+
+
+def relative_scores(windows: Windows, potatoes: Arrays, reference: Arrays) -> np.ndarray:
+    """The columns that depend on what is usual: ``OWN``, the seizure potatoes, and each power feature."""
+    own = [Potato.stored(reference, name).z_scores(windows.views[name]) for name in OWN]
+    # Algorithm 2. Its moving average spans five whole windows, so the hops between them add nothing.
+    apart = windows.views["seizure"][::WINDOW_HOPS]
+    smoothed = [
+        moving_mean(Potato.stored(reference, f"seizure{number}").z_scores(apart), 5)
+        for number in range(len(potatoes["seizure_centres"]))
+    ]
+    nearest = (np.arange(len(own[0])) + WINDOW_HOPS // 2) // WINDOW_HOPS
+    seizure = np.abs(smoothed).mean(axis=0)[nearest]
+    power = np.log((windows.amplitudes_uv + 1e-3) / (reference["usual_uv"] + 1e-3))
+    return np.column_stack([*own, seizure, power])
+
+
+def in_context(artifact: np.ndarray, relative: np.ndarray, layout: str) -> np.ndarray:
+    """The classifier's input for each hop of the chunk, from the scores of the 2.5 s around it.
+
+    The ``paper`` layout is its eight features side by side at all 21 hops. ``summary`` has the mean and the
+    deviation of every score, and each narrow band against the wide one.
+    """
+    lead = MARGIN_S * HOPS_A_SECOND - CONTEXT // 2 - WINDOW_HOPS // 2
+    scores = np.hstack([artifact, relative]).astype(np.float32)
+    context = riemann.windows(scores[lead : len(scores) - lead].T, CONTEXT, 1)
+    if layout == "paper":
+        return context[:, :_PAPER_FEATURES].reshape(len(context), -1)
+    means = context.mean(axis=2)
+    shares = means[:, _PAPER_FEATURES:] - means[:, [_PAPER_FEATURES - 1]]
+    return np.hstack([means, context.std(axis=2), shares])

@@ -1,0 +1,155 @@
+"""Training the cascade's third stage. The first two have nothing to learn."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import lightgbm
+import numpy as np
+from safetensors.numpy import save
+
+from eegreview.detectors.cascade import features
+from eegreview.detectors.cascade.contact import HOPS_A_SECOND
+from eegreview.detectors.cascade.harvest import Harvest, group_of
+from eegreview.detectors.cascade.model import POPULATION_FILE, POTATOES_FILE, REFERENCES, SMOOTHING_S
+from eegreview.detectors.cascade.outliers import METHODS
+from eegreview.detectors.cascade.potato import OWN
+from eegreview.detectors.cascade.screening import is_own_reference
+from eegreview.detectors.contract import Example, FitOptions, Fitted
+from eegreview.detectors.operating import LabelledRows, offset_for_background, rows_without_some_electrodes
+from eegreview.detectors.options import parse_options
+from eegreview.detectors.sampling import Piece, sample_pieces, subject_folds
+from eegreview.errors import EegReviewError
+from eegreview.recording.model import no_progress
+from eegreview.signals.chunk import RATE_HZ
+from eegreview.signals.stage import Arrays
+
+_BACKGROUND_MARKED = {"own": 0.1, "population": 0.03}
+"""The share of background seconds above the threshold. The first two stages veto most of ``own``'s."""
+_MOST_SEIZURE_IN_REFERENCE = 0.25
+_INNER_FOLDS = 3
+
+
+@dataclass(frozen=True)
+class Options:
+    outliers: str = field(default="ocsvm", metadata={"choices": tuple(METHODS)})
+    features: str = field(default="summary", metadata={"choices": features.LAYOUTS})
+    seizure_potatoes: int = field(default=4, metadata={"range": (1, 64)})
+    leaves: int = field(default=31, metadata={"range": (2, 1024)})
+    rounds: int = field(default=30, metadata={"range": (1, 10_000)})
+    hours: float = field(default=10.0, metadata={"range": (0.1, 100)})
+
+
+def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
+    chosen = parse_options(Options(), options.settings)
+
+    def pieces(first: float, last: float) -> Iterator[Piece]:
+        return sample_pieces(
+            examples,
+            3600 * chosen.hours,
+            margin_s=features.MARGIN_S,
+            seed=options.seed,
+            progress=lambda share: options.progress(first + share * (last - first)),
+        )
+
+    harvest = Harvest(pieces(0, 0.35))
+    potatoes, notes = harvest.potatoes(chosen.seizure_potatoes, options.seed)
+    population = harvest.population(potatoes)
+    rows: dict[str, list[LabelledRows]] = {kind: [] for kind in REFERENCES}
+    rng = np.random.default_rng(options.seed)
+    for piece, own in _with_own_reference(pieces(0.35, 0.95), harvest, potatoes):
+        references = {"population": population} | ({"own": own} if own else {})
+        for kind, inputs in _inputs(piece, potatoes, references, chosen.features, rng).items():
+            labels = np.where(piece.chunk.usable().any(axis=0), piece.labels, np.nan)
+            rows[kind].append(LabelledRows(piece.example.subject, inputs, labels))
+
+    offsets = {}
+    for kind, parts in rows.items():
+        if (booster := _train(parts, chosen, options.seed)) is None:
+            raise EegReviewError(
+                "Training the cascade takes a subject with a seizure and 20 s of background."
+            )
+        (folder / f"{kind}.txt").write_bytes(booster.model_to_string().encode())
+        held_out = _held_out(parts, subject_folds(examples, _INNER_FOLDS, options.seed), chosen, options.seed)
+        offsets[kind] = offset_for_background(held_out, SMOOTHING_S, _BACKGROUND_MARKED[kind])
+    for name, arrays in ((POTATOES_FILE, potatoes), (POPULATION_FILE, population)):
+        (folder / name).write_bytes(save({key: np.ascontiguousarray(value) for key, value in arrays.items()}))
+    settings = {"outliers": chosen.outliers, "features": chosen.features, "offsets": offsets}
+    return Fitted(0.5, RATE_HZ, settings, tuple(notes))
+
+
+def _with_own_reference(
+    pieces: Iterator[Piece], harvest: Harvest, potatoes: Arrays
+) -> Iterator[tuple[Piece, Arrays | None]]:
+    """A long recording is its own reference, as in use. A clip takes its subject's background."""
+    known: dict[object, Arrays | None] = {}
+    for piece in pieces:
+        example, source = piece.example, piece.chunk.source
+        ictal_s = sum(stop_s - start_s for start_s, stop_s in example.seizures)
+        alone = is_own_reference(source) and ictal_s < _MOST_SEIZURE_IN_REFERENCE * example.duration_s
+        key = example if alone else group_of(piece)
+        if key not in known:
+            known[key] = (
+                features.own_reference(source, potatoes, no_progress)
+                if alone
+                else harvest.subject(group_of(piece), potatoes)
+            )
+        yield piece, known[key]
+
+
+def _inputs(
+    piece: Piece, potatoes: Arrays, references: dict[str, Arrays], layout: str, rng: np.random.Generator
+) -> dict[str, np.ndarray]:
+    """One row a second, at another gain and often without some electrodes or the muscle band.
+
+    Otherwise the classifier would learn which database a clip is from.
+    """
+    windows = features.read_windows(
+        piece.chunk, dropped=rows_without_some_electrodes(piece.chunk.source, rng)
+    )
+    windows = windows.scaled(float(np.exp(rng.normal(0, 0.2))))
+    artifact = features.artifact_scores(windows, potatoes)
+    without_muscle = rng.random() < 0.5
+    found = {}
+    for kind, reference in references.items():
+        relative = features.relative_scores(windows, potatoes, reference)
+        if without_muscle:
+            relative[:, OWN.index("emg")] = np.nan
+        found[kind] = features.in_context(artifact, relative, layout)[
+            HOPS_A_SECOND // 2 :: HOPS_A_SECOND
+        ].copy()
+    return found
+
+
+def _train(parts: Sequence[LabelledRows], chosen: Options, seed: int) -> lightgbm.Booster | None:
+    labels = np.concatenate([part.labels for part in parts] or [[]])
+    if not ((labels == 0).any() and (labels == 1).any()):
+        return None
+    known = ~np.isnan(labels)
+    parameters = {
+        "objective": "binary",
+        "num_leaves": chosen.leaves,
+        "feature_fraction": 0.6,
+        "max_bin": 63,
+        "seed": seed,
+        "deterministic": True,
+        "force_col_wise": True,
+        "num_threads": 1,
+        "verbose": -1,
+    }
+    inputs = np.vstack([part.values for part in parts])
+    return lightgbm.train(parameters, lightgbm.Dataset(inputs[known], labels[known]), chosen.rounds)
+
+
+def _held_out(
+    parts: Sequence[LabelledRows], folds: dict[str, int], chosen: Options, seed: int
+) -> list[LabelledRows]:
+    """Each subject's log-odds from a classifier that was trained without them."""
+    scored = []
+    for fold in range(_INNER_FOLDS):
+        booster = _train([part for part in parts if folds[part.subject] != fold], chosen, seed)
+        for part in parts:
+            if booster and folds[part.subject] == fold:
+                odds = np.asarray(booster.predict(part.values, raw_score=True, num_threads=1))
+                scored.append(LabelledRows(part.subject, odds, part.labels))
+    return scored

@@ -1,0 +1,111 @@
+"""Riemannian potatoes (equations 17 to 20), and the signal that each of the seven looks at (Table 4)."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from eegreview.detectors import riemann
+from eegreview.signals.derivation import LONGITUDINAL
+from eegreview.signals.stage import Arrays
+
+ROW_NAMES = tuple("-".join(pair) for pair in LONGITUDINAL)
+_FEWEST_WINDOWS = 20
+_MOST_WINDOWS = 800
+
+
+@dataclass(frozen=True)
+class Band:
+    low_hz: float
+    high_hz: float
+    rate_hz: int
+
+
+@dataclass(frozen=True)
+class View:
+    """A band, and the bipolar rows that stand for the paper's electrodes."""
+
+    band: Band
+    names: tuple[str, ...] = ROW_NAMES
+
+    @property
+    def rows(self) -> list[int]:
+        return [ROW_NAMES.index(name) for name in self.names]
+
+
+_EYES = Band(1, 20, 60)
+_TEMPORAL = ("Fp1-F7", "F7-T7", "T7-P7", "Fp2-F8", "F8-T8", "T8-P8")
+VIEWS = {
+    "blink": View(_EYES, ("Fp1-F3", "Fp2-F4")),
+    "left_right": View(_EYES, ("Fp1-F7", "F7-T7", "Fp2-F8", "F8-T8")),
+    "up_down": View(_EYES, ("Fp1-F3", "F3-C3", "Fp2-F4", "F4-C4")),
+    "chewing": View(Band(1, 35, 100), (*_TEMPORAL, "F3-C3", "F4-C4")),
+    "emg": View(Band(55, 95, 200), ("F3-C3", "C3-P3", "F4-C4", "C4-P4")),
+    "general": View(Band(32, 45, 100)),
+    "seizure": View(Band(1, 60, 140)),
+}
+ARTIFACTS = ("blink", "left_right", "up_down", "chewing")
+"""Learned from other people's artifacts."""
+OWN = ("emg", "general")
+"""Learned from the recording itself."""
+EMG_RATE_HZ = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Covariances:
+    """One view's half-second windows."""
+
+    matrices: np.ndarray
+    usable: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.matrices)
+
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Covariances":
+        return Covariances(self.matrices[chosen], self.usable[chosen])
+
+    @classmethod
+    def join(cls, parts: "list[Covariances]") -> Self:
+        return cls(np.concatenate([p.matrices for p in parts]), np.concatenate([p.usable for p in parts]))
+
+    def spread(self, most: int = _MOST_WINDOWS) -> "Covariances":
+        """An even sample of the usable windows."""
+        some = np.flatnonzero(self.usable.any(axis=1))
+        return self[some[:: len(some) // most + 1]]
+
+
+@dataclass(frozen=True, eq=False)
+class Potato:
+    centre: np.ndarray
+    mean: float
+    deviation: float
+    """Of the distances to ``centre``. NaN marks a potato that had too little to learn from."""
+
+    @classmethod
+    def empty(cls, name: str) -> Self:
+        return cls(np.eye(len(VIEWS[name].names)), np.nan, np.nan)
+
+    @classmethod
+    def fit(cls, windows: Covariances) -> Self:
+        windows = windows.spread()
+        return cls.around(riemann.mean(windows.matrices, windows.usable), windows)
+
+    @classmethod
+    def around(cls, centre: np.ndarray, windows: Covariances) -> Self:
+        """A given centre, with z-scores that are standardised on ``windows``."""
+        windows = windows.spread()
+        if len(windows) < _FEWEST_WINDOWS:
+            return cls(centre, np.nan, np.nan)
+        found = riemann.distances(windows.matrices, windows.usable, centre)
+        return cls(centre, float(found.mean()), float(found.std()) + 1e-9)
+
+    def z_scores(self, windows: Covariances) -> np.ndarray:
+        """Algorithm 1."""
+        return (riemann.distances(windows.matrices, windows.usable, self.centre) - self.mean) / self.deviation
+
+    def arrays(self, name: str) -> Arrays:
+        return {f"{name}_centre": self.centre, f"{name}_moments": np.array([self.mean, self.deviation])}
+
+    @classmethod
+    def stored(cls, arrays: Arrays, name: str) -> Self:
+        return cls(arrays[f"{name}_centre"], *arrays[f"{name}_moments"])
