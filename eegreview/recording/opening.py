@@ -1,39 +1,178 @@
-"""Opening a recording by its content, and finding the recordings in a folder."""
+"""Opening a recording by its content, from any of its files, and finding the recordings in a folder."""
 
 import os
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 from eegreview.errors import RecordingError
+from eegreview.recording.companions import neighbours
 from eegreview.recording.datafile import DataFile
 from eegreview.recording.edf.header import looks_like_edf
 from eegreview.recording.edf.reader import EdfRecording
 from eegreview.recording.model import Recording
+from eegreview.recording.vendors.ini import as_ascii_compatible
 
-SUFFIXES = (".edf", ".bdf", ".rec")
-"""Of every file that opens a recording, in lower case: for file dialogs."""
+
+@dataclass(frozen=True)
+class _Format:
+    reader: str
+    """Its module in ``vendors`` and its class, imported when needed."""
+    signature: bytes | None
+    """A pattern for the start of the main file; None where that holds bare samples."""
+    suffix: str
+    companions: tuple[str, ...] = ()
+    unsigned_suffix: str = ""
+    """A file so named is tried even without the signature."""
+
+    def matches(self, head: bytes) -> bool:
+        return self.signature is not None and bool(re.match(self.signature, head, re.IGNORECASE | re.DOTALL))
+
+    def open(self, path: Path) -> Recording:
+        module, name = self.reader.split(".")
+        return getattr(import_module(f"eegreview.recording.vendors.{module}"), name)(path)
+
+
+_NIHON_KOHDEN = _Format(
+    "nihon_kohden.NihonKohdenRecording",
+    rb"(EEG-[0-9]{4}|QI-403A|DAE-2100D).{0,4}V0[0-9]\.",
+    ".eeg",
+    (".21e", ".log", ".pnt", ".cmt", ".cn2", ".cn3", ".evt", ".11d", ".bft"),
+)
+_FORMATS = (
+    _NIHON_KOHDEN,
+    _Format(
+        "brainvision.BrainVisionRecording",
+        rb"\s*Brain ?Vision[^\n]{0,40}Header File",
+        ".vhdr",
+        (".vmrk", ".eeg", ".dat", ".seg"),
+    ),
+    _Format("persyst.PersystRecording", rb"(.*[\r\n])?[ \t]*\[ *FileInfo *\]", ".lay", (".dat",), ".lay"),
+    _Format("eeglab.EeglabRecording", rb"MATLAB [57]\.[03] MAT-file", ".set", (".fdt", ".dat")),
+    _Format("fif.FifRecording", rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14", ".fif", (), ".fif.gz"),
+    _Format("micromed.MicromedRecording", rb"\* MICROMED", ".trc"),
+    _Format("nicolet.NicoletRecording", None, ".data", (".head",), ".data"),
+)
+_EDF_SUFFIXES = (".edf", ".bdf", ".rec")
+_MAIN_SUFFIXES = (*_EDF_SUFFIXES, *(each.suffix for each in _FORMATS), ".fif.gz")
+SUFFIXES = (*_MAIN_SUFFIXES, ".21e", ".vmrk", ".dat", ".fdt", ".head")
+"""Of the files that a file dialog should offer, in lower case."""
+
+_CLOSED_FORMATS = {
+    ".e": "a Nicolet .e",
+    **dict.fromkeys((".erd", ".ent", ".etc", ".stc"), "a Natus"),
+    **dict.fromkeys((".ezdata", ".arc"), "a Cadwell"),
+    **dict.fromkeys((".sdy", ".rda", ".slp"), "a Compumedics"),
+}
+_NOT_RAW_FIF = re.compile(r"[-_](epo|ave|cov|eve|fwd|inv|ica|proj|trans|src|bem|sol|annot|info)\.fif(\.gz)?$")
+_HEADERS_TRIED = 50
 
 
 def open_recording(path: str | Path) -> Recording:
-    """Open a recording from its header alone. Raises ``RecordingError`` with the cause."""
+    """Open a recording, or the one that ``path`` is a companion of, from its header alone.
+
+    Raises ``RecordingError`` with the file and the cause.
+    """
     path = Path(path)
-    if path.is_dir():
-        raise RecordingError(path, "is a folder, not a recording")
-    head = DataFile(path).peek(0, 1024)
-    if not head:
-        raise RecordingError(path, "is empty")
+    head, suffix = _head(path), path.suffix.lower()
     if looks_like_edf(head):
         return EdfRecording(path)
-    raise RecordingError(path, "is not a recording in a format that eegreview reads")
+    text = as_ascii_compatible(head)
+    for each in _FORMATS:
+        # The companions of a Nihon Kohden file start as it does.
+        if each.matches(text) and not (each is _NIHON_KOHDEN and suffix in each.companions):
+            return each.open(path)
+    if recording := _open_from_companion(path):
+        return recording
+    if not head:
+        raise RecordingError(path, "is empty")
+    for each in _FORMATS:
+        if each.unsigned_suffix and path.name.lower().endswith(each.unsigned_suffix):
+            return each.open(path)
+    raise RecordingError(path, _why_not(head, suffix))
+
+
+def _head(path: Path) -> bytes:
+    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises where permission is lacking
+        raise RecordingError(path, "is a folder, not a recording")
+    return DataFile(path).peek(0, 4096)
+
+
+def _open_from_companion(path: Path) -> Recording | None:
+    """Headers name their files freely, so after the one of the same name, those with like names are tried."""
+    formats = {each.suffix: each for each in _FORMATS if path.suffix.lower() in each.companions}
+    stem = path.stem.casefold()
+    mains = [other for other in neighbours(path) if other.suffix.lower() in formats and other != path]
+    mains.sort(key=lambda other: (other.stem != path.stem, -_shared(other.stem.casefold() + ".", stem + ".")))
+    for main in mains[:_HEADERS_TRIED]:
+        each, same_name = formats[main.suffix.lower()], main.stem.casefold() == stem
+        names_its_files = each is not _NIHON_KOHDEN and each.signature is not None
+        if not (same_name or names_its_files):
+            continue
+        try:
+            if each is _NIHON_KOHDEN and not each.matches(_head(main)):
+                continue
+            recording = each.open(main)
+        except RecordingError:
+            if same_name:
+                raise
+            continue
+        if not names_its_files or path.name.casefold() in (file.name.casefold() for file in recording.files):
+            return recording
+    return None
+
+
+def _shared(first: str, second: str) -> int:
+    return next(
+        (at for at, pair in enumerate(zip(first, second, strict=False)) if pair[0] != pair[1]), len(first)
+    )
+
+
+def _why_not(head: bytes, suffix: str) -> str:
+    if head.startswith((b"PK\3\4", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!")):
+        return "is a compressed archive; unpack it first"
+    if suffix in _CLOSED_FORMATS:
+        return f"looks like {_CLOSED_FORMATS[suffix]} file, which cannot be read; export it as EDF+"
+    if mains := [each.suffix for each in _FORMATS if suffix in each.companions]:
+        return f"is no recording by itself, and its {' or '.join(mains)} file is not in the same folder"
+    if suffix in _MAIN_SUFFIXES:
+        return f"is damaged or misnamed: it does not start as a {suffix} file does"
+    return (
+        "is not a recording in a known format "
+        "(EDF, BDF, Nihon Kohden, Persyst, BrainVision, EEGLAB, FIF, Micromed, Nicolet)"
+    )
 
 
 def find_recordings(folder: str | Path, recursive: bool = True) -> list[Path]:
-    """One path for each recording, in natural order. Hidden files and folders are passed over."""
+    """One path for each recording, by suffix, in natural order. Hidden files and folders are passed over."""
     found = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if recursive and not name.startswith(".")]
-        found += [Path(parent, n) for n in names if not n.startswith(".") and n.lower().endswith(SUFFIXES)]
+        found += _recordings_among([Path(parent, name) for name in names if not name.startswith(".")])
     return sorted(found, key=_natural_key)
+
+
+def _recordings_among(paths: list[Path]) -> Iterator[Path]:
+    names = {path.name.lower() for path in paths}
+    has_brainvision = any(name.endswith(".vhdr") for name in names)
+    for path in paths:
+        name, stem, suffix = path.name.lower(), path.stem.lower(), path.suffix.lower()
+        if not name.endswith(_MAIN_SUFFIXES) or _NOT_RAW_FIF.search(name):
+            continue
+        if suffix == ".eeg":
+            wanted = f"{stem}.vhdr" not in names and (not has_brainvision or f"{stem}.pnt" in names)
+        elif suffix == ".lay":  # beside another recording it holds comments only
+            wanted = f"{stem}.dat" in names or not any(
+                stem + end in names for end in (*_EDF_SUFFIXES, ".eeg")
+            )
+        elif suffix == ".fif":  # the later parts of a split file
+            wanted = not (part := re.fullmatch(r"(.*)-[0-9]+", stem)) or f"{part[1]}.fif" not in names
+        else:
+            wanted = suffix != ".data" or f"{stem}.head" in names
+        if wanted:
+            yield path
 
 
 def _natural_key(path: Path) -> list[list[str | int]]:

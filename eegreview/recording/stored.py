@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from eegreview.recording import limits
-from eegreview.recording.channels import make_channels
+from eegreview.recording.inputs import UNSCALED, Input, Scale, channels_of
 from eegreview.recording.model import Annotation, Progress, Recording, no_progress, sample_range
 
 
@@ -40,6 +40,10 @@ class Request:
 class StoredRecording(Recording):
     """A reader calls ``_set_channels`` and then ``_set_runs``, and gives ``_fill`` and ``_read_notes``."""
 
+    stored_bits: int | None = None
+    """The width of the signed integers that ``read_stored`` gives; None for a file of floats."""
+    scales: tuple[Scale, ...]
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.start = None
@@ -50,30 +54,25 @@ class StoredRecording(Recording):
     def _fill(self, requests: Sequence[Request]) -> None:
         """Read samples that all lie in one run."""
 
-    @abstractmethod
     def _read_notes(self, progress: Progress) -> Iterable[Annotation]:
         """The file's notes, in any order."""
+        return ()
 
     def _notice(self, *notices: str) -> None:
         self.notices = tuple(dict.fromkeys((*self.notices, *notices)))
 
-    def _set_channels(
-        self,
-        labels: Sequence[str],
-        units: Sequence[str],
-        frames_per_s: float,
-        per_frame: Sequence[int] | None = None,
-    ) -> None:
+    def _set_channels(self, inputs: Sequence[Input], frames_per_s: float) -> None:
         self._frames_per_s = frames_per_s
-        self._per_frame = per_frame or [1] * len(labels)
+        self._per_frame = [each.per_frame for each in inputs]
+        self.scales = tuple(each.scale or UNSCALED for each in inputs)
         rates_hz = [float(f"{count * frames_per_s:.14g}") for count in self._per_frame]
         limits.check_rates(self.path, rates_hz)
-        self.channels, notices = make_channels(labels, rates_hz, units)
+        self.channels, notices = channels_of(inputs, rates_hz, integers=bool(self.stored_bits))
         self._notice(*notices)
 
-    def _set_runs(self, starts: Iterable[tuple[int, float]], frames: int) -> None:
+    def _set_runs(self, starts: Iterable[tuple[int, float]], frames: int, precision_s: float = 0.0) -> None:
         """``starts`` gives a frame and its time wherever the file notes one. A late start is a gap."""
-        tolerance_s = 0.5 / max((channel.rate_hz for channel in self.channels), default=1.0)
+        tolerance_s = max(precision_s, 0.5 / max((channel.rate_hz for channel in self.channels), default=1.0))
         kept = [(0, 0.0)]
         for frame, start_s in starts:
             last_frame, last_s = kept[-1]
@@ -95,15 +94,33 @@ class StoredRecording(Recording):
         run = self._runs[max(0, bisect_right(self._runs, frame, key=lambda run: run.first_frame) - 1)]
         return round(run.start_s + (frame - run.first_frame) / self._frames_per_s, 9)
 
+    def _note_at(self, frame: float, frames: float, text: str, channels: tuple[str, ...] = ()) -> Annotation:
+        """A note that the file places by counting stored frames. A gap at its very end is not part of it."""
+        onset_s = self._time_of(frame)
+        inside = min(frames, 0.5)
+        stop_s = (
+            self._time_of(frame + frames - inside) + inside / self._frames_per_s if frames > 0 else onset_s
+        )
+        return Annotation(onset_s, round(stop_s - onset_s, 6), text, channels)
+
     def read(self, indices: Sequence[int], start_s: float, stop_s: float) -> list[np.ndarray]:
+        return self._read(indices, start_s, stop_s, np.float32(np.nan))
+
+    def read_stored(self, indices: Sequence[int], start_s: float, stop_s: float) -> list[np.ndarray]:
+        """Like ``read``, but the file's own integers (see ``stored_bits`` and ``scales``), 0 in gaps."""
+        return self._read(indices, start_s, stop_s, np.int32(0))
+
+    def _read(
+        self, indices: Sequence[int], start_s: float, stop_s: float, blank: np.generic
+    ) -> list[np.ndarray]:
         wanted = [sample_range(start_s, stop_s, self.channels[index].rate_hz) for index in indices]
         first = bisect_right(self.segments, start_s, key=lambda segment: segment[1])
         last = bisect_right(self.segments, stop_s, key=lambda segment: segment[0])
         whole = last - first == 1 and self.segments[first][0] <= start_s and stop_s <= self.segments[first][1]
-        rows = [np.empty(len(samples), np.float32) for samples in wanted]
+        rows = [np.empty(len(samples), blank.dtype) for samples in wanted]
         if not whole:
             for row in rows:
-                row.fill(np.nan)
+                row.fill(blank)
         for run, segment in zip(self._runs[first:last], self.segments[first:last], strict=True):
             requests = []
             for index, samples, row in zip(indices, wanted, rows, strict=True):

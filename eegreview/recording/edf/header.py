@@ -1,17 +1,16 @@
 """The header of an EDF or BDF file, with the slips of real writers repaired."""
 
-import contextlib
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, timedelta
 
 from eegreview.errors import RecordingError
 from eegreview.recording import limits
 from eegreview.recording.datafile import DataFile
+from eegreview.recording.dates import MONTHS, UNKNOWN_START, moment
 from eegreview.recording.text import field, number, whole_number
 
 _SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _ANNOTATION_LABEL = re.compile(r"[EB]DF[ _+]*Annotations?", re.IGNORECASE)
 _SPARE_SIGNALS = 64  # annotation signals, which are not channels
 
@@ -88,7 +87,7 @@ def read_header(file: DataFile) -> Header:
     recording = field(fixed[88:168])
     start = _start(field(fixed[168:176]), field(fixed[176:184]), recording)
     if start is None:
-        notices.append("The start date or time in the header is not valid, so times are shown as elapsed.")
+        notices.append(UNKNOWN_START)
     variant = field(fixed[192:236]).upper()[3:5]
     name = ("BDF" if sample_bytes == 3 else "EDF") + (variant if variant in ("+C", "+D") else "")
     return Header(
@@ -174,21 +173,20 @@ def _start(date_text: str, time_text: str, recording: str) -> datetime | None:
     hours, minutes, seconds = clock
     if (hours > 23 and clock != [24, 0, 0]) or minutes > 59 or seconds > 60:
         return None
-    return datetime.combine(day, time()) + timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    return day + timedelta(hours=hours, minutes=minutes, seconds=seconds)
 
 
-def _start_date(date_text: str, recording: str) -> date | None:
+def _start_date(date_text: str, recording: str) -> datetime | None:
     """EDF+ repeats the date with its century."""
-    match = re.match(r"STARTDATE +([0-9]{1,2})-([A-Z]{3})-((?:1[89]|2[0-9])[0-9]{2})\b", recording.upper())
-    with contextlib.suppress(ValueError):
-        if match:
-            return date(int(match[3]), _MONTHS.index(match[2]) + 1, int(match[1]))
-    with contextlib.suppress(ValueError):
-        day, month, year = _three_numbers(date_text)
-        if year < 100:
-            year += 1900 if year >= 85 else 2000
-        return date(year, month, day) if 1800 <= year < 3000 else None
-    return None
+    match = re.match(r"STARTDATE +([0-9]{1,2})-([A-Z]{3})-([0-9]{4})\b", recording.upper())
+    if (
+        match
+        and match[2] in MONTHS
+        and (day := moment(int(match[3]), MONTHS.index(match[2]) + 1, int(match[1])))
+    ):
+        return day
+    parts = _three_numbers(date_text)
+    return moment(*reversed(parts)) if len(parts) == 3 else None
 
 
 def identity(header: Header) -> dict[str, str]:

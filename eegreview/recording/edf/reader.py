@@ -1,7 +1,6 @@
 """An EDF or BDF file as a ``Recording``."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -12,10 +11,10 @@ from eegreview.recording.datafile import DataFile, Reader
 from eegreview.recording.edf import tal
 from eegreview.recording.edf.gaps import find_starts
 from eegreview.recording.edf.header import Signal, identity, read_header
-from eegreview.recording.model import Annotation, Kind, Progress
+from eegreview.recording.inputs import Input, Scale
+from eegreview.recording.model import Annotation, Progress
 from eegreview.recording.stored import Request, StoredRecording
 from eegreview.recording.text import listing
-from eegreview.recording.units import MICROVOLT, microvolts_in
 
 SIMULATED_MARK = "eegreview_simulation"
 """The equipment named in the header of a simulated recording."""
@@ -24,7 +23,6 @@ _BLOCK_BYTES = 2 * 2**20
 _SEEK_BYTES = 32 * 2**10
 """One more read costs about as much as reading this many bytes."""
 _STAMP_BYTES = 64
-_COARSEST_STEP_UV = 100.0
 
 
 class EdfRecording(StoredRecording):
@@ -48,33 +46,10 @@ class EdfRecording(StoredRecording):
             limits.check_channel_count(path, len(self.signals))
         else:
             self._notice("The file holds annotations only, and no signals.")
-        self._calibrate()
+        self.stored_bits = 8 * header.sample_bytes
+        inputs = [Input(each.label, each.unit, _scale(each), each.per_record) for each in self.signals]
+        self._set_channels(inputs, 1 / (header.record_s or 1.0))
         self._place_records()
-
-    def _calibrate(self) -> None:
-        scales = [_scale(signal) for signal in self.signals]
-        self._scales = [scale or (1.0, 0.0) for scale in scales]
-        self._set_channels(
-            [signal.label for signal in self.signals],
-            [signal.unit if scale else "" for signal, scale in zip(self.signals, scales, strict=True)],
-            1 / (self.header.record_s or 1.0),
-            [signal.per_record for signal in self.signals],
-        )
-        self.channels = tuple(
-            channel if channel.label or scale else replace(channel, kind=Kind.SPACER)
-            for channel, scale in zip(self.channels, scales, strict=True)
-        )
-        shown = [pair for pair in zip(self.channels, scales, strict=True) if pair[0].kind is not Kind.SPACER]
-        if unscaled := [channel.label for channel, scale in shown if not scale]:
-            self._notice(f"The header's range is unusable, so stored numbers are shown: {listing(unscaled)}.")
-        if coarse := [
-            channel.label
-            for channel, scale in shown
-            if scale and channel.electrode and channel.unit == MICROVOLT and abs(scale[0]) > _COARSEST_STEP_UV
-        ]:
-            self._notice(
-                f"The header's unit is probably wrong, making amplitudes too large: {listing(coarse)}."
-            )
 
     def _place_records(self) -> None:
         header = self.header
@@ -158,16 +133,12 @@ class EdfRecording(StoredRecording):
             done += count
 
     def _convert(self, raw: np.ndarray, index: int, out: np.ndarray) -> None:
-        gain, shift = self._scales[index]
         if self.header.sample_bytes == 2:
-            out[:] = raw.view("<i2")
-            out += np.float32(shift)
-            out *= np.float32(gain)
+            stored = raw.view("<i2")
         else:
             # Each 24-bit sample is the top of a 32-bit word that starts one byte earlier.
-            padded = np.concatenate([raw[:1], raw])
-            words = np.ndarray(len(out), "<i4", padded, strides=(3,))
-            out[:] = ((words >> 8) + shift) * gain
+            stored = np.ndarray(len(out), "<i4", np.concatenate([raw[:1], raw]), strides=(3,)) >> 8
+        self.scales[index].apply(stored, out)
 
     def _note_bytes(self, progress: Progress) -> Iterator[np.ndarray]:
         """The annotation signals, a row for each record. Small records are read in long sequential blocks."""
@@ -206,12 +177,8 @@ class EdfRecording(StoredRecording):
         yield from (Annotation(*key, tuple(dict.fromkeys(names))) for key, names in on_channels.items())
 
 
-def _scale(signal: Signal) -> tuple[float, float] | None:
-    """Gain and shift: value = (stored + shift) * gain, in µV for a voltage."""
+def _scale(signal: Signal) -> Scale | None:
     if signal.physical is None or signal.digital is None:
         return None
     step = (signal.physical[1] - signal.physical[0]) / (signal.digital[1] - signal.digital[0])
-    if not 1e-20 < abs(step) < 1e12:
-        return None
-    shift = signal.physical[0] / step - signal.digital[0]
-    return (step * (microvolts_in(signal.unit) or 1.0), shift) if abs(shift) < 1e12 else None
+    return Scale.checked(step, signal.unit, signal.physical[0] / step - signal.digital[0]) if step else None
