@@ -27,8 +27,8 @@ class AmbiguousError(AnnotationError):
     """A file that can be read in more than one way. It is read once the question is answered."""
 
     def __init__(self, path: Path, question: Question) -> None:
-        answers = " or ".join(f"{question.key}={answer}" for answer in list(question.choices)[:4])
-        super().__init__(path, f"{question.text} Choose with --assume {answers}")
+        answers = " or ".join(list(question.choices)[:13]) + (" or …" if len(question.choices) > 13 else "")
+        super().__init__(path, f"{question.text} Choose with --assume {question.key}={answers}")
         self.question = question
 
 

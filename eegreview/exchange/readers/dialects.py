@@ -7,6 +7,7 @@ from datetime import datetime
 from eegreview.exchange.readers.context import Context
 from eegreview.exchange.readers.grid import Grid
 from eegreview.exchange.readers.marks import from_text, shifted
+from eegreview.exchange.readers.text import keyword
 from eegreview.exchange.seizure_words import CODES
 from eegreview.review.events import Event
 
@@ -28,7 +29,7 @@ def finish(events: list[Event], grid: Grid, context: Context) -> list[Event]:
     name = format_name(grid)
     if name in (SZCORE, TUSZ):
         _check_duration(grid, context)
-        events = [_coded(event) for event in events if event.label.casefold() != "bckg"]
+        events = [_coded(event) for event in events if keyword(event.label) != "bckg"]
         return _across_channels(events) if name == TUSZ else events
     if name == MNE:
         return shifted([from_text(event) for event in events], _origin(grid, context), context)
@@ -38,7 +39,7 @@ def finish(events: list[Event], grid: Grid, context: Context) -> list[Event]:
 
 
 def _coded(event: Event) -> Event:
-    code = CODES.get(event.label.casefold(), event.label)
+    code = CODES.get(keyword(event.label), event.label)
     return event if code == event.label else replace(event, label=code)
 
 

@@ -39,6 +39,8 @@ def text_grid(text: str, context: Context) -> Grid:
         if best and best[0].score > 1 and _TIME.match(line):
             break
         for separator in _SEPARATORS:
+            if separator == _SPACE and re.search("[\t;,|]", line):
+                continue
             cells = _split(tidy(line.lstrip().lstrip("#")) if "#" in line[:3] else line, separator)
             header = Header(cells)
             if _is_header(header, cells, separator) and header.score > (best[0].score if best else 0):
@@ -61,7 +63,7 @@ def sheet_grid(rows: list[Row]) -> Grid | None:
 
 def _is_header(header: Header, cells: Sequence[str], separator: str) -> bool:
     """Tells a header from a title, or from a line such as ``Start, 10:00:00`` above the table."""
-    if separator == _SPACE and any(not column.role for column in header.columns):
+    if separator == _SPACE and (len(header.all("onset")) > 1 or not all(c.role for c in header.columns)):
         return False
     return header.score > 2 or not any(_TIME.fullmatch(cell.strip()) for cell in cells)
 

@@ -11,6 +11,7 @@ from eegreview.exchange.readers.context import Context, quoted
 from eegreview.exchange.readers.dialects import finish, format_name
 from eegreview.exchange.readers.grid import Grid, Row
 from eegreview.exchange.readers.numbers import Numbers
+from eegreview.exchange.readers.text import keyword
 from eegreview.exchange.readers.times import Times, is_blank
 from eegreview.exchange.seizure_words import seizure_code
 from eegreview.review.events import Event, Status
@@ -18,6 +19,7 @@ from eegreview.review.events import Event, Status
 _STATUSES = {status.value: status for status in Status} | {"unreviewed": Status.CANDIDATE}
 _NUMBER = re.compile(r"[+-]?[\d.]+")
 _ELECTRODES = re.compile(r"(?:[A-Za-z]{1,3}(?:\d+|[zZ])(?:-\w+)?(?: +|$))+")
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|mean|average|count):?", re.IGNORECASE)
 _NO = {"0", "no", "n", "false", "nein", "non"}
 _YES = {"1", "yes", "y", "true", "x", "ja", "oui"}
 
@@ -69,6 +71,9 @@ def _data_rows(grid: Grid, context: Context) -> list[Row]:
     for line, cells in grid.rows:
         if len(cells) != width:
             cells = cells + [""] * (width - len(cells))
+        if onset and line == grid.rows[-1][0] and _TOTAL.fullmatch(cells[0]):
+            skipped.append(line)
+            continue
         if not cells[onset][:1].isdigit():
             if cells[0].startswith("#") or cells[onset].casefold() == header.onset.name.casefold():
                 continue
@@ -89,7 +94,7 @@ def _data_rows(grid: Grid, context: Context) -> list[Row]:
 
 def _is_remark(cells: list[str], onset: str) -> bool:
     """Whether a row is no event at all, as opposed to an event whose onset is mistyped."""
-    if is_blank(onset) or re.match("total|sum|mean|average|count|[-=:+ ]+$", onset.casefold()):
+    if is_blank(onset) or _TOTAL.fullmatch(onset) or not onset.strip("-=:+ "):
         return True
     return sum(map(bool, cells)) == 1 and not re.match(r"\W*\d|\w{3,9},? \d.*\d:\d", onset)
 
@@ -194,7 +199,7 @@ def _is_flag(cell: str) -> bool:
 
 def _statuses(cells: list[str], rows: list[Row], context: Context) -> list[Status]:
     """A word that is none of ours, such as "unsure", never makes an accepted event."""
-    words = [cell.casefold() for cell in cells]
+    words = list(map(keyword, cells))
     if not any(words):
         return [Status.ACCEPTED] * len(words)
     context.states_status = True
@@ -208,7 +213,7 @@ def _statuses(cells: list[str], rows: list[Row], context: Context) -> list[Statu
 @lru_cache(maxsize=1024)
 def _channels(cell: str, from_mne: bool) -> tuple[str, ...]:
     cell = unguard(cell)
-    if is_blank(cell) or cell.casefold() in ("all", "term"):
+    if is_blank(cell) or keyword(cell) in ("all", "term"):
         return ()
     if from_mne:
         return tuple(name.strip().replace("{COLON}", ":") for name in cell.split(":"))

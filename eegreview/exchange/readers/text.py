@@ -30,8 +30,10 @@ _CODE_PAGES = {
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7fÀ-ÏÑ-ÜßÀ-ïñ-üœŒµ°±²½×–—‘’“”„…€«»¿¡ºª§·•\xa0]|[À-ÿ]{3}|[A-Za-z][‘“”„…±²½«»¿¡§•×][a-z]"
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _INVISIBLE = re.compile("^\ufeff+|(?<=\n)\ufeff|[\x1a\x00]+\\Z")
-_SPACES = {0xA0: " ", 0x202F: " ", 0x2009: " ", 0x3000: " ", 0x200B: None, 0x2212: "-", 0xFEFF: None}
+_TYPOGRAPHY = {0xA0: " ", 0x202F: " ", 0x2009: " ", 0x3000: " ", 0x200B: None, 0x2212: "-", 0xFEFF: None}
+_TYPOGRAPHY |= {0xFF01 + code: chr(0x21 + code) for code in range(94)}  # full-width forms
 
 
 def decode(data: bytes, context: Context) -> str:
@@ -40,7 +42,7 @@ def decode(data: bytes, context: Context) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        if encoding != "utf-8" or data.startswith(codecs.BOM_UTF8):
+        if encoding != "utf-8":
             line = data.count(b"\n", 0, error.start) + 1
             raise context.error(f"the text is damaged: it is not valid {encoding.upper()}", line) from error
         if b"\0" in data.rstrip(b"\0"):
@@ -68,7 +70,18 @@ def _unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def _is_mostly_utf8(text: str) -> bool:
+    """As after an edit in another program. Other code pages are valid UTF-8 only here and there."""
+    stray = len(_STRAY.findall(text))
+    return text[0] == "\ufeff" or len(re.findall("[À-ſ]", text)) >= max(2, stray)
+
+
 def _from_code_page(data: bytes, position: int, context: Context) -> str:
+    line = data.count(b"\n", 0, position) + 1
+    mixed = data.decode(errors="surrogateescape")
+    if "encoding" not in context.answers and _is_mostly_utf8(mixed):
+        context.notice(f"Line {line}: bytes that are not UTF-8 like the rest were read as Western European.")
+        return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     sample = re.split(rb"[\r\n]", data[position : position + 30])[0]
     sample = re.split(rb"[\r\n\t,;]", data[max(0, position - 20) : position])[-1] + sample
     pages = dict(_CODE_PAGES)
@@ -82,14 +95,18 @@ def _from_code_page(data: bytes, position: int, context: Context) -> str:
         except (ValueError, LookupError):
             continue
     western = "cp1252" in choices and not _NOT_WESTERN.search(data.decode("cp1252"))
-    line = data.count(b"\n", 0, position) + 1
     text = f"line {line}: the text is not UTF-8, and the file does not name its encoding."
     return data.decode(context.choose("encoding", text, choices, "cp1252" if western else None))
 
 
 def tidy(text: str) -> str:
-    """Without surrounding space, and with plain spaces and minus signs for typographic ones."""
-    return (text if text.isascii() else text.translate(_SPACES)).strip()
+    """Without surrounding space, and with plain spaces, signs and digits for typographic ones."""
+    return (text if text.isascii() else text.translate(_TYPOGRAPHY)).strip()
+
+
+def keyword(text: str) -> str:
+    """A word of a fixed vocabulary, however it was typed."""
+    return tidy(text).casefold().rstrip(".")
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -123,12 +123,14 @@ class Times:
                     self._context.notice(
                         f"The numbers under {quoted(column.name)} were read as {name} times."
                     )
-                    return [None if value is None else value * unit_s - start_s for value in values]
+                    return [None if value is None else round(value * unit_s - start_s, 3) for value in values]
         return values
 
     def _day(self, cell: str, row: int) -> Mapping[str, date]:
         if found := split_date(cell, self._year):
             return found[0]
+        if re.fullmatch(r"[2-6]\d{4}", cell):
+            return {"": date.fromordinal(_SPREADSHEET_EPOCH.toordinal() + int(cell))}
         if number := re.fullmatch(r"(?:day ?)?([1-9]\d?)", cell.casefold()):
             self._context.notice("Day 1 was taken to be the date on which the recording starts.")
             first = self._known_start(cell, row).toordinal()
@@ -234,9 +236,11 @@ class Times:
         others = [way for way in readings if not _same(readings[way], readings[best])]
         if not others:
             return best
-        if key not in self._context.answers and all(fits(way) * 2 < fits(best) for way in others):
+        rival = max(map(fits, others))
+        if not rival and fits(best) and best not in ("elapsed", "mm:ss") and key not in self._context.answers:
             return best
-        return self._context.choose(key, text, {way: names[way] for way in readings})
+        choices = {way: names[way] for way in readings}
+        return self._context.choose(key, text, choices, best if fits(best) > rival else None)
 
 
 def _same(first: Sequence[float], second: Sequence[float]) -> bool:

@@ -137,8 +137,13 @@ def _write_book(path: Path, content: Content, events: Sequence[Event], progress:
         ]
         for line in lines:
             about.append([_cell(about, line)])
-    finally:
-        book.save(packed)  # also after a cancel: only saving removes openpyxl's temporary files
+        book.save(packed)
+    except BaseException:
+        # openpyxl keeps each sheet in a temporary file, which only closing and saving remove.
+        for finish in (sheet.close, about.close, lambda: book.save(io.BytesIO())):
+            with contextlib.suppress(Exception):
+                finish()
+        raise
     path.write_bytes(packed.getbuffer())
 
 

@@ -1,0 +1,208 @@
+"""EDF+ and BDF+: the whole recording or a clip, streamed with its samples unchanged, or annotations only."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import chain, repeat
+from pathlib import Path
+
+import numpy as np
+
+from eegreview.exchange.cells import counted, decimal
+from eegreview.exchange.content import Content, mark_text
+from eegreview.exchange.formats import Options, Output
+from eegreview.exchange.writers import edf_header
+from eegreview.exchange.writers.edf_header import (
+    SignalFields,
+    annotation_list,
+    ascii_text,
+    spread_over,
+    stamp,
+)
+from eegreview.exchange.writers.edf_records import Layout, lay_out
+from eegreview.exchange.writers.edf_samples import (
+    RecodedSamples,
+    digital_limits,
+    records_in_a_block,
+    samples_of,
+)
+from eegreview.exchange.writers.losses import changed, not_carried, tally
+from eegreview.recording.edf.reader import SIMULATED_MARK
+from eegreview.recording.model import Progress, Span
+from eegreview.review.events import Event, Status
+
+_NO_DATE = datetime(1985, 1, 1)
+_CONTROL = re.compile(r"\r\n|[\x00\x14\x15\r\n]")
+_LISTS_PER_RECORD = 500
+PADDING_NOTE = "BAD_ACQ_SKIP"
+"""MNE's name for samples that were never acquired."""
+
+
+def edf(content: Content, options: Options, path: Path) -> Output:
+    return _with_signals(content, options, "EDF")
+
+
+def bdf(content: Content, options: Options, path: Path) -> Output:
+    return _with_signals(content, options, "BDF")
+
+
+def annotations_only(content: Content, options: Options, path: Path) -> Output:
+    events = content.of(Status.ACCEPTED, Status.NOTE)
+    losses = _text_losses(content, events, ())
+
+    def write(file: Path, progress: Progress) -> None:
+        start, fraction_s = _start(content, 0.0)
+        lists = list(_lists(events, fraction_s, ()))
+        records = len(lists) // _LISTS_PER_RECORD + 1
+        notes = _Notes(lists, records, fraction_s, 2)
+        with file.open("wb") as stream:
+            stream.write(_header(content, "EDF+C", start, records, 0.0, [], [], notes))
+            stream.write(notes.rows([fraction_s] * records).tobytes())
+
+    return Output(tally(events, content), write, losses)
+
+
+def _with_signals(content: Content, options: Options, kind: str) -> Output:
+    recording, clip = content.recording, next(iter(options.clips), None)
+    layout = lay_out(recording, clip)
+    width = 2 if kind == "EDF" else 3
+    samples = samples_of(recording, layout, width)
+    events = content.of(Status.ACCEPTED, Status.NOTE)
+    if clip:
+        events = list(_within(events, layout.span))
+    labels = [channel.label for channel in recording.channels]
+    unique = [label for label in labels if labels.count(label) == 1 and label == ascii_text(label)[:16]]
+    losses = _text_losses(content, events, unique) + _layout_losses(layout, clip)
+    if altered := [label for label in labels if label != ascii_text(label)[:16]]:
+        losses.append(f"A label holds 16 ASCII characters. Changed: {', '.join(altered[:8])}.")
+
+    def write(file: Path, progress: Progress) -> list[str]:
+        first_s = layout.span[0]
+        start, fraction_s = _start(content, first_s)
+        padding = [Event("", begin_s, end_s - begin_s, PADDING_NOTE) for begin_s, end_s in layout.padded]
+        lists = list(_lists([*events, *padding], fraction_s - first_s, unique))
+        stamps_s = np.concatenate(
+            [
+                round(piece.start_s - first_s + fraction_s, edf_header.STAMP_PLACES)
+                + np.arange(piece.records) * layout.stated_record_s
+                for piece in layout.pieces
+            ]
+        )
+        notes = _Notes(lists, layout.records, stamps_s[-1], width)
+        share = 0.3 if isinstance(samples, RecodedSamples) else 0.0
+        fields = samples.fields(lambda done: progress(share * done))
+        variant = f"{kind}+{'C' if len(layout.pieces) == 1 else 'D'}"
+        with file.open("wb") as stream:
+            stream.write(
+                _header(
+                    content, variant, start, layout.records, layout.record_s, fields, layout.per_record, notes
+                )
+            )
+            done = 0
+            for block in samples.blocks(records_in_a_block(layout, notes.room)):
+                stream.write(
+                    np.hstack([*block, notes.rows(stamps_s[done : done + len(block[0])].tolist())]).data
+                )
+                done += len(block[0])
+                progress(share + (1 - share) * done / layout.records)
+        return samples.losses()
+
+    extent = f"{decimal(layout.span[0], 3)} to {decimal(layout.span[1], 3)} s of" if clip else "all of"
+    return Output(f"{extent} {counted(len(labels), 'channel')}, {tally(events, content)}", write, losses)
+
+
+class _Notes:
+    """The annotation signal: each record's stamp, then the next part of the lists."""
+
+    def __init__(self, lists: Sequence[bytes], records: int, last_stamp_s: float, width: int) -> None:
+        parts = spread_over(lists, records)
+        longest_stamp = len(stamp(int(last_stamp_s) + 0.1111111))
+        self.samples = -(-(longest_stamp + max(map(len, parts), default=0)) // width)
+        self.room = self.samples * width
+        self._parts = chain(parts, repeat(b""))
+
+    def rows(self, stamps_s: Sequence[float]) -> np.ndarray:
+        raw = b"".join((stamp(at_s) + next(self._parts)).ljust(self.room, b"\0") for at_s in stamps_s)
+        return np.frombuffer(raw, np.uint8).reshape(-1, self.room)
+
+
+def _start(content: Content, offset_s: float) -> tuple[datetime, float]:
+    """The header's whole second, and the fraction that stamps and onsets add."""
+    start = (content.recording.start or _NO_DATE) + timedelta(seconds=offset_s)
+    if content.start is None:  # the time of day identifies nobody, and tells day from night
+        start = datetime.combine(_NO_DATE, start.time())
+    return start.replace(microsecond=0), start.microsecond / 1e6
+
+
+def _header(
+    content: Content,
+    variant: str,
+    start: datetime,
+    records: int,
+    record_s: float,
+    signals: Sequence[SignalFields],
+    per_record: Sequence[int],
+    notes: _Notes,
+) -> bytes:
+    identity = {} if content.anonymous else dict(content.recording.identity)
+    if content.recording.simulated:
+        identity["Equipment"] = SIMULATED_MARK
+    own = SignalFields(f"{variant[:3]} Annotations", "", (-1, 1), digital_limits(notes.room // notes.samples))
+    return edf_header.header_bytes(
+        variant,
+        edf_header.patient_field(identity),
+        edf_header.recording_field(identity, start if content.start else None),
+        start,
+        records,
+        record_s,
+        [*signals, own],
+        [*per_record, notes.samples],
+    )
+
+
+def _within(events: Sequence[Event], span: Span) -> Iterator[Event]:
+    for event in events:
+        onset_s, stop_s = max(event.onset_s, span[0]), min(event.stop_s, span[1])
+        if onset_s < stop_s or span[0] <= event.onset_s < span[1]:
+            yield replace(event, onset_s=onset_s, duration_s=stop_s - onset_s)
+
+
+def _text(event: Event) -> str:
+    """The format allows line breaks, but MNE and edfio drop a note that has one."""
+    return _CONTROL.sub(" ", mark_text(event)).strip() or "(no text)"
+
+
+def _lists(events: Sequence[Event], shift_s: float, labels: Sequence[str]) -> Iterator[bytes]:
+    """An event on stored channels is written once for each, as ``text@@channel``, which MNE joins again."""
+    known = set(labels)
+    for event in events:
+        tails = [f"@@{name}" for name in event.channels] if known.issuperset(event.channels) else []
+        for tail in tails or [""]:
+            yield annotation_list(event.onset_s + shift_s, event.duration_s, _text(event) + tail)
+
+
+def _text_losses(content: Content, events: Sequence[Event], labels: Sequence[str]) -> list[str]:
+    known = set(labels)
+    unplaced = [
+        event if not known.issuperset(event.channels) else replace(event, channels=()) for event in events
+    ]
+    losses = not_carried(content, unplaced, "channels", "probability", "reviewer")
+    texts = (mark_text(event).strip() or "(no text)" for event in events)
+    return losses + changed(texts, map(_text, events), "Line breaks become spaces")
+
+
+def _layout_losses(layout: Layout, clip: Span | None) -> list[str]:
+    losses = []
+    if clip and (layout.span[0] < clip[0] - 1e-6 or layout.span[1] > clip[1] + 1e-6):
+        losses.append(f"Clips grow to whole records of {decimal(layout.record_s)} s.")
+    if layout.padded:
+        longest_s = decimal(max(stop_s - start_s for start_s, stop_s in layout.padded), 3)
+        losses.append(f"A last record is filled up by {longest_s} s, marked {PADDING_NOTE}.")
+    if len(layout.pieces) > 1:
+        losses.append(
+            "The gaps are kept, which makes the file discontinuous (+D). Some programs ignore them."
+        )
+    if (drift_s := abs(layout.stated_record_s - layout.record_s) * layout.records) > 0.001:
+        losses.append(f"The header cannot state the rate exactly: the end moves by {drift_s:.3f} s.")
+    return losses
