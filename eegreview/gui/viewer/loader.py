@@ -1,0 +1,171 @@
+"""Preparing pages away from the window's thread, so that a slow disk or a dense page never stalls it."""
+
+import contextlib
+import math
+import threading
+import time
+from collections import deque
+from dataclasses import dataclass
+from datetime import datetime
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QImage, QPainter
+
+from eegreview.errors import CancelledError, EegReviewError
+from eegreview.gui.theme import Colours
+from eegreview.gui.viewer.paper import Drawn, draw_grid, draw_traces
+from eegreview.gui.viewer.scales import Scaler
+from eegreview.gui.viewer.sheet import Sheet
+from eegreview.gui.viewer.view import PageView
+from eegreview.recording.model import Progress, Recording, no_progress
+from eegreview.signals.page import read_curves
+
+_KEPT_PAGES = 3
+_WORTH_FINISHING_S = 0.15
+"""A superseded page is dropped only once it has run this long, so a held key still shows pages going by."""
+
+
+@dataclass(frozen=True)
+class Request:
+    sheet: Sheet
+    view: PageView
+    clock: datetime | None
+    colours: Colours
+    scale: float
+    """Device pixels to one of the sheet's."""
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A page that is ready to show. After an ``error`` it has the grid alone."""
+
+    request: Request
+    rows: tuple[Drawn, ...]
+    image: QImage
+    error: Exception | None = None
+
+
+def read_rows(
+    recording: Recording, request: Request, scaler: Scaler, progress: Progress = no_progress
+) -> tuple[Drawn, ...]:
+    sheet, filters = request.sheet, request.view.filters
+    columns = math.ceil(sheet.width * request.scale)
+    curves = read_curves(recording, sheet.traces, (sheet.start_s, sheet.stop_s), filters, columns, progress)
+    scales = scaler.scales(sheet, curves, request.view.sensitivity_uv_per_mm, filters.low_cut_hz > 0)
+    return tuple(map(Drawn, curves, scales))
+
+
+class PageLoader(QObject):
+    """One page at a time: the one last asked for, and after it the one likely to be next."""
+
+    arrived = Signal(object)
+
+    def __init__(self, recording: Recording, parent: QObject) -> None:
+        super().__init__(parent)
+        self._recording = recording
+        self._scaler = Scaler(recording)
+        self._state = threading.Condition()
+        self._frames: deque[Frame] = deque(maxlen=_KEPT_PAGES)
+        self._wanted: Request | None = None
+        self._ahead: Request | None = None
+        self._thread: threading.Thread | None = None
+        self._stopped = False
+        self.cost_s = 0.0
+        """How long the last page took."""
+
+    def fetch(self, request: Request, wait_s: float) -> Frame | None:
+        """The page, if it is ready within ``wait_s``. Otherwise it comes through ``arrived``."""
+        with self._state:
+            self._wanted = self._ahead = None
+            frame = self._kept(request)
+            if frame and not frame.error:
+                return frame
+            if frame:
+                self._frames.remove(frame)
+            self._wanted = request
+            self._start()
+            self._state.wait_for(lambda: self._wanted is None or self._stopped, wait_s)
+            return self._kept(request)
+
+    def read_ahead(self, request: Request) -> None:
+        with self._state:
+            if not self._kept(request):
+                self._ahead = request
+                self._start()
+
+    def stop(self) -> None:
+        with self._state:
+            self._stopped = True
+            self._frames.clear()
+            thread = self._thread
+        if thread:
+            thread.join(2.0)  # a read from a lost share cannot be interrupted
+
+    def _kept(self, request: Request) -> Frame | None:
+        return next((frame for frame in self._frames if frame.request == request), None)
+
+    def _start(self) -> None:
+        if self._thread is None and not self._stopped:
+            self._thread = threading.Thread(target=self._work, name="pages")
+            self._thread.start()
+
+    def _work(self) -> None:
+        while True:
+            with self._state:
+                request, asked = self._wanted or self._ahead, self._wanted is not None
+                if request is None or self._stopped:
+                    self._thread = None
+                    return
+            try:
+                frame = self._prepare(request, asked)
+            except CancelledError:
+                continue
+            with self._state:
+                if self._ahead == request:
+                    self._ahead = None
+                if self._wanted == request:
+                    self._wanted, asked = None, True
+                self._frames.append(frame)
+                self._state.notify_all()
+            if asked:
+                with contextlib.suppress(RuntimeError):  # the window has gone
+                    self.arrived.emit(frame)
+
+    def _prepare(self, request: Request, asked: bool) -> Frame:
+        began = time.perf_counter()
+
+        def check(share: float = 1.0) -> None:
+            superseded = request not in (self._wanted, self._ahead) and self._wanted is not None
+            if self._stopped or (
+                superseded and (not asked or time.perf_counter() - began > _WORTH_FINISHING_S)
+            ):
+                raise CancelledError
+
+        rows: tuple[Drawn, ...] = ()
+        error: Exception | None = None
+        try:
+            rows = read_rows(self._recording, request, self._scaler, check)
+        except CancelledError:
+            raise
+        except OSError as failure:
+            error = EegReviewError(f"{self._recording.path}: {failure.strerror or failure}")
+        except Exception as failure:  # the window's thread shows it, or raises it if it is not ours
+            error = failure
+        check()
+        frame = Frame(request, rows, _render(request, rows), error)
+        self.cost_s = time.perf_counter() - began
+        return frame
+
+
+def _render(request: Request, rows: tuple[Drawn, ...]) -> QImage:
+    sheet = request.sheet
+    size = math.ceil(sheet.width * request.scale), math.ceil(sheet.height * request.scale)
+    image = QImage(*size, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(request.scale)
+    if request.scale % 1:  # the last row and column are only partly on the sheet
+        image.fill(request.colours.paper)
+    with QPainter(image) as painter:
+        painter.translate(-sheet.left, -sheet.top)
+        draw_grid(painter, sheet, request.clock, request.colours)
+        draw_traces(painter, sheet, rows, request.colours)
+    return image

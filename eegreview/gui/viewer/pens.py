@@ -1,0 +1,99 @@
+"""Strokes and lettering that pages, lanes and dialogs share. All text is drawn as plain text."""
+
+from functools import cache
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainter, QPen, QPolygonF
+from shiboken6 import VoidPtr
+
+LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
+RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
+CENTRE = Qt.AlignmentFlag.AlignCenter.value
+SMALL_PX = 11
+_ONE_LINE = Qt.TextFlag.TextSingleLine.value | Qt.TextFlag.TextDontClip.value
+
+
+@cache
+def font(size_px: int = SMALL_PX, bold: bool = False) -> QFont:
+    made = QFont(QGuiApplication.font())
+    made.setPixelSize(size_px)
+    made.setBold(bold)
+    return made
+
+
+def text_width(text: str, size_px: int = SMALL_PX, bold: bool = False) -> float:
+    return QFontMetricsF(font(size_px, bold)).horizontalAdvance(text)
+
+
+def write(
+    painter: QPainter,
+    rect: QRectF,
+    text: str,
+    colour: str,
+    align: int = LEFT,
+    size_px: int = SMALL_PX,
+    bold: bool = False,
+) -> None:
+    """One line, shortened with an ellipsis if it is too wide."""
+    chosen = font(size_px, bold)
+    if len(text) * size_px > rect.width():
+        text = QFontMetricsF(chosen).elidedText(text[:400], Qt.TextElideMode.ElideRight, rect.width() + 0.5)
+    painter.setFont(chosen)
+    painter.setPen(QColor(colour))
+    painter.drawText(rect, align | _ONE_LINE, text)
+
+
+def plate(painter: QPainter, corner: QPointF, text: str, ink: str, paper: QColor, bold: bool = False) -> None:
+    """Text on a backing, with its top left at ``corner``."""
+    rect = QRectF(corner.x(), corner.y(), plate_width(text, bold), SMALL_PX + 5)
+    painter.fillRect(rect, paper)
+    write(painter, rect, text, ink, CENTRE, bold=bold)
+
+
+def plate_width(text: str, bold: bool = False) -> float:
+    return round(text_width(text, bold=bold)) + 10
+
+
+def line(
+    painter: QPainter,
+    start: tuple[float, float],
+    end: tuple[float, float],
+    colour: str | QColor,
+    style: Qt.PenStyle = Qt.PenStyle.SolidLine,
+    width: float = 1.0,
+) -> None:
+    painter.setPen(QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap))
+    painter.drawLine(QPointF(*start), QPointF(*end))
+
+
+def polygon(x: np.ndarray, y: np.ndarray) -> QPolygonF:
+    """Filled through its memory: making a ``QPointF`` for each point would take longer than drawing it."""
+    made = QPolygonF()
+    made.resize(len(x))
+    if len(x):
+        points = np.frombuffer(VoidPtr(made.data(), 16 * len(x), True), np.float64)  # type: ignore[call-overload]
+        points[0::2], points[1::2] = x, y
+    return made
+
+
+def runs(mask: np.ndarray) -> list[list[int]]:
+    """Start and stop of each stretch of true values."""
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2).tolist()
+
+
+def polylines(x: np.ndarray, y: np.ndarray) -> list[QPolygonF]:
+    """The line through the points, broken wherever ``y`` is NaN. A lone point becomes a dot."""
+    return [
+        polygon(x[first:stop], y[first:stop])
+        if stop - first > 1
+        else polygon(x[first] + np.array([-1.0, 1.0]), y[[first, first]])
+        for first, stop in runs(~np.isnan(y))
+    ]
+
+
+def device_scale(painter: QPainter) -> float:
+    """Device pixels to one unit of the painter."""
+    return painter.deviceTransform().m11()

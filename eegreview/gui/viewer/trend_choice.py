@@ -1,0 +1,48 @@
+"""Which trends are shown, and how much of the window they may take."""
+
+from PySide6.QtCore import QObject, Signal
+
+from eegreview.gui.preferences import Preferences
+from eegreview.gui.viewer.trend_lanes import TRENDS
+
+_LEAST_LANE_PX, _USUAL_LANE_PX = 26, 46
+
+
+class TrendChoice(QObject):
+    changed = Signal()
+
+    def __init__(self, preferences: Preferences, parent: QObject) -> None:
+        super().__init__(parent)
+        self._preferences = preferences
+        self._compact = False
+        self.shown: bool = preferences.get("viewer.trends_shown", True)
+        self.tall = False
+
+    def includes(self, name: str) -> bool:
+        usual = ["left", "right"] if self._compact else ["left", "right", "aeeg"]
+        return name in self._preferences.get("viewer.trends", usual)
+
+    def arrangement(self, height_px: int, compact: bool) -> tuple[tuple[str, ...], int]:
+        """The trends for a viewer of this height, and the height of each."""
+        self._compact = compact
+        names = tuple(name for name in TRENDS if self.tall or (self.shown and self.includes(name)))
+        if self.tall:
+            return names, max(_LEAST_LANE_PX, round(0.48 * height_px / len(names)))
+        share = 0.09 if compact else 0.14
+        return names, max(_LEAST_LANE_PX, min(round(share * height_px / max(len(names), 1)), _USUAL_LANE_PX))
+
+    def switch(self) -> None:
+        self._show(not (self.shown or self.tall))
+
+    def switch_tall(self) -> None:
+        self.tall = not self.tall
+        self.changed.emit()
+
+    def switch_one(self, name: str) -> None:
+        self._preferences.set("viewer.trends", [one for one in TRENDS if self.includes(one) != (one == name)])
+        self._show(True)
+
+    def _show(self, shown: bool) -> None:
+        self.shown, self.tall = shown, False
+        self._preferences.set("viewer.trends_shown", shown)
+        self.changed.emit()
