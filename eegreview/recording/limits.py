@@ -1,6 +1,5 @@
 """The largest recording that is opened. A header that claims more is refused before anything is allocated."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -26,7 +25,7 @@ def check_channel_count(path: Path, count: int) -> None:
 
 def check_rates(path: Path, rates_hz: Sequence[float]) -> None:
     for rate_hz in rates_hz:
-        if not math.isfinite(rate_hz) or rate_hz <= 0:
+        if not rate_hz * MAX_DAYS * 86400 >= 1:
             raise RecordingError(path, f"has an impossible sampling rate ({rate_hz:g} Hz)")
         if rate_hz > MAX_RATE_HZ:
             raise RecordingError(path, f"claims a rate of {rate_hz:g} Hz; the limit is {MAX_RATE_HZ:,} Hz")
