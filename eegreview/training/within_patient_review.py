@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from eegreview.detectors.contract import Example
-from eegreview.detectors.few_shot.needs import Presumed, check_enough
+from eegreview.detectors.few_shot.needs import LEAST_SEIZURE_S, Presumed, check_enough
 from eegreview.recording.model import ChannelSetup, Span
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
@@ -34,6 +34,13 @@ class Teaching:
     def check(self) -> None:
         """Raises ``TooLittleError``, which says what is needed."""
         check_enough(_length_s(self.seizures), _length_s([*self.rejected, *self.background]))
+
+    @property
+    def advice(self) -> str:
+        """What the clinician can do when there is too little."""
+        if _length_s(self.seizures) < LEAST_SEIZURE_S:
+            return "Accept a candidate, or mark a seizure, and try again."
+        return "Reject the candidates that are no seizures, or raise the threshold, and try again."
 
     def examples(self, path: Path, setup: ChannelSetup, duration_s: float) -> list[Example]:
         """Rejections are an example of their own, so that hours of background cannot crowd them out."""

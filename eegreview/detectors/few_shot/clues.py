@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegreview.detectors.few_shot.dictionary import ATOMS, RATE_HZ, Shape
-from eegreview.detectors.few_shot.explanation import Clue, Explanation
+from eegreview.detectors.few_shot.explanation import SHOWN_S, Clue, Explanation
 from eegreview.detectors.few_shot.pursuit import SPAN, pursue
 from eegreview.detectors.few_shot.regions import MEMBERS, REGIONS
 from eegreview.detectors.few_shot.segments import FEATURES, cut_segments
@@ -14,7 +14,7 @@ from eegreview.detectors.few_shot.waveforms import ATOMS_A_SECOND, PIECE_S, SHAP
 from eegreview.signals.stage import Arrays
 
 _TOP = 5
-_SHOWN = round(1.5 * RATE_HZ)
+_SHOWN = round(SHOWN_S * RATE_HZ)
 _TYPICAL = 0.8
 """An example is taken at this rank by size: clear, but not the one artifact."""
 _NAMES = {

@@ -10,6 +10,7 @@ from eegreview.detectors.registry import Model
 from eegreview.errors import ModelError
 
 FILE_NAME = "explanation.json"
+SHOWN_S = 1.5
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Clue:
     waveform: str
     """The dictionary's waveform that the example matches; empty for a feature of the components."""
     samples_uv: tuple[float, ...]
-    """1.5 s of EEG."""
+    """``SHOWN_S`` of EEG."""
     matched: tuple[int, int]
     """The samples that match the waveform."""
 

@@ -4,7 +4,7 @@ import lightgbm
 import numpy as np
 
 from eegreview.detectors.few_shot.options import Options
-from eegreview.detectors.few_shot.segments import FEATURES, SMOOTHING_S, cut_segments
+from eegreview.detectors.few_shot.segments import SMOOTHING_S, cut_segments
 from eegreview.signals.stage import Arrays
 
 _CANDIDATES = np.arange(1, 100) / 100
@@ -14,7 +14,7 @@ _QUIET_HEADROOM = 0.05
 _FOLDS = 4
 _FOLD_BLOCK_S = 32
 _TRIAL_TREES = 80
-_ALIKE = 0.7
+_ALIKE = 0.65
 _ALIKE_FLANK = 0.4
 
 
@@ -27,7 +27,7 @@ class Table:
         self._cuts = [self._scored, *[cut_segments(tracks, False)] * (options.segments == "adaptive")]
         self._options, self._seed = options, seed
 
-    def grow(self, labels: np.ndarray, trees: int, depth: int = -1) -> lightgbm.Booster:
+    def grow(self, labels: np.ndarray, trees: int, **changes: float) -> lightgbm.Booster:
         """A forest from the segments that lie mostly in seconds of one label (1 or 0; NaN is left out)."""
         ictal, quiet = (
             np.concatenate([cut.mean_of(labels == value) for cut in self._cuts]) for value in (1, 0)
@@ -42,9 +42,8 @@ class Table:
             "objective": "l2",  # on labels of 0 and 1, its gain is Gini's and a leaf is a probability
             "bagging_fraction": 0.632,
             "bagging_freq": 1,
-            "feature_fraction_bynode": len(FEATURES) ** -0.5,
+            "feature_fraction_bynode": 1 / 3,
             "extra_trees": self._options.splits == "random",
-            "max_depth": depth,
             "num_leaves": 128,
             "min_data_in_leaf": 2,
             "min_data_in_bin": 1,
@@ -56,7 +55,7 @@ class Table:
             "force_col_wise": True,
             "verbose": -1,
         }
-        return lightgbm.train(settings, lightgbm.Dataset(features, target, weight=weights), trees)
+        return lightgbm.train(settings | changes, lightgbm.Dataset(features, target, weight=weights), trees)
 
     def score(self, forest: lightgbm.Booster, seconds: int) -> np.ndarray:
         return self._scored.by_second(predict(forest, self._scored.features), seconds)
@@ -77,12 +76,13 @@ class Table:
         """The seconds of up to ``most`` stretches of presumed background that resemble the seizures.
 
         Nobody has read that background, and a seizure in it would teach the forest to miss its like. Trees of
-        two splits cannot learn single stretches by heart, so such a one still scores high.
+        one split cannot learn single stretches by heart, so such a one still scores high.
         """
         found = np.zeros(len(labels), bool)
         if not most or not presumed.any():
             return found
-        probability = np.where(presumed, self.score(self.grow(labels, _TRIAL_TREES, 2), len(labels)), 0)
+        stumps = self.grow(labels, _TRIAL_TREES, max_depth=1, feature_fraction_bynode=0.5, extra_trees=False)
+        probability = np.where(presumed, self.score(stumps, len(labels)), 0)
         edges = np.flatnonzero(np.diff(probability > _ALIKE_FLANK, prepend=False, append=False)).reshape(
             -1, 2
         )
@@ -108,5 +108,6 @@ def paper_threshold(labels: np.ndarray, probability: np.ndarray) -> float:
 
 def quiet_threshold(labels: np.ndarray, probability: np.ndarray) -> float:
     """The paper's threshold, raised above all held-out background: a day holds a thousand times as much."""
-    floor = np.nanmax(probability[labels == 0]) + _QUIET_HEADROOM
+    blurred = np.convolve(labels == 1, np.ones(SMOOTHING_S + 2), "same") > 0
+    floor = probability[(labels == 0) & ~blurred].max(initial=0) + _QUIET_HEADROOM
     return round(float(np.clip(max(paper_threshold(labels, probability), floor), *_QUIET_RANGE)), 2)

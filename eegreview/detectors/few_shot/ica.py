@@ -49,6 +49,7 @@ def choose_components(
 
     These are the first ``count`` to enter both the list by Spearman correlation with the channels
     (equation 4) and the list by energy ratio. A component's sign is arbitrary, so correlations count by size.
+    Each column is as large as what its component gains in a seizure, which matters to the head map alone.
     """
     mixing, sources = fast_ica(np.concatenate([seizure, background], axis=1), rng)
     during, outside = np.split(sources, [seizure.shape[1]], axis=1)
@@ -56,7 +57,8 @@ def choose_components(
     energy_ratio = np.mean(during**2, axis=1) / np.maximum(np.mean(outside**2, axis=1), 1e-12)
     by_correlation, by_energy = ((-values).argsort().argsort() for values in (correlation, energy_ratio))
     order = np.lexsort((by_energy, np.maximum(by_correlation, by_energy)))
-    return mixing[:, order[: max(1, min(count, len(sources) // 2))]]
+    gained = np.sqrt(np.mean(during**2, axis=1) * np.maximum(1 - 1 / np.maximum(energy_ratio, 1), 0.01))
+    return (mixing * gained)[:, order[: max(1, min(count, len(sources) // 2))]]
 
 
 def _standard_ranks(rows: np.ndarray) -> np.ndarray:

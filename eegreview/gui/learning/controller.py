@@ -1,0 +1,189 @@
+"""“Learn this patient”: offering it, running it in the background, and handing the model to the session."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QFileDialog
+
+from eegreview.detectors.contract import Scores
+from eegreview.detectors.few_shot.explanation import change_times_s
+from eegreview.detectors.few_shot.needs import TooLittleError
+from eegreview.detectors.registry import default_name
+from eegreview.errors import EegReviewError
+from eegreview.gui.actions import make_action
+from eegreview.gui.jobs import ProcessJob
+from eegreview.gui.learning.panel import ExplanationPanel
+from eegreview.gui.learning.store import copy_model, explanation_in_use
+from eegreview.gui.plain import show_message
+from eegreview.gui.session import Session
+from eegreview.review.choices import LEARNED
+from eegreview.review.events import Status
+from eegreview.review.vocabulary import is_seizure
+from eegreview.training.within_patient_review import teaching_of
+
+if TYPE_CHECKING:
+    from eegreview.gui.main_window import MainWindow
+    from eegreview.gui.viewer.viewer import Viewer
+
+NOTICE = "learning"
+_OFFER = (
+    "This patient's other seizures are likely to resemble the one that you accepted. Look for them (Ctrl+L)?"
+)
+_MANY_FINDS = 20
+
+
+class Controller(QObject):
+    def __init__(self, window: "MainWindow", session: Session, viewer: "Viewer") -> None:
+        super().__init__(session)
+        self._window, self._session, self._viewer = window, session, viewer
+        self._job: ProcessJob | None = None
+        self._awaited = False
+        """A new model is scoring the recording, and its finds are still to be announced."""
+        self._snapped: Scores | None = None
+        self._seizures = self._count_seizures()
+        self._offered = False
+        self.panel = ExplanationPanel(window)
+        self.learn_action = make_action(self, "", self.learn, "Ctrl+L")
+        self.save_action = make_action(self, "Save the patient's model…", self._ask_folder)
+        self.drop_action = make_action(self, "Stop using the patient's model", self.drop)
+        self.actions = [self.learn_action, self.save_action, self.drop_action]
+        session.changed.connect(self._offer)
+        session.choices_changed.connect(self._show_model)
+        session.analysis.scores_changed.connect(self._take_scores)
+        session.setup_changed.connect(self._take_scores)
+        session.analysis.state_changed.connect(self._follow_search)
+        self._show_model()
+
+    @property
+    def learning(self) -> bool:
+        return self._job is not None
+
+    def learn(self) -> None:
+        """Learn from the decisions as they stand, in place of any learning under way."""
+        self.cancel()
+        session, self._offered = self._session, True
+        teaching = teaching_of(session.state())
+        try:
+            teaching.check()
+        except TooLittleError as error:
+            self._tell(f"{error} {teaching.advice}")
+            return
+        setup = session.review.setup
+        self._job = job = ProcessJob(
+            "eegreview.training.within_patient_job:learn_patient",
+            path=str(session.recording.path.absolute()),
+            bad=sorted(setup.bad),
+            assigned=sorted(setup.assigned.items()),
+            **asdict(teaching),
+        )
+        job.succeeded.connect(self._use)
+        job.failed.connect(self._fail)
+        job.start()
+        self._window.banner.show_notice(
+            NOTICE, "Learning this patient. You can go on reviewing.", actions={"Cancel": self.cancel}
+        )
+
+    def cancel(self) -> None:
+        self.shut_down()
+        self._window.banner.dismiss(NOTICE)
+
+    def shut_down(self) -> None:
+        if self._job:
+            self._job.cancel()
+        self._job, self._awaited = None, False
+
+    def save(self, folder: Path) -> None:
+        try:
+            copy_model(self._session.choices.model(LEARNED), folder)
+        except EegReviewError as error:
+            show_message(self._window, "The model was not saved", str(error))
+        else:
+            self._tell(
+                f"Saved in {folder}. In the patient's other recordings, choose Detectors, Load a model."
+            )
+
+    def drop(self) -> None:
+        """Its undecided finds leave the queue; decisions on them stay."""
+        self.cancel()
+        choices = self._session.choices
+        chosen = default_name() if choices.chosen == LEARNED else choices.chosen
+        self._session.use_detectors(chosen, (name for name in choices.others if name != LEARNED))
+        self._session.use_folder(LEARNED, None)
+        self._session.analyse()
+
+    def _count_seizures(self) -> int:
+        return sum(
+            event.status is Status.ACCEPTED and is_seizure(event.label)
+            for event in self._session.review.events
+        )
+
+    def _offer(self) -> None:
+        before, self._seizures = self._seizures, self._count_seizures()
+        notice = self._window.banner.notices.get(NOTICE)
+        if not self._seizures and notice and notice.text == _OFFER:
+            self._offered = False
+            self._window.banner.dismiss(NOTICE)
+        elif self._seizures > before and not self._offered and LEARNED not in self._session.choices.running:
+            self._offered = True
+            self._window.banner.show_notice(NOTICE, _OFFER, actions={"Learn this patient": self.learn})
+
+    def _use(self, folder: str) -> None:
+        self.shut_down()
+        try:
+            self._session.run_model(Path(folder))
+        except EegReviewError as error:
+            self._fail(str(error))
+            return
+        self._awaited = True
+        self._tell("Learned. Searching the recording for more seizures like these.")
+
+    def _fail(self, text: str) -> None:
+        self.shut_down()
+        self._tell(f"Nothing was learned. {text}")
+
+    def _tell(self, text: str) -> None:
+        self._window.banner.show_notice(NOTICE, text)
+
+    def _show_model(self) -> None:
+        explanation = explanation_in_use(self._session.choices)
+        self.panel.show_explanation(explanation)
+        self.learn_action.setText("Learn this patient again" if explanation else "Learn this patient")
+        self.save_action.setEnabled(explanation is not None)
+        self.drop_action.setEnabled(LEARNED in self._session.choices.running)
+        self._take_scores()
+
+    def _take_scores(self) -> None:
+        scores = self._session.results.get(LEARNED)
+        if scores is not self._snapped:
+            self._snapped = scores
+            self._viewer.set_snap_points(change_times_s(scores.tracks["change_points"]) if scores else None)
+        if self._awaited and scores and scores.complete:
+            self._awaited = False
+            self._announce()
+
+    def _follow_search(self) -> None:
+        """A search that was stopped or refused is no longer announced as going on."""
+        notice = self._window.banner.notices.get(NOTICE)
+        if self._awaited and notice and not self._session.analysis.running:
+            self._window.banner.dismiss(NOTICE)
+
+    def _announce(self) -> None:
+        events = self._session.events
+        count = sum(event.status is Status.CANDIDATE and event.origin == LEARNED for event in events)
+        if not count:
+            self._tell("The patient's model found nothing that is not already in the list.")
+            return
+        text = f"The patient's model added {count} candidate{'s' * (count != 1)}, marked {LEARNED}."
+        if count >= _MANY_FINDS:
+            text += " If many are wrong, reject a few of them and learn again (Ctrl+L)."
+        self._tell(text)
+
+    def _ask_folder(self) -> None:
+        path = self._session.recording.path
+        name, _ = QFileDialog.getSaveFileName(
+            self._window, "Save the patient's model as a folder", str(path.with_name(f"{path.stem} model"))
+        )
+        if name:
+            self.save(Path(name))

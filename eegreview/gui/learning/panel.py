@@ -1,0 +1,57 @@
+"""The explanation of the patient's model, beside the current candidate."""
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from eegreview.detectors.few_shot.explanation import Explanation
+from eegreview.gui.learning.picture import LEGEND, LINES, draw_explanation
+from eegreview.gui.plain import plain_label, plain_tooltip
+from eegreview.gui.theme import colours, theme
+from eegreview.gui.viewer.pens import SMALL_PX
+
+TITLE = "What the patient's model looks for"
+
+
+class _Picture(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.explanation: Explanation | None = None
+        self.setFixedHeight(round(LINES * SMALL_PX))
+        theme().changed.connect(self.update)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.explanation:
+            with QPainter(self) as painter:
+                draw_explanation(painter, QRectF(self.rect()), self.explanation, colours())
+
+
+class ExplanationPanel(QWidget):
+    """Hidden while there is no model."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        title = plain_label(TITLE)
+        title.setStyleSheet("font-weight: bold")
+        self.picture = _Picture()
+        self.summary = plain_label(wrap=True)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 6, 0, 0)
+        layout.setSpacing(2)
+        for widget in (title, self.picture, self.summary):
+            layout.addWidget(widget)
+        self.hide()
+
+    def show_explanation(self, explanation: Explanation | None) -> None:
+        self.picture.explanation = explanation
+        self.setVisible(explanation is not None)
+        if explanation:
+            examples = [
+                f"{clue.title}: {clue.waveform} in {clue.derivation}"
+                for clue in explanation.clues
+                if clue.waveform
+            ]
+            self.picture.setToolTip(plain_tooltip("\n\n".join([LEGEND, "\n".join(examples)]).strip()))
+            self.picture.setAccessibleDescription("; ".join(clue.title for clue in explanation.clues))
+            self.summary.setText(explanation.summary)
+            self.picture.update()

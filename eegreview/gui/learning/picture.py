@@ -1,0 +1,89 @@
+"""Drawing what a patient's model looks for: a head map of its sources, and its five chief features."""
+
+from collections import defaultdict
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from eegreview.detectors.few_shot.explanation import SHOWN_S, Clue, Explanation
+from eegreview.gui.headmap import draw_head
+from eegreview.gui.theme import Colours
+from eegreview.gui.viewer import pens
+from eegreview.recording.labels import identify
+
+_ROWS = 5
+_LINES_A_ROW = 3.3
+LINES = _ROWS * _LINES_A_ROW + 1.3
+"""The height of the picture, in heights of its lettering."""
+LEGEND = (
+    "The head is red where the seizure components are largest. Beside it are the five features that matter "
+    "most to the model, each with its share of their importance, its size in seizures over its size in "
+    "background, and an example from a learned seizure, where the matching waveform is drawn heavy."
+)
+
+
+def draw_explanation(painter: QPainter, rect: QRectF, explanation: Explanation, theme: Colours) -> None:
+    size_px = round(rect.height() / LINES)
+    side = min(0.33 * rect.width(), 12.5 * size_px)
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    head = QRectF(rect.left(), rect.top(), side, side)
+    draw_head(painter, head, electrode_sizes(explanation), 1.0, QColor(theme.ink), named=side > 12 * size_px)
+    line = QRectF(rect.left(), head.bottom() + 0.2 * size_px, side, 1.25 * size_px)
+    for region, share in list(explanation.regions.items())[:4]:
+        text = f"{region} {share:.0%}"
+        if pens.text_width(text, size_px) > side:
+            text = text.replace("left", "L").replace("right", "R")
+        pens.write(painter, line, text, theme.ink, pens.CENTRE, size_px)
+        line.translate(0, line.height())
+
+    height_uv = max((float(np.ptp(clue.samples_uv)) for clue in explanation.clues), default=0.0)
+    left = head.right() + 0.7 * size_px
+    row = QRectF(left, rect.top(), rect.right() - left, _LINES_A_ROW * size_px)
+    for clue in explanation.clues:
+        _draw_clue(painter, row, clue, max(height_uv, 1.0), size_px, theme)
+        row.translate(0, row.height())
+    row.setHeight(1.3 * size_px)
+    scale = f"Each {SHOWN_S:g} s by {height_uv:.0f} µV, negative up"
+    pens.write(painter, row, scale, theme.muted, pens.LEFT, size_px)
+    painter.restore()
+
+
+def electrode_sizes(explanation: Explanation) -> dict[str, float]:
+    """Each electrode's mean over the derivations that hold it, the largest being 1."""
+    sizes: dict[str, list[float]] = defaultdict(list)
+    for label, size in explanation.sources.items():
+        for name in identify(label)[1:]:
+            if name and not name.islower():
+                sizes[name].append(size)
+    means = {name: float(np.mean(values)) for name, values in sizes.items()}
+    return {name: mean / max(means.values()) for name, mean in means.items()}
+
+
+def _draw_clue(
+    painter: QPainter, row: QRectF, clue: Clue, height_uv: float, size_px: int, theme: Colours
+) -> None:
+    """A narrow row has its title above the trace; a wide one has all its words beside it."""
+    wide = row.width() > 32 * size_px
+    title, facts = f"{clue.share:.0%} {clue.title}", f"×{clue.ratio:.{1 if clue.ratio < 10 else 0}f}"
+    if wide:
+        trace = QRectF(row.right() - 0.4 * row.width(), row.top(), 0.4 * row.width(), 0.95 * row.height())
+        words = QRectF(row.left(), row.top() + 0.3 * size_px, 0.58 * row.width(), 1.3 * size_px)
+        pens.write(painter, words, f"{title}, {facts}", theme.ink, pens.LEFT, size_px)
+        example = f"{clue.derivation}: {clue.waveform}" if clue.waveform else clue.derivation
+        pens.write(painter, words.translated(0, words.height()), example, theme.muted, pens.LEFT, size_px)
+    else:
+        words = QRectF(row.left(), row.top(), row.width(), 1.2 * size_px)
+        if pens.text_width(title, size_px) > row.width():
+            title = title.replace("left", "L").replace("right", "R")
+        pens.write(painter, words, title, theme.ink, pens.LEFT, size_px)
+        trace = QRectF(row.left(), words.bottom(), row.width() - 7 * size_px, row.bottom() - words.bottom())
+        beside = QRectF(trace.right(), trace.top(), 7 * size_px, trace.height())
+        pens.write(painter, beside, f"{clue.derivation} {facts}", theme.muted, pens.RIGHT, size_px)
+    samples = np.array(clue.samples_uv)
+    x = np.linspace(trace.left(), trace.right(), len(samples))
+    y = trace.center().y() + (samples - (samples.max() + samples.min()) / 2) * trace.height() / height_uv
+    for part, colour, width in ((slice(None), theme.muted, 1.0), (slice(*clue.matched), theme.accent, 1.9)):
+        painter.setPen(QPen(QColor(colour), width * size_px / 11))
+        painter.drawPolyline(pens.polygon(x[part], y[part]))
