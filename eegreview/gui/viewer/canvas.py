@@ -23,6 +23,8 @@ from eegreview.gui.viewer.scene import Scene
 from eegreview.gui.viewer.sheet import Lane, Sheet
 
 _LEAST_ROW_PX = 17
+_ALWAYS_WHOLE = 24
+"""A standard montage is never cut short, however small the window."""
 _WAIT_S = 0.05
 """How long a repaint waits for its page. An ordinary one is there long before."""
 _PATIENCE_MS = 250
@@ -71,7 +73,7 @@ class Canvas(QWidget):
 
     @property
     def rows_on_screen(self) -> int:
-        readable = max(4, self._plot_height() // _LEAST_ROW_PX - 2)
+        readable = max(_ALWAYS_WHOLE, self._plot_height() // _LEAST_ROW_PX - 2)
         return min(self._display.rows_on_screen or readable, len(self._display.traces))
 
     @property

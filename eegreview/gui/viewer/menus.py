@@ -24,6 +24,15 @@ from eegreview.signals.montage_files import standard_montages
 if TYPE_CHECKING:
     from eegreview.gui.viewer.viewer import Viewer
 
+_BUTTONS = {
+    "Muscle filter": "Remove muscle (BSS-CCA)",
+    "Measure": "Measure",
+    "Spectrum": "Spectrum of the selection",
+    "Map": "Voltage map at the cursor",
+    "Trends": "Show trends",
+    "Play": "Page automatically",
+}
+
 
 class Menus(QObject):
     """``actions`` holds each action under its caption, without the mnemonic."""
@@ -47,9 +56,17 @@ class Menus(QObject):
             self._add(None, "Save this page as a picture…", "Ctrl+Shift+S", self.tools.save_page),
             self._add(None, "&Print this page…", "Ctrl+P", self.tools.print_page),
         ]
-        for menu in self.menus:
-            menu.aboutToShow.connect(self._show_states)
+        for signal in (self._display.changed, self.tools.switched, viewer.navigator.paging_changed):
+            signal.connect(self.show_states)
         self._display.montages_changed.connect(self._list_own_montages)
+        viewer.toolbar.addSeparator()
+        for short, caption in _BUTTONS.items():
+            action = self.actions[caption]
+            action.setIconText(short)
+            action.setToolTip(
+                f"{caption} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
+            )
+            viewer.toolbar.addAction(action)
 
     def _add(
         self,
@@ -72,7 +89,7 @@ class Menus(QObject):
         self._viewer.addAction(action)
         return action
 
-    def _show_states(self) -> None:
+    def show_states(self) -> None:
         for action, on in self._states:
             action.setChecked(on())
         for action in self._own_actions:

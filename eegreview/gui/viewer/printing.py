@@ -17,6 +17,7 @@ from eegreview.recording.model import ChannelSetup, Progress, Recording, no_prog
 from eegreview.review.events import Event
 
 _PICTURE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
+SUFFIXES = (*_PICTURE_FORMATS, ".pdf")
 _PICTURE_PX = (1920, 1080)
 _PICTURE_PX_PER_MM = 4.4
 _FILTERS = {"PNG picture (*.png)": ".png", "PDF (*.pdf)": ".pdf", "JPEG picture (*.jpg)": ".jpg"}
@@ -48,7 +49,7 @@ class PrintedPage:
 def save_page(page: PrintedPage, path: Path, progress: Progress = no_progress) -> Path:
     """As PNG, JPEG or PDF, by the ending of ``path``."""
     suffix = path.suffix.lower()
-    if suffix != ".pdf" and suffix not in _PICTURE_FORMATS:
+    if suffix not in SUFFIXES:
         raise FileError(path, "a page is saved as .png, .jpg or .pdf")
     check_target(path, page.recording)
     content = QBuffer()
@@ -99,7 +100,7 @@ def ask_where_to_save(parent: QWidget, page: PrintedPage, preferences: Preferenc
     preferences.set("viewer.picture_folder", str(path.parent))
     # A name with an ending added must not replace a file that the dialog did not ask about.
     completed = path.with_name(path.name + _FILTERS.get(chosen, ".png"))
-    return path if path.suffix.lower() in (".pdf", *_PICTURE_FORMATS) or completed.exists() else completed
+    return path if path.suffix.lower() in SUFFIXES or completed.exists() else completed
 
 
 def _set_up_sheet(sheet: QPagedPaintDevice) -> None:

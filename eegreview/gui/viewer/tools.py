@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtWidgets import QDialog, QMenu
 
 from eegreview.errors import EegReviewError
@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 
 
 class Tools(QObject):
+    switched = Signal()
+    """A tool went on or off."""
+
     def __init__(self, viewer: Viewer) -> None:
         super().__init__(viewer)
         self._viewer = viewer
@@ -50,6 +53,7 @@ class Tools(QObject):
 
     def switch_measuring(self) -> None:
         self._pointer.set_measuring(on := not self._pointer.measuring)
+        self.switched.emit()
         self._display.message.emit("Drag along a trace to measure it. M or Esc ends this." if on else "")
 
     def switch_notch(self) -> None:
@@ -164,6 +168,7 @@ class Tools(QObject):
     def _switch(self, name: str, kind: type[ToolWindow]) -> None:
         if name not in self.windows:
             self.windows[name] = kind(self._viewer)
+            self.windows[name].switched.connect(self.switched)
         self.windows[name].setVisible(not self.windows[name].isVisible())
 
     def _printed_page(self) -> PrintedPage:

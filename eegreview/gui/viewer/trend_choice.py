@@ -15,8 +15,12 @@ class TrendChoice(QObject):
         super().__init__(parent)
         self._preferences = preferences
         self._compact = False
-        self.shown: bool = preferences.get("viewer.trends_shown", True)
         self.tall = False
+
+    @property
+    def shown(self) -> bool:
+        """Until the user says otherwise, a small screen is left to the traces."""
+        return self.tall or self._preferences.get("viewer.trends_shown", not self._compact)
 
     def includes(self, name: str) -> bool:
         usual = ["left", "right"] if self._compact else ["left", "right", "aeeg"]
@@ -32,7 +36,7 @@ class TrendChoice(QObject):
         return names, max(_LEAST_LANE_PX, min(round(share * height_px / max(len(names), 1)), _USUAL_LANE_PX))
 
     def switch(self) -> None:
-        self._show(not (self.shown or self.tall))
+        self._show(not self.shown)
 
     def switch_tall(self) -> None:
         self.tall = not self.tall
@@ -43,6 +47,6 @@ class TrendChoice(QObject):
         self._show(True)
 
     def _show(self, shown: bool) -> None:
-        self.shown, self.tall = shown, False
+        self.tall = False
         self._preferences.set("viewer.trends_shown", shown)
         self.changed.emit()

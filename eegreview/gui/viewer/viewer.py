@@ -224,6 +224,7 @@ class Viewer(QWidget):
         names, lane_px = self.trend_choice.arrangement(self.height(), compact)
         self.strip.arrange(compact, names if self.display.headbox.electrodes else (), lane_px)
         self.strip.update()
+        self.commands.show_states()
 
     def _redraw_scores(self) -> None:
         self._arrange()
@@ -252,6 +253,8 @@ class Viewer(QWidget):
         sheet = frame.request.sheet
         if self._first_page:
             self._first_page = False
+            if problem := self.display.headbox.layout(self.display.montage).problem:
+                self.message.emit(problem)
             usual = self.view.sensitivity_uv_per_mm
             suited = opening_sensitivity(sheet, [row.curve for row in frame.rows], usual)
             if suited != usual:

@@ -1,0 +1,95 @@
+"""The power spectrum of a stretch of traces."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from eegreview.recording.model import Progress, Recording, Span, no_progress
+from eegreview.signals.montage import Trace
+from eegreview.signals.page import Curve, read_curves
+from eegreview.signals.page_filters import Filters
+
+BANDS_HZ = {"delta": (0.5, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
+SHORTEST_S = 0.25
+_WINDOW_S = 2.0
+_STEP_HZ = 0.125
+_PIECE_S = 60
+_MOST_PIECES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    hz: np.ndarray
+    density: np.ndarray
+    """In µV²/Hz."""
+
+    def power(self, low_hz: float, high_hz: float) -> float:
+        """In µV²."""
+        return float(self.density[(self.hz >= low_hz) & (self.hz < high_hz)].sum() * self.hz[1])
+
+    def peak_hz(self, low_hz: float, high_hz: float) -> float:
+        return float(self.hz[np.where((self.hz >= low_hz) & (self.hz <= high_hz), self.density, 0).argmax()])
+
+
+def welch(values: np.ndarray, rate_hz: float) -> tuple[Spectrum, int] | None:
+    """Welch's method with Hann windows of 2 s, or of what there is, and how many of them held no gap."""
+    length = min(len(values), round(_WINDOW_S * rate_hz))
+    if length < max(8, SHORTEST_S * rate_hz - 1):
+        return None
+    windows = sliding_window_view(values, length)[:: length - length // 2]
+    windows = windows[np.isfinite(windows).all(axis=1)].astype(float)
+    if not len(windows):
+        return None
+    taper = np.hanning(length + 1)[:-1]
+    padded = 2 * round(rate_hz / _STEP_HZ / 2)
+    spectra = np.fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper, padded)
+    density = (spectra.real**2 + spectra.imag**2).mean(axis=0) / (rate_hz * (taper**2).sum())
+    density[1:-1] *= 2
+    return Spectrum(np.fft.rfftfreq(padded, 1 / rate_hz), density), len(windows)
+
+
+def mean_spectrum(spectra: Sequence[Spectrum], weights: Iterable[float] | None = None) -> Spectrum:
+    """Over the frequencies that all of them have."""
+    hz = min((one.hz for one in spectra), key=len)
+    densities = [np.interp(hz, one.hz, one.density) for one in spectra]
+    return Spectrum(hz, np.average(densities, axis=0, weights=None if weights is None else list(weights)))
+
+
+def trace_spectra(
+    recording: Recording,
+    traces: Sequence[Trace],
+    span: Span,
+    filters: Filters,
+    progress: Progress = no_progress,
+) -> list[Spectrum | None]:
+    """Of each trace as it is shown. A span of over 20 minutes is sampled, a minute at a time."""
+    count = int(np.ceil((span[1] - span[0]) / _PIECE_S))
+    length_s = (span[1] - span[0]) / max(count, 1)
+    starts_s = np.linspace(span[0], span[1] - length_s, min(count, _MOST_PIECES))
+    found: list[list[tuple[Spectrum, int]]] = [[] for _ in traces]
+    for done, start_s in enumerate(starts_s):
+        progress(done / len(starts_s))
+        curves = read_curves(recording, traces, (start_s, start_s + length_s), filters, None, progress)
+        for pieces, curve in zip(found, curves, strict=True):
+            if piece := welch(curve.between(start_s, start_s + length_s), _rate_hz(curve)):
+                pieces.append(piece)
+    return [
+        mean_spectrum([one for one, _ in pieces], [weight for _, weight in pieces]) if pieces else None
+        for pieces in found
+    ]
+
+
+def stronger_mains_hz(curves: Sequence[Curve]) -> float | None:
+    """50 or 60, if one stands out from 55 Hz in traces that are already at hand."""
+    found = [welch(one.values, _rate_hz(one)) for one in curves[:32] if _rate_hz(one) >= 125]
+    if not (spectra := [piece[0] for piece in found if piece]):
+        return None
+    mean = mean_spectrum(spectra)
+    line_hz = max((50.0, 60.0), key=lambda hz: mean.power(hz - 1, hz + 1))
+    return line_hz if mean.power(line_hz - 1, line_hz + 1) > 2 * mean.power(54, 56) else None
+
+
+def _rate_hz(curve: Curve) -> float:
+    return round((len(curve.times_s) - 1) / float(curve.times_s[-1] - curve.times_s[0]), 6)
