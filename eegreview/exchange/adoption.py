@@ -1,12 +1,20 @@
 """Turning an annotation file's events into events of the review."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
-from eegreview.exchange.reading import Imported
+from eegreview.errors import EegReviewError
+from eegreview.exchange.nearby import find_annotation_files
+from eegreview.exchange.readers.context import AmbiguousError
+from eegreview.exchange.reading import Imported, read_annotations
 from eegreview.exchange.seizure_words import with_seizure_codes
+from eegreview.recording.model import Progress, Recording, no_progress
 from eegreview.review.events import Event, Status
 from eegreview.review.vocabulary import is_seizure
+
+_HELD = "already here"
+_LARGEST_READ_AHEAD = 500_000
 
 
 @dataclass(frozen=True)
@@ -43,7 +51,7 @@ def adopt(
             event, id="", onset_s=onset_s, duration_s=length_s, status=own, origin=imported.path.name
         )
         if _key(new) in known or _key(event) in known:
-            rows.append(Row(new, "already here"))
+            rows.append(Row(new, _HELD))
         else:
             rows.append(Row(new, "no seizure" if seizures_only and not is_seizure(new.label) else ""))
     return rows
@@ -53,3 +61,24 @@ def _key(event: Event) -> tuple[int, int, str]:
     """Equal for an event and its export, in which times are rounded to 0.01 s and a type may be lost."""
     label = "sz" if is_seizure(event.label) else event.label
     return round(round(event.onset_s, 2) * 100), round(round(event.stop_s, 2) * 100), label
+
+
+def files_to_offer(
+    recording: Recording, held: Sequence[Event], exported: Collection[str], progress: Progress = no_progress
+) -> list[Path]:
+    """The files beside the recording, but for the review's own exports and those with nothing new."""
+    used = {*exported, *(event.origin for event in held)}
+    found = (path for path in find_annotation_files(recording) if path.name not in used)
+    return [path for path in found if _may_add(path, recording, held, progress)]
+
+
+def _may_add(path: Path, recording: Recording, held: Sequence[Event], progress: Progress) -> bool:
+    try:
+        if path.stat().st_size > _LARGEST_READ_AHEAD:
+            return True
+        imported = read_annotations(path, recording, progress=progress)
+    except AmbiguousError:
+        return True
+    except (OSError, EegReviewError):
+        return path.suffix.casefold() != ".txt"  # any text may have the recording's name; a table was meant
+    return any(row.obstacle != _HELD for row in adopt(imported, held, recording.duration_s, None, False))

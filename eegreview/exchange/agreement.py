@@ -57,6 +57,17 @@ class Agreement:
         return 2 * self.by_both / (len(self.findings) + self.by_both) if self.findings else None
 
     @property
+    def summary(self) -> str:
+        if self.f1 is None:
+            return "Neither reader has marked a seizure."
+        kappa = "" if self.kappa is None else f", Cohen's κ over time {self.kappa:.2f}"
+        return (
+            f"Seizures marked by both: {self.by_both:,} ({self.count(Outcome.AGREED):,} alike). "
+            f"Only in this review: {self.count(Outcome.ONLY_FIRST):,}. "
+            f"Only by the second reader: {self.count(Outcome.ONLY_SECOND):,}. F1 {self.f1:.2f}{kappa}."
+        )
+
+    @property
     def differences(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.outcome is not Outcome.AGREED]
 

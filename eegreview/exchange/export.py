@@ -18,14 +18,11 @@ from eegreview.review.spans import union
 
 @dataclass(frozen=True)
 class Export:
-    content: Content
     outputs: dict[Path, Output]
     losses: tuple[str, ...]
 
     def write(self, progress: Progress = no_progress) -> list[str]:
         """Returns further losses that showed while writing."""
-        for path in self.outputs:
-            check_target(path, self.content.recording, filter(None, [self.content.source]))
         found: list[str] = []
         for done, (path, output) in enumerate(self.outputs.items()):
 
@@ -59,9 +56,11 @@ def plan_export(
         }
     else:
         targets = {path: options}
+    for target in targets:
+        check_target(target, content.recording, filter(None, [content.source]))
     outputs = {target: chosen.prepare(content, own, target) for target, own in targets.items()}
     losses += [loss for output in outputs.values() for loss in output.losses]
-    return Export(content, outputs, tuple(dict.fromkeys(losses)))
+    return Export(outputs, tuple(dict.fromkeys(losses)))
 
 
 def _left_out(content: Content) -> list[str]:

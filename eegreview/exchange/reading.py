@@ -14,9 +14,11 @@ from eegreview.exchange.readers.marks import from_text, shifted
 from eegreview.exchange.readers.table import read_table
 from eegreview.exchange.readers.text import decode, is_binary
 from eegreview.exchange.readers.workbook import workbook_grid
+from eegreview.recording.fingerprint import origin
 from eegreview.recording.model import Progress, Recording, no_progress
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event
+from eegreview.review.store import read_events, read_state
 
 QUESTION_KEYS = (
     "align",
@@ -87,15 +89,19 @@ def _read(context: Context) -> list[Event]:
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise context.error("this is an xls workbook, or one with a password; save it as xlsx or CSV")
     if head.startswith(b"SQLite format 3"):
-        from eegreview.review.store import read_events
-
-        context.format, context.states_status = "eegreview review", True
-        return list(read_events(context.path))
+        return _stored_review(context)
     if is_binary(head) or _RECORDING.match(head):
         return _notes_of_recording(context)
     if context.path.stat().st_size > MOST_BYTES:
         raise context.error("the file is larger than 1 GB, which is the limit for annotations")
     return _from_text(decode(context.path.read_bytes(), context), context)
+
+
+def _stored_review(context: Context) -> list[Event]:
+    context.format, context.states_status = "eegreview review", True
+    if read_state(context.path).get("origin") != origin(context.recording):
+        context.notice("The review was made on another recording, or on a copy in another format.")
+    return read_events(context.path)
 
 
 def _from_text(text: str, context: Context) -> list[Event]:

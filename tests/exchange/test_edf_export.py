@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 import edfio
 import mne
 import numpy as np
-import pyedflib
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -31,6 +30,7 @@ def whole(recording):
 
 
 def test_every_sample_file_keeps_its_samples_gaps_start_and_notes(shared, tmp_path):
+    pyedflib = pytest.importorskip("pyedflib")
     paths = find_recordings(shared / "files")
     assert len(paths) > 25
     for path in paths:

@@ -67,6 +67,7 @@ def test_an_assumed_code_page_is_said(tmp_path):
         ("", "the file is empty"),
         ("a,b\nc,d\n", "no table"),
         (PLAIN + "1O,5,sz\n", 'line 4: "1O" under "onset" is no time'),
+        (PLAIN + "#VALUE!,5,sz\n", "line 4"),
         (PLAIN + "soon,5,sz\n", "line 4"),
         (PLAIN + "10,inf,sz\n", "line 4"),
         (PLAIN + "1e99,5,sz\n", "line 4"),

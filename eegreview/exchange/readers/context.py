@@ -1,5 +1,6 @@
 """What a reader knows while it reads one file, and how it reports doubt."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -61,6 +62,13 @@ class Context:
             if key not in self.answers:
                 self.notice(f"{text[0].upper()}{text[1:]} Assumed: {choices[answer]} ({key}={answer}).")
         return answer
+
+    def check_length(self, stated: str) -> None:
+        """A format that states the recording's length in seconds shows a file made for another one."""
+        with contextlib.suppress(ValueError):
+            stated_s, own_s = float(stated.replace(",", ".")), self.recording.duration_s
+            if abs(stated_s - own_s) > 1:
+                self.notice(f"The file was made for a recording of {stated_s:g} s; this one has {own_s:g} s.")
 
     def check_count(self, count: int) -> None:
         if count > MOST_ANNOTATIONS:

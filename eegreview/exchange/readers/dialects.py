@@ -44,18 +44,11 @@ def _coded(event: Event) -> Event:
 
 
 def _check_duration(grid: Grid, context: Context) -> None:
-    """Both formats state the recording's length, which shows a file that was made for another one."""
     stated = re.search(r"duration\s*=\s*(\S+)", " ".join(grid.preamble), re.IGNORECASE)
     text = stated[1] if stated else ""
     if (column := grid.header.first("recording_duration")) and grid.rows:
         text = "".join(grid.rows[0][1][column.index : column.index + 1])
-    try:
-        stated_s = float(text.replace(",", "."))
-    except ValueError:
-        return
-    if abs(stated_s - context.recording.duration_s) > 1:
-        own_s = context.recording.duration_s
-        context.notice(f"The file was made for a recording of {stated_s:g} s; this one has {own_s:g} s.")
+    context.check_length(text)
 
 
 def _across_channels(events: list[Event]) -> list[Event]:

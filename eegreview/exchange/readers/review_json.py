@@ -32,6 +32,8 @@ def read_review(text: str, context: Context) -> list[Event]:
         raise context.error("the review has no format_version")
     if version > VERSION:
         raise context.error("the review comes from a newer version of eegreview; update to read it")
+    if isinstance(made_on := stored.get("recording"), dict):
+        context.check_length(str(made_on.get("duration_s")))
     events = []
     for name, status in LISTS.items():
         entries = stored.get(name) or []

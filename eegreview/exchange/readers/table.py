@@ -20,6 +20,7 @@ _STATUSES = {status.value: status for status in Status} | {"unreviewed": Status.
 _NUMBER = re.compile(r"[+-]?[\d.]+")
 _ELECTRODES = re.compile(r"(?:[A-Za-z]{1,3}(?:\d+|[zZ])(?:-\w+)?(?: +|$))+")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|mean|average|count):?", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")  # a spreadsheet's #VALUE! starts no comment
 _NO = {"0", "no", "n", "false", "nein", "non"}
 _YES = {"1", "yes", "y", "true", "x", "ja", "oui"}
 
@@ -75,7 +76,7 @@ def _data_rows(grid: Grid, context: Context) -> list[Row]:
             skipped.append(line)
             continue
         if not cells[onset][:1].isdigit():
-            if cells[0].startswith("#") or cells[onset].casefold() == header.onset.name.casefold():
+            if _COMMENT.match(cells[0]) or cells[onset].casefold() == header.onset.name.casefold():
                 continue
             if _is_remark(cells, cells[onset]):
                 if any(cell.strip("-=:+ ") for cell in cells):

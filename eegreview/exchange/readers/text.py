@@ -31,7 +31,7 @@ _NOT_WESTERN = re.compile(
     r"[^\x00-\x7fÀ-ÏÑ-ÜßÀ-ïñ-üœŒµ°±²½×–—‘’“”„…€«»¿¡ºª§·•\xa0]|[À-ÿ]{3}|[A-Za-z][‘“”„…±²½«»¿¡§•×][a-z]"
 )
 _STRAY = re.compile("[\udc80-\udcff]")
-_INVISIBLE = re.compile("^\ufeff+|(?<=\n)\ufeff|[\x1a\x00]+\\Z")
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _TYPOGRAPHY = {0xA0: " ", 0x202F: " ", 0x2009: " ", 0x3000: " ", 0x200B: None, 0x2212: "-", 0xFEFF: None}
 _TYPOGRAPHY |= {0xFF01 + code: chr(0x21 + code) for code in range(94)}  # full-width forms
 
@@ -45,18 +45,14 @@ def decode(data: bytes, context: Context) -> str:
         if encoding != "utf-8":
             line = data.count(b"\n", 0, error.start) + 1
             raise context.error(f"the text is damaged: it is not valid {encoding.upper()}", line) from error
-        if b"\0" in data.rstrip(b"\0"):
-            raise context.error("this is no annotation file of a known format") from error
         text = _from_code_page(data, error.start, context)
-    if "\ufeff" in text or text[-1:] in "\x1a\x00":
-        text = _INVISIBLE.sub("", text.rstrip("\x1a\x00"))
-    if "\0" in text:
-        raise context.error("this is no annotation file of a known format")
-    return text
+    return text.rstrip("\x1a").replace("\0", "").lstrip("\ufeff").replace("\n\ufeff", "\n")
 
 
 def is_binary(head: bytes) -> bool:
-    return _unicode_encoding(head) == "utf-8" and b"\0" in head.rstrip(b"\0")
+    return (
+        _unicode_encoding(head) == "utf-8" and len(_CONTROL.findall(head.rstrip(b"\0"))) > 2 + len(head) / 50
+    )
 
 
 def _unicode_encoding(data: bytes) -> str:

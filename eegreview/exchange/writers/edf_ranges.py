@@ -14,7 +14,7 @@ _FLOAT32_NOISE = 2.5e-7
 def find_grid(values: np.ndarray) -> tuple[float, float] | None:
     """Step and origin of the even grid on which all the sorted, distinct ``values`` lie, if there is one.
 
-    An amplifier's integers show as such a grid in any format, also once they were stored as floats.
+    An amplifier's integers show as such a grid also once they were stored as floats.
     """
     values = values.astype(float)
     apart = np.diff(values)

@@ -13,6 +13,7 @@ from eegreview.recording.datafile import DataFile
 from eegreview.recording.edf.header import Signal
 from eegreview.recording.edf.reader import EdfRecording
 from eegreview.recording.model import Progress, Recording, sample_range
+from eegreview.recording.stored import StoredRecording
 from eegreview.recording.units import microvolts_in
 
 _BLOCK_BYTES = 4 * 2**20
@@ -83,6 +84,16 @@ class RecodedSamples:
         self._fields: list[SignalFields] = []
         self._changes = np.zeros(len(recording.channels))
         self._missing = 0
+        integers = isinstance(recording, StoredRecording) and recording.stored_bits and recording.scales
+        self._grids = [(abs(scale.gain), scale.shift * scale.gain) for scale in integers or ()]
+
+    def _read(self, start_s: float, stop_s: float) -> list[np.ndarray]:
+        """From the stored integers where there are any, since float32 does not hold all of 24 bits."""
+        recording, indices = self._recording, range(len(self._recording.channels))
+        if not (isinstance(recording, StoredRecording) and recording.stored_bits):
+            return recording.read(indices, start_s, stop_s)
+        rows = recording.read_stored(indices, start_s, stop_s)
+        return [(row + own.shift) * own.gain for row, own in zip(rows, recording.scales, strict=True)]
 
     def _values(self, records: int) -> Iterator[list[np.ndarray]]:
         """A row for each record. What is not a finite number is NaN."""
@@ -91,7 +102,7 @@ class RecodedSamples:
             (begin_s, end_s), columns = recording.segments[segment], []
             start_s = begin_s + first * layout.record_s
             window = start_s - layout.record_s, start_s + (count + 1) * layout.record_s
-            rows = recording.read(range(len(recording.channels)), *window)
+            rows = self._read(*window)
             for channel, row, per_record in zip(recording.channels, rows, layout.per_record, strict=True):
                 held = sample_range(begin_s, end_s, channel.rate_hz)[first * per_record :][
                     : count * per_record
@@ -111,15 +122,14 @@ class RecodedSamples:
             for index, values in enumerate(block):
                 lows[index] = np.fmin(lows[index], np.fmin.reduce(values, axis=None))
                 highs[index] = np.fmax(highs[index], np.fmax.reduce(values, axis=None))
-                if len(distinct[index]) < _ENOUGH_VALUES:
+                if not self._grids and len(distinct[index]) < _ENOUGH_VALUES:
                     distinct[index] = np.union1d(distinct[index], values[~np.isnan(values)])
             done += len(block[0])
             progress(done / self._layout.records)
         limits, self._fields = digital_limits(self._width), []
-        for channel, values, low, high in zip(
-            channels, distinct, *np.nan_to_num([lows, highs]).tolist(), strict=True
-        ):
-            grid = find_grid(np.union1d(values, np.array([low, high], np.float32)))
+        for index, channel in enumerate(channels):
+            low, high = np.nan_to_num([lows[index], highs[index]]).tolist()
+            grid = self._grids[index] if self._grids else find_grid(np.union1d(distinct[index], [low, high]))
             ranges = (grid and on_grid(grid, low, high, limits)) or finest(low, high, limits)
             self._fields.append(
                 SignalFields(channel.label, channel.unit if channel.calibrated else "", *ranges)

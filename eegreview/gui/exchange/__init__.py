@@ -1,0 +1,1 @@
+"""Import, export and the comparison of two readers in the window."""

@@ -1,0 +1,170 @@
+"""Export: the format, what goes in, and beforehand what it cannot carry and what remains to be reviewed."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QSpinBox
+
+from eegreview.errors import EegReviewError
+from eegreview.exchange.cells import counted
+from eegreview.exchange.content import review_content
+from eegreview.exchange.export import Export, clips_around, plan_export
+from eegreview.exchange.formats import FORMATS, Format, Options
+from eegreview.exchange.nearby import base_name
+from eegreview.exchange.seizure_words import seizures_among
+from eegreview.gui.exchange.forms import LatestJob, TargetField, button_row, remarks_box
+from eegreview.gui.jobs import run_job
+from eegreview.gui.plain import plain_label, show_message
+from eegreview.gui.session import Session
+from eegreview.recording.model import Progress, Span
+from eegreview.review.events import Event, Status
+
+if TYPE_CHECKING:
+    from eegreview.gui.main_window import MainWindow
+    from eegreview.gui.viewer.viewer import Viewer
+
+_TAILS = {
+    "json": "review",
+    "edf": "export",
+    "bdf": "export",
+    "edf-annotations": "annotations",
+    "mne-csv": "annot",
+}
+
+
+class ExportDialog(QDialog):
+    def __init__(self, window: "MainWindow", session: Session, viewer: "Viewer") -> None:
+        super().__init__(window)
+        self.setWindowTitle("Export")
+        self._window, self._session = window, session
+        self._content = review_content(session.state())
+        self.format = QComboBox()
+        for entry in FORMATS.values():
+            self.format.addItem(entry.title, entry.name)
+        self.format.setMaxVisibleItems(len(FORMATS))
+        self.format.setCurrentIndex(max(0, self.format.findData(window.preferences.get("export/format", ""))))
+        self._parts = self._signal_parts(viewer)
+        self.part = QComboBox()
+        self.part.addItems(list(self._parts))
+        self.margin = QSpinBox(minimum=0, maximum=3600, value=30, suffix=" s before and after")
+        self.notes = QCheckBox("The recording's own notes", checked=True)
+        self.undecided = QCheckBox("Rejected events and unreviewed candidates, marked as such")
+        self.anonymous = QCheckBox("Leave out identifying fields")
+        self.target = TargetField(session.recording.path.absolute().parent)
+        self.remarks = remarks_box()
+        buttons, self.button = button_row(self, "Export")
+        self._form = form = QFormLayout(self)
+        self.standing = plain_label(" ".join(self._content.standing), wrap=True)
+        self.standing.setStyleSheet("font-weight: bold" if self._content.of(Status.CANDIDATE) else "")
+        form.addRow(self.standing)
+        for caption, widget in (
+            ("&Format", self.format),
+            ("&Signals", self.part),
+            ("&Margin", self.margin),
+            ("", self.notes),
+            ("", self.undecided),
+            ("", self.anonymous),
+            ("Save as", self.target),
+        ):
+            form.addRow(caption, widget)
+        form.addRow(self.remarks)
+        form.addRow(buttons)
+        self.resize(660, 440)
+        self._job = LatestJob(self)
+        self._job.succeeded.connect(self._show_plan)
+        self._job.failed.connect(self.remarks.setPlainText)
+        for signal in (
+            self.format.currentIndexChanged,
+            self.part.currentIndexChanged,
+            self.anonymous.toggled,
+        ):
+            signal.connect(self._arrange)
+        for signal in (
+            self.margin.valueChanged,
+            self.notes.toggled,
+            self.undecided.toggled,
+            self.target.changed,
+        ):
+            signal.connect(self._preview)
+        self._arrange()
+
+    def _signal_parts(self, viewer: "Viewer") -> dict[str, list[Event]]:
+        """The events to cut clips around, by their caption."""
+        parts: dict[str, list[Event]] = {"The whole recording": []}
+        if seizures := seizures_among(self._content.of(Status.ACCEPTED)):
+            parts[f"A clip around each accepted seizure ({len(seizures):,})"] = seizures
+        if (workspace := self._window.workspace) and (picked := workspace.side.queue.selected):
+            parts[f"A clip around each event selected in the list ({len(picked):,})"] = list(picked)
+        marked = viewer.selection
+        start_s, stop_s = (marked.start_s, marked.stop_s) if marked else viewer.page
+        parts[f"A clip around {'the selection' if marked else 'this page'}"] = [
+            Event("", start_s, stop_s - start_s)
+        ]
+        return parts
+
+    @property
+    def _chosen(self) -> Format:
+        return FORMATS[self.format.currentData()]
+
+    def _clips(self) -> tuple[Span, ...]:
+        events = self._parts[self.part.currentText()] if self._chosen.signals else []
+        return clips_around(events, self.margin.value(), self._session.recording.duration_s)
+
+    def _arrange(self) -> None:
+        chosen = self._chosen
+        clipped = chosen.signals and self.part.currentIndex() > 0
+        for widget, shown in (
+            (self.part, chosen.signals),
+            (self.margin, clipped),
+            (self.notes, chosen.notes),
+            (self.undecided, chosen.statuses),
+        ):
+            self._form.setRowVisible(widget, shown)
+        stem = "eeg" if self.anonymous.isChecked() else base_name(self._session.recording.path)
+        self.target.propose(
+            f"{stem}_{'clip' if clipped else _TAILS.get(chosen.name, 'events')}{chosen.suffix}"
+        )
+        self._preview()
+
+    def _planner(self) -> Callable[[Progress], Export]:
+        options = Options(
+            self.notes.isChecked(), self.undecided.isChecked(), self.anonymous.isChecked(), self._clips()
+        )
+        if self._chosen.signals and self.part.currentIndex() and not options.clips:
+            raise EegReviewError(
+                "The chosen events give no clip: they have no length, or lie outside the signal."
+            )
+        return partial(plan_export, self._content, self.target.path, self._chosen, options)
+
+    def _preview(self) -> None:
+        try:
+            self._job.start(self._planner())
+            self.remarks.setPlainText("Preparing…")
+        except EegReviewError as error:
+            self._job.stop()
+            self.remarks.setPlainText(str(error))
+
+    def _show_plan(self, export: Export) -> None:
+        lines = [f"{path.name}: {output.summary}." for path, output in export.outputs.items()]
+        lines[4:] = [f"… and {counted(len(lines) - 4, 'more file')}."] if len(lines) > 4 else []
+        self.remarks.setPlainText("\n".join([*lines, "", *(f"• {loss}" for loss in export.losses)]).strip())
+
+    def accept(self) -> None:
+        try:
+            export = run_job(self, "Preparing the export", self._planner())
+        except EegReviewError as error:
+            show_message(self, "Export", str(error))
+            return
+        if export is None or not self.target.may_replace(list(export.outputs)):
+            return
+        if (found := run_job(self, "Exporting", export.write)) is None:
+            return
+        names = [path.name for path in export.outputs]
+        self._session.remember("exported", sorted({*self._session.review.recall("exported", []), *names}))
+        self._window.preferences.set("export/format", self._chosen.name)
+        written = names[0] if len(names) == 1 else counted(len(names), "clip")
+        self._window.status.say(f"Exported {written}. {self._content.standing[0]}")
+        if found:
+            self._window.banner.show_notice("export", f"Exported {written}. {' '.join(found)}")
+        super().accept()

@@ -1,0 +1,180 @@
+"""The preview of an annotation file: what it holds, what was assumed, and what would be added."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
+
+from eegreview.exchange.adoption import Row, adopt
+from eegreview.exchange.cells import counted, decimal
+from eegreview.exchange.readers.context import AmbiguousError, Question
+from eegreview.exchange.reading import Imported, read_annotations
+from eegreview.exchange.seizure_words import seizure_code
+from eegreview.exchange.times import day_and_time
+from eegreview.gui.exchange.forms import LatestJob, button_row, remarks_box
+from eegreview.gui.exchange.rows import RowTable
+from eegreview.gui.plain import plain_label
+from eegreview.gui.queue.model import STATUS_WORDS
+from eegreview.gui.session import Session
+from eegreview.recording.model import Progress
+from eegreview.review.events import Status
+from eegreview.review.vocabulary import describe
+from eegreview.signals.clock import format_duration
+
+_AS = {"Candidates to review": Status.CANDIDATE, "Accepted events": None}
+
+
+class ImportDialog(QDialog):
+    to_import = Signal(object)
+    to_compare = Signal(object)
+
+    def __init__(self, parent: QWidget, session: Session, path: Path, compare: bool = False) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Compare with a second reader" if compare else "Import annotations")
+        self._session, self._path, self._compare = session, path, compare
+        self._imported: Imported | None = None
+        self._answers: dict[str, str] = {}
+        self.choices: dict[str, QComboBox] = {}
+        self.heading = plain_label(wrap=True)
+        self.heading.setStyleSheet("font-weight: bold")
+        self._questions = QFormLayout()
+        self._questions.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+        self.remarks = remarks_box()
+        self.remarks.setMaximumHeight(5 * self.fontMetrics().height())
+        titles = (
+            "Time",
+            "Onset, s",
+            "Length",
+            "Label",
+            "Status" if compare else "Added as",
+            "Channels",
+            "Comment",
+        )
+        self.table = RowTable(titles, self._spell)
+        self.status = QComboBox()
+        self.status.addItems(list(_AS))
+        self.seizures_only = QCheckBox("Seizures only")
+        buttons, self.button = button_row(self, "Compare" if compare else "Import")
+        foot = QHBoxLayout()
+        for widget in () if compare else (plain_label("Add as"), self.status, self.seizures_only):
+            foot.addWidget(widget)
+        foot.addWidget(buttons, 1)
+        column = QVBoxLayout(self)
+        column.addWidget(self.heading)
+        column.addLayout(self._questions)
+        column.addWidget(self.remarks)
+        column.addWidget(self.table, 1)
+        column.addLayout(foot)
+        self.resize(880, 500)
+        self._reading, self._adopting = LatestJob(self), LatestJob(self)
+        self._reading.succeeded.connect(self._take)
+        self._reading.failed.connect(self._fail)
+        self._adopting.succeeded.connect(self._show_rows)
+        self.status.currentIndexChanged.connect(self._adopt)
+        self.seizures_only.toggled.connect(self._adopt)
+        self._read()
+
+    def _read(self) -> None:
+        path, recording, answers = self._path, self._session.recording, dict(self._answers)
+
+        def work(progress: Progress) -> Imported | Question:
+            try:
+                return read_annotations(path, recording, answers, progress)
+            except AmbiguousError as error:
+                return error.question
+
+        self._clear(f"Reading {path.name}…")
+        self._reading.start(work)
+
+    def _clear(self, heading: str, remarks: str = "") -> None:
+        self._adopting.stop()
+        self._imported = None
+        self.table.show_rows(())
+        self.button.setEnabled(False)
+        self._say(heading, remarks)
+
+    def _say(self, heading: str, remarks: str) -> None:
+        self.heading.setText(heading)
+        self.remarks.setPlainText(remarks)
+        self.remarks.setVisible(bool(remarks))
+
+    def _fail(self, text: str) -> None:
+        self._clear(f"{self._path.name} cannot be read.", text)
+
+    def _take(self, result: Imported | Question) -> None:
+        if isinstance(result, Question):
+            self._clear(f"{self._path.name} can be read in more than one way. Please choose.")
+            self._add_question(result)
+            return
+        for question in result.questions:
+            self._add_question(question)
+        notices = [text for text in result.notices if not any(q.text[1:] in text for q in result.questions)]
+        self._say(
+            f"{self._path.name} ({result.format}): {counted(len(result.events), 'annotation')}",
+            "\n".join(notices),
+        )
+        if result.states_status:
+            self.status.setItemText(1, "As the file has them")
+        self.status.setCurrentIndex(int(result.states_status))
+        self.seizures_only.setChecked(
+            not result.states_status and any(seizure_code(e.label) for e in result.events)
+        )
+        self._imported = result
+        self._adopt()
+
+    def _add_question(self, question: Question) -> None:
+        if question.key not in self.choices:
+            self.choices[question.key] = box = QComboBox(placeholderText="Choose…")
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            for answer, wording in question.choices.items():
+                box.addItem(wording, answer)
+            box.setCurrentIndex(box.findData(question.answer))
+            box.currentIndexChanged.connect(partial(self._answer, question.key))
+            self._questions.addRow(plain_label(question.text[0].upper() + question.text[1:], wrap=True), box)
+
+    def _answer(self, key: str, index: int) -> None:
+        """Later questions may have come from the earlier answer, so they are asked anew."""
+        self._answers[key] = self.choices[key].itemData(index)
+        for later in list(self.choices)[list(self.choices).index(key) + 1 :]:
+            self._answers.pop(later, None)
+            self._questions.removeRow(self.choices.pop(later))
+        self._read()
+
+    def _adopt(self) -> None:
+        if (imported := self._imported) is None:
+            return
+        self.button.setEnabled(False)
+        duration_s = self._session.recording.duration_s
+        if self._compare:
+            self._adopting.start(lambda progress: adopt(imported, (), duration_s, None, False))
+            return
+        held = [e for e in self._session.events if e.changed or e.status is Status.NOTE]
+        status, seizures_only = list(_AS.values())[self.status.currentIndex()], self.seizures_only.isChecked()
+        self._adopting.start(lambda progress: adopt(imported, held, duration_s, status, seizures_only))
+
+    def _show_rows(self, rows: list[Row]) -> None:
+        self.table.show_rows(rows)
+        count = sum(not row.obstacle for row in rows)
+        self.button.setEnabled(self._compare or count > 0)
+        if not self._compare:
+            self.button.setText(f"Import {count:,}")
+
+    def _spell(self, row: Row) -> tuple[str, ...]:
+        event, recording = row.event, self._session.recording
+        return (
+            day_and_time(recording.start, recording.duration_s, event.onset_s),
+            decimal(event.onset_s, 3),
+            format_duration(event.duration_s) if event.duration_s else "",
+            describe(event.label),
+            f"Left out: {row.obstacle}" if row.obstacle else STATUS_WORDS[event.status],
+            ", ".join(event.channels),
+            event.comment,
+        )
+
+    def accept(self) -> None:
+        if self._compare:
+            self.to_compare.emit(self._imported)
+        else:
+            self.to_import.emit([row.event for row in self.table.rows if not row.obstacle])
+        super().accept()

@@ -1,0 +1,1 @@
+"""The PDF report: its pages, and the dialog that makes it."""
