@@ -84,7 +84,11 @@ def test_every_requirement_is_pinned():
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     groups = [project["dependencies"], *project["optional-dependencies"].values()]
-    pins = {name(line) for line in (ROOT / "packaging" / "constraints.txt").read_text().splitlines()[1:]}
+    pins = {
+        name(line)
+        for line in (ROOT / "packaging" / "constraints.txt").read_text().splitlines()
+        if "==" in line
+    }
     assert {name(requirement) for group in groups for requirement in group} <= pins
 
 
