@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction
 
+from eegreview.gui.learning.controller import Controller as Learning
 from eegreview.gui.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -14,7 +15,12 @@ if TYPE_CHECKING:
 
 class Features:
     def __init__(self, window: MainWindow, workspace: Workspace) -> None:
-        self.file_actions: list[QAction] = []
+        parts, side = (window, workspace.session, workspace.viewer), workspace.side
+        self.learning = Learning(*parts)
+        side.details.add_explanation(self.learning.panel)
+        side.detectors.menu.addSeparator()
+        side.detectors.menu.addActions(self.learning.actions)
+        self.file_actions: list[QAction] = [*workspace.viewer.file_actions]
 
     def shut_down(self) -> None:
-        pass
+        self.learning.shut_down()

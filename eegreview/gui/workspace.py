@@ -40,6 +40,7 @@ class Workspace(QSplitter):
         viewer.set_events(session.events)
         viewer.go_to(session.review.recall("place_s", 0.0))
         viewer.page_changed.connect(self._turned)
+        viewer.page_shown.connect(self._shown)
         viewer.event_clicked.connect(lambda key: queue.set_current(commands.find(key)))
         viewer.event_resized.connect(commands.resize)
         viewer.context_requested.connect(self._show_menu)
@@ -66,6 +67,8 @@ class Workspace(QSplitter):
     def _turned(self, start_s: float, stop_s: float) -> None:
         self.session.remember("place_s", start_s)
         self.session.analysis.look_at(start_s)
+
+    def _shown(self, start_s: float, stop_s: float) -> None:
         if stop_s - start_s <= _LONGEST_READABLE_PAGE_S + 1e-6:
             self.session.mark_seen(max(0.0, start_s), min(stop_s, self.session.recording.duration_s))
         if not self._seen_timer.isActive():

@@ -96,10 +96,10 @@ class Commands:
             self._apply(edits.resize, event, start_s, stop_s, self._end_s)
 
     def set_edge(self, onset: bool) -> None:
-        """Move an edge of the current event to the pointer, on whichever page that is."""
+        """Move an edge of the current event to the cursor, on whichever page that is."""
         event, at_s = self._queue.current, self._pointer_s()
         if event is None or at_s is None:
-            self._say("Select an event, then point at the time on the traces.")
+            self._say("Select an event, then click the time on the traces.")
         elif (at_s >= event.stop_s) if onset else (at_s <= event.onset_s):
             self._say("The start must come before the end.")
         else:
@@ -138,7 +138,7 @@ class Commands:
             self._say("Deleted." if stored else "Candidates and the file's notes are not deleted. R rejects.")
 
     def overrule(self) -> None:
-        """The artifact under the pointer, or else all those in the selected span or on this page."""
+        """The artifact under the cursor, or else all those in the selected span or on this page."""
         scores = self._session.screening
         artifact = self._session.verdict(scores).artifact if scores else None
         spans = (

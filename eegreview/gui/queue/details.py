@@ -1,8 +1,11 @@
 """The current event: what it is, and why it was proposed."""
 
+import contextlib
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
+from eegreview.errors import RecordingError
 from eegreview.gui.plain import plain_label
 from eegreview.gui.queue.history import when_text
 from eegreview.gui.queue.model import STATUS_WORDS
@@ -12,7 +15,9 @@ from eegreview.review.events import Event, Status
 from eegreview.review.evidence import evidence
 from eegreview.review.vocabulary import describe
 from eegreview.signals.clock import format_duration, format_time
+from eegreview.signals.rise import amplitude_rises
 
+_NOTABLE_RISE = 1.2
 _HINT = (
     "N goes to the next candidate, A accepts it and R rejects it.\n"
     "Drag across the traces and press E to mark a missed seizure. F1 lists every key."
@@ -23,6 +28,7 @@ class EventDetails(QScrollArea):
     def __init__(self, session: Session, queue: QueuePanel, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._session, self._queue = session, queue
+        self._last_rises: tuple[object, list[tuple[str, float]]] = (None, [])
         self.title = plain_label(wrap=True)
         self.title.setStyleSheet("font-weight: bold")
         self.body = plain_label(wrap=True)
@@ -83,9 +89,21 @@ class EventDetails(QScrollArea):
         lines = [f"{name}: peak {peak:.2f}, mean {mean:.2f}" for name, (peak, mean) in found.peaks.items()]
         if found.channels:
             lines.append("Strongest in " + ", ".join(f"{name} {value:.2f}" for name, value in found.channels))
+        elif rises := self._rises(event):
+            lines.append("Amplitude rose most in " + ", ".join(f"{name} ×{rise:.1f}" for name, rise in rises))
         if found.anomaly is not None:
             lines.append(f"Anomaly up to {found.anomaly:.1f} SD")
         return lines + [f"Artifact for {seconds} s. {reason}" for reason, seconds in found.artifacts]
+
+    def _rises(self, event: Event) -> list[tuple[str, float]]:
+        """Read once for an event, not at every step of a slider."""
+        if self._last_rises[0] != (key := (event.id, event.changed, self._session.review.setup)):
+            rises = {}
+            with contextlib.suppress(RecordingError):  # the viewer reports a recording that has gone
+                rises = amplitude_rises(self._session.recording, key[2], event.onset_s, event.stop_s)
+            ranked = sorted(rises.items(), key=lambda entry: -entry[1])
+            self._last_rises = (key, [entry for entry in ranked[:4] if entry[1] > _NOTABLE_RISE])
+        return self._last_rises[1]
 
 
 def _title(event: Event) -> str:

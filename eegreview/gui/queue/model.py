@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
-from PySide6.QtGui import QFont, QGuiApplication, QPalette
+from PySide6.QtGui import QColor, QFont
 
 from eegreview.gui.plain import plain_tooltip
+from eegreview.gui.theme import colours
 from eegreview.review.choices import LEARNED
 from eegreview.review.events import Event, Status
 from eegreview.review.vocabulary import describe
@@ -114,19 +115,22 @@ class QueueModel(QAbstractTableModel):
         )
 
     def _font(self, event: Event, column: int) -> QFont | None:
-        if event.status is not Status.ACCEPTED:
+        if event.status not in (Status.ACCEPTED, Status.CANDIDATE):
             return None
         font = QFont()
         font.setBold(column == STATUS)
         return font
 
     def _ink(self, event: Event, column: int) -> Any:
-        faint = event.status is Status.REJECTED
-        return QGuiApplication.palette().color(QPalette.ColorRole.PlaceholderText) if faint else None
+        if event.status not in (Status.ACCEPTED, Status.CANDIDATE):
+            return QColor(colours().muted)
+        return QColor(colours().status(event.status)) if column == STATUS else None
 
     def _alignment(self, event: Event, column: int) -> Any:
-        side = Qt.AlignmentFlag.AlignRight if column in (LENGTH, PEAK) else Qt.AlignmentFlag.AlignLeft
-        return side | Qt.AlignmentFlag.AlignVCenter
+        align = Qt.AlignmentFlag
+        return {LENGTH: align.AlignRight, PEAK: align.AlignHCenter}.get(
+            column, align.AlignLeft
+        ) | align.AlignVCenter
 
     def _searched(self, event: Event, by_time: bool) -> str:
         words = (

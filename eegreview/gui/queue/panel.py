@@ -1,6 +1,7 @@
 """The list of events, with its filter and search. It knows which events are current and selected."""
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPoint, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
 
 from eegreview.gui.plain import plain_label
@@ -66,9 +67,15 @@ class QueuePanel(QWidget):
         """Select this event alone. One that the filter hides is still current."""
         self.current, self._selected = event, [event.id] if event else []
         self._show_selection()
-        if event and event.id in self.model.row_of:
-            self.table.scrollTo(self.model.index(self.model.row_of[event.id], 0))
+        self._scroll_to_current()
         self.current_changed.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._scroll_to_current()
+
+    def _scroll_to_current(self) -> None:
+        if self.current and self.current.id in self.model.row_of:
+            self.table.scrollTo(self.model.index(self.model.row_of[self.current.id], 0))
 
     def set_order(self, column: int) -> None:
         self.order = column
@@ -147,7 +154,9 @@ class QueuePanel(QWidget):
         self._selecting = True
         chooser = self.table.selectionModel()
         if rows:
+            self.table.setAutoScroll(False)  # new scores must not move the list under the pointer
             chooser.setCurrentIndex(self.model.index(rows[0], 0), QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.table.setAutoScroll(True)
         chooser.select(selection, _SELECT_ROWS)
         self._selecting = False
 

@@ -1,0 +1,75 @@
+"""Driving the real window as a user does."""
+
+import numpy as np
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from eegreview.detectors.cache import Cache
+from eegreview.detectors.contract import Scores
+from eegreview.detectors.registry import find_model
+from eegreview.recording.model import ChannelSetup
+from eegreview.recording.opening import open_recording
+from eegreview.review.events import Status
+
+PATIENCE_MS = 180_000
+
+
+def plant_scores(path, *plateaus, loose=(0, 0)):
+    """Cache scores for the default detector, so that a test knows its candidates. Each plateau is start, stop
+    and probability; ``loose`` is a span in which one electrode has poor contact."""
+    recording, model = open_recording(path), find_model()
+    seconds = round(recording.duration_s)
+    probability, ones = np.full(seconds, 0.001, np.float32), np.ones(seconds, np.float16)
+    for start, stop, value in plateaus:
+        probability[start:stop] = value
+    tracks = {f"screening_{name}": ones * 2 for name in ("bilateral", "amplitude", "electrode")}
+    tracks |= {"screening_anomaly": ones * 0, "screening_share": ones * 0.1}
+    tracks["screening_share"][slice(*loose)] = 0.9
+    Cache(recording, ChannelSetup()).save_scores(model, Scores(model.name, probability, 0.5, tracks))
+
+
+def press(window, keys):
+    """Such as ``"N A Ctrl+Z"``."""
+    for name in keys.split():
+        window.activateWindow()
+        QApplication.processEvents()
+        combination = QKeySequence(name)[0]
+        QTest.keyClick(window.focusWidget() or window, combination.key(), combination.keyboardModifiers())
+        QApplication.processEvents()
+
+
+def point(window, time_s, row=3):
+    sheet = window.workspace.viewer.canvas.request().sheet
+    return QPoint(round(sheet.x(time_s)), round(sheet.baselines[row]))
+
+
+def drag(qtbot, window, start, stop, modifier=Qt.KeyboardModifier.NoModifier):
+    viewer = window.workspace.viewer
+    qtbot.waitUntil(lambda: viewer.ready, timeout=PATIENCE_MS)
+    QTest.mousePress(viewer.canvas, Qt.MouseButton.LeftButton, modifier, start)
+    QTest.mouseMove(viewer.canvas, stop)
+    QTest.mouseRelease(viewer.canvas, Qt.MouseButton.LeftButton, modifier, stop)
+
+
+def listed(window, status=None):
+    """Start and stop of the rows with a status; by default of all but the file's notes."""
+    rows = window.workspace.side.queue.model.rows
+    wanted = [
+        event for event in rows if (event.status is status if status else event.status is not Status.NOTE)
+    ]
+    return [(round(event.onset_s, 1), round(event.stop_s, 1)) for event in wanted]
+
+
+def shown(window, kind):
+    (dialog,) = [child for child in window.findChildren(kind) if child.isVisible()]
+    return dialog
+
+
+def notices(window):
+    return " ".join(notice.text for notice in window.banner.notices.values())
+
+
+def finish(qtbot, window):
+    qtbot.waitUntil(lambda: not window.workspace.session.analysis.running, timeout=PATIENCE_MS)
