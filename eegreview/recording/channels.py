@@ -11,7 +11,9 @@ from eegreview.recording.text import listing
 from eegreview.recording.units import MICROVOLT
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,4})")
-_SPARE_INPUTS = {"", "X", "EXG", "EX", "EXT", "AUX", "BIP", "BP", "MISC", "IN", "INPUT", "POLY", "CH", "PNG"}
+_SPARE_INPUTS = re.compile(r"|X|EX[GT]?|AUX|BI?P|DIFF?|AC|N[AR]|MISC|IN(PUT)?|POLY|PNG|CH(AN(NEL)?)?")
+_DENSE_CAP = {"AFz", "FCz", "CPz", "POz"}
+_FULL_CAP = {"Fp1", "Fp2", "O1", "O2", "Cz"}
 
 
 def make_channels(
@@ -78,9 +80,6 @@ def _running_numbers(readings: Sequence[Reading]) -> set[int]:
 def _contacts(readings: Sequence[Reading]) -> set[int]:
     """The channels that are numbered along a depth electrode, a grid or a dense net."""
     series = list(_series(readings))
-    on_scalp = any(
-        name.endswith("z") or name.startswith("Fp") for name in (r.electrode or "" for r in readings)
-    )
     # A series proves itself by a number that no scalp electrode has, such as A3 or C7.
     proven = [
         (first, indices)
@@ -88,8 +87,11 @@ def _contacts(readings: Sequence[Reading]) -> set[int]:
         if not all(readings[index].electrode for index in indices)
         and (len(indices) > 3 or readings[indices[0]].electrode)
     ]
-    dense_cap = any(reading.electrode in ("AFz", "FCz", "CPz", "POz") for reading in readings)
-    implanted = any(first == 1 for first, _ in proven) and not dense_cap
+    in_series = {index for _, indices in proven for index in indices}
+    scalp = {reading.electrode or "" for index, reading in enumerate(readings) if index not in in_series}
+    on_scalp = any(name.endswith("z") or name.startswith("Fp") for name in scalp)
+    # Beside an implant, T1 to T8 are contacts too, unless a whole cap explains them.
+    implanted = any(first == 1 for first, _ in proven) and not (scalp & _DENSE_CAP or scalp >= _FULL_CAP)
     # An amplifier's unused inputs (C65 to C128) start high.
     found = {index for first, indices in proven if first <= 2 or not on_scalp for index in indices}
     for first, indices in series:
@@ -103,7 +105,7 @@ def _series(readings: Sequence[Reading]) -> Iterator[tuple[int, list[int]]]:
     """Each run of three or more consecutive numbers on one stem: its first number and its channels."""
     stems: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, reading in enumerate(readings):
-        if (match := _NUMBERED.fullmatch(reading.name)) and match[1] not in _SPARE_INPUTS:
+        if (match := _NUMBERED.fullmatch(reading.name)) and not _SPARE_INPUTS.fullmatch(match[1]):
             stems[match[1]][int(match[2])].append(index)
     for numbers in stems.values():
         for first in (number for number in list(numbers) if number - 1 not in numbers):

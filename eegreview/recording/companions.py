@@ -1,23 +1,25 @@
 """Finding the other files of a recording, whatever their letter case."""
 
 import contextlib
+import os
 from pathlib import Path, PureWindowsPath
 
 from eegreview.errors import RecordingError
 
 
-def neighbours(path: Path) -> list[Path]:
-    """Everything in the folder of ``path``."""
-    with contextlib.suppress(OSError):
-        return sorted(path.parent.iterdir())
+def neighbours(path: Path, ending: str | tuple[str, ...]) -> list[Path]:
+    """The files in the folder of ``path`` whose names end so in lower case."""
+    with contextlib.suppress(OSError), os.scandir(path.parent) as entries:
+        names = [entry.name for entry in entries if entry.name.lower().endswith(ending) and entry.is_file()]
+        return [path.parent / name for name in sorted(names)]
     return []
 
 
 def beside(path: Path, name: str) -> Path | None:
     """The file called ``name`` in the folder of ``path``, spelled as on the disk."""
-    matches = [other for other in neighbours(path) if other.name.casefold() == name.casefold()]
+    matches = [other for other in neighbours(path, name.lower()) if other.name.lower() == name.lower()]
     matches.sort(key=lambda other: (other.name != name, other.stem != Path(name).stem))
-    return next((other for other in matches if other.is_file()), None)
+    return matches[0] if matches else None
 
 
 def sibling(path: Path, *suffixes: str) -> Path | None:

@@ -174,4 +174,7 @@ def _reference(electrode: str, words: list[str]) -> str:
     token = "".join(words)
     if token in _LOCAL_REFERENCES:
         return f"around {electrode}".lower()
+    for whole in ("REFERENCE", "AVERAGE"):  # cut short by the width of the field
+        if len(token) > 3 and whole.startswith(token):
+            token = whole
     return _REFERENCES.get(token) or (token.lower() if token.lower().islower() else f"ref {token.lower()}")

@@ -104,7 +104,7 @@ def _open_from_companion(path: Path) -> Recording | None:
     """Headers name their files freely, so after the one of the same name, those with like names are tried."""
     formats = {each.suffix: each for each in _FORMATS if path.suffix.lower() in each.companions}
     stem = path.stem.casefold()
-    mains = [other for other in neighbours(path) if other.suffix.lower() in formats and other != path]
+    mains = [other for other in neighbours(path, tuple(formats)) if other.suffix and other != path]
     mains.sort(key=lambda other: (other.stem != path.stem, -_shared(other.stem.casefold() + ".", stem + ".")))
     for main in mains[:_HEADERS_TRIED]:
         each, same_name = formats[main.suffix.lower()], main.stem.casefold() == stem

@@ -77,6 +77,8 @@ def test_a_page_of_a_huge_record_reads_only_the_page(path, bytes_read):
     ("stamps", "reserved", "segments", "notice"),
     [
         ([0, 1, 2, 13], "EDF+C", ((0, 3), (13, 14)), "show gaps"),
+        (range(0, 10000, 1000), "EDF+C", ((0, 10),), "make no sense"),
+        ([0, 1, 99999999], "EDF+C", ((0, 3),), "make no sense"),
         ([0, 0, 0, 0], "EDF+D", ((0, 4),), "stamped before"),
         ([0, 1.02, 1.98, 3.01, 9, 10.01], "EDF+D", ((0, 4), (9, 11)), "stamped before"),
         ([0, 1.001, 2.002], "EDF+D", ((0, 3),), None),

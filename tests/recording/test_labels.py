@@ -6,7 +6,7 @@ from eegreview.recording.labels import identify, make_channel
 TEN_TWENTY = "Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 Fz Cz Pz A1 A2 T1 T2"
 SPELLINGS = {
     ("Fp1", "ref"): "Fp1|FP1|EEG FP1-REF|EEG Fp1-Ref|Fp1.|EEG_Fp1|EEGFp1_REF|Fp1Ref|Fp1-org|EEG:Fp1|01 Fp1|"
-    "Ch1 Fp1|EEG 001 Fp1|Fp1 (uV)|Fp1-|EEG EEG Fp1|Fp1 EEG",
+    "Ch1 Fp1|EEG 001 Fp1|Fp1 (uV)|Fp1-|EEG EEG Fp1|Fp1 EEG|EEG Fp1-Referenc",
     ("Fp1", "avg"): "Fp1-Avg|Fp1-AV|EEG FP1-AR|Fp1 - AVG|Fp1AV",
     ("Fp1", "le"): "EEG FP1-LE|Fp1-A1A2|Fp1-A1+A2|Fp1-(A1+A2)/2|Fp1-A12|Fp1-Aav",
     ("Fp1", "A1"): "EEG Fp1-A1|Fp1A1|Fp1/A1|EEG Fp1-EEG A1|Fp1_A1",
@@ -76,6 +76,7 @@ def electrodes(labels):
     [
         [],
         numbered("C", 128, first=41),
+        numbered("LH", 8) + numbered("DIF", 10),
         numbered("X", 12) + numbered("DC", 8),
         [*numbered("EEG ", 32, first=20), "01", "02"],
     ],

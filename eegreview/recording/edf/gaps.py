@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 from eegreview.recording import limits
@@ -40,6 +41,8 @@ def find_starts(
         at_s = stamp(record)
         return None if at_s is None else at_s - first_s - record * record_s
 
+    if not tolerance_s and _unbelievable(lateness_s, last, record_s):
+        return [], ["The time stamps make no sense in a continuous recording, so they are ignored."]
     notices = []
     try:
         late = _bisect(path, lateness_s, last, tolerance_s or _COARSE_S, strict=True)
@@ -52,6 +55,14 @@ def find_starts(
     if late and not tolerance_s:
         notices.append("The header calls the recording continuous, but its time stamps show gaps.")
     return [(record, record * record_s + late_s) for record, late_s in late], notices
+
+
+def _unbelievable(lateness_s: Callable[[int], float | None], last: int, record_s: float) -> bool:
+    """Stamps in the wrong unit put a pause after every record, and a garbled one a pause of years."""
+    if (lateness_s(last) or 0.0) + last * record_s > limits.MAX_DAYS * 86400:
+        return True
+    early = [lateness_s(record) or 0.0 for record in range(min(last, 8) + 1)]
+    return len(early) > 8 and all(later - sooner > 0.01 for sooner, later in pairwise(early))
 
 
 def _bisect(
