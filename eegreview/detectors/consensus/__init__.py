@@ -1,0 +1,1 @@
+"""The default detector: the members that measurably help, with the screening overlays."""

@@ -1,0 +1,1 @@
+"""Evolving rhythms, found by one small network that all derivations share."""
