@@ -17,6 +17,8 @@ _BLOCK_SAMPLES = 2_000_000
 """Of all channels together. It bounds the memory of a long, dense page and the wait for a cancel."""
 _MINOR_WEIGHT = 0.2
 """A channel that only makes up an average may go missing without blanking every trace."""
+_GREATEST = 1e15
+"""Beyond this a value is damage, and would overflow."""
 _NO_FILTERS = Filters(0.0, 0.0)
 
 
@@ -162,12 +164,14 @@ def _derive(weights: np.ndarray, samples: np.ndarray) -> np.ndarray:
 def _read_at_rate(recording: Recording, indices: Sequence[int], span: Span, rate_hz: float) -> np.ndarray:
     """Channels at a lower rate are interpolated, so that they can be subtracted from the others."""
     held = sample_range(*span, rate_hz)
-    samples = np.full((len(indices), len(held)), np.nan, np.float32)
+    samples = np.empty((len(indices), len(held)), np.float32)
     for target, index, row in zip(samples, indices, recording.read(indices, *span), strict=True):
         own_hz = recording.channels[index].rate_hz
         if own_hz == rate_hz:
             target[:] = row
-        elif len(row):
+        elif not len(row):
+            target[:] = np.nan
+        else:
             own_s = (sample_range(*span, own_hz).start + np.arange(len(row))) / own_hz
             target[:] = np.interp(np.arange(held.start, held.stop) / rate_hz, own_s, row)
     return samples
@@ -175,9 +179,9 @@ def _read_at_rate(recording: Recording, indices: Sequence[int], span: Span, rate
 
 def _bridge(samples: np.ndarray) -> np.ndarray | None:
     """Fill in what is missing, so that the rest can be filtered, and say where that was."""
-    known = np.abs(samples) < 1e20  # also leaves out what would overflow
-    if known.all():
+    if -_GREATEST < samples.min() <= samples.max() < _GREATEST:
         return None
+    known = np.abs(samples) < _GREATEST
     for row, present in zip(samples, known, strict=True):
         at = np.flatnonzero(present)
         if len(at) < len(row):

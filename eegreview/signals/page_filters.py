@@ -16,6 +16,8 @@ _SETTLED_AFTER = 9
 _RINGING_S = 0.6
 _NOTCH_WIDTH_HZ = 2.0
 _LEVEL_S = 0.25
+_ROWS_AT_ONCE = 8
+"""Few enough to stay in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,16 @@ def apply_filters(
         return rows
     edge = max(1, round(_LEVEL_S * rate_hz))
     level = rows[:, :edge].mean(axis=1, keepdims=True)
-    padded = np.zeros((len(rows), length), np.float32)
+    padded = np.empty((len(rows), length), np.float32)
+    padded[:, :before] = 0
     np.subtract(rows, level, out=padded[:, before : before + count])
     padded[:, before + count :] = rows[:, -edge:].mean(axis=1, keepdims=True) - level
-    spectrum = np.fft.rfft(padded, norm="ortho")
-    spectrum *= response
-    filtered = np.fft.irfft(spectrum, length, norm="ortho")[:, before : before + count]
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        part = padded[first : first + _ROWS_AT_ONCE]
+        spectrum = np.fft.rfft(part, norm="ortho")  # the default norm computes in float64
+        spectrum *= response
+        np.fft.irfft(spectrum, length, norm="ortho", out=part)
+    filtered = padded[:, before : before + count]
     return filtered + level if response[0] else filtered
 
 

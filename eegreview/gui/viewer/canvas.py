@@ -15,6 +15,7 @@ from eegreview.errors import EegReviewError
 from eegreview.gui.theme import colours
 from eegreview.gui.viewer import marks, overlay, pens
 from eegreview.gui.viewer.display import Display
+from eegreview.gui.viewer.layer import Layer
 from eegreview.gui.viewer.loader import Frame, PageLoader, Request
 from eegreview.gui.viewer.margins import AXIS_PX, FLAGS_PX, draw_labels, draw_margins, gutter_px
 from eegreview.gui.viewer.pointer import WATCHED, Pointer
@@ -27,6 +28,7 @@ _ALWAYS_WHOLE = 24
 """A standard montage is never cut short, however small the window."""
 _WAIT_S = 0.05
 """How long a repaint waits for its page. An ordinary one is there long before."""
+_FIRST_WAIT_S = 0.4
 _PATIENCE_MS = 250
 
 
@@ -56,6 +58,7 @@ class Canvas(QWidget):
         self.first_row = 0
         self.compact = False
         self.gutter_px = gutter_px(display.traces)
+        self._gutter = Layer()
         self._asked: Request | None = None
         self._announced: Frame | None = None
         self._failure = ""
@@ -113,9 +116,10 @@ class Canvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         request = self.request()
         if request != self._asked:
+            wait_s = _WAIT_S if self._loader.cost_s < 2 * _WAIT_S else 0.0
+            wait_s = wait_s if self._asked else _FIRST_WAIT_S
             self._asked = request
-            ready = self._loader.fetch(request, _WAIT_S if self._loader.cost_s < 2 * _WAIT_S else 0.0)
-            self.frame = ready or self.frame
+            self.frame = self._loader.fetch(request, wait_s) or self.frame
         waiting = self.frame is None or self.frame.request != request
         if not waiting:
             self._patience.stop()
@@ -131,14 +135,15 @@ class Canvas(QWidget):
         sheet, theme, frame, scene = request.sheet, request.colours, self.frame, self._scene
         paper = QColor(theme.paper)
         painter.fillRect(QRectF(0, 0, self.width(), sheet.top), paper)
-        painter.fillRect(QRectF(0, 0, sheet.left, sheet.bottom), paper)
         painter.fillRect(QRectF(sheet.right, 0, max(0, self.width() - sheet.right), sheet.bottom), paper)
         painter.fillRect(QRectF(0, sheet.bottom, self.width(), self.height()), QColor(theme.window))
         if frame:
             painter.drawImage(QPointF(sheet.left, sheet.top), frame.image)
         else:
             painter.fillRect(sheet.rect, paper)
-        draw_labels(painter, sheet, 0, theme)
+        gutter = QRectF(0, 0, sheet.left, self.height())
+        key = sheet.traces, sheet.height, self._lane_heights()
+        self._gutter.paint(painter, gutter, theme.window, key, lambda own: self._paint_gutter(own, request))
         overlay.shade_artifacts(painter, sheet, scene.overlay, theme)
         draw_margins(painter, self._display.recording, request, frame.rows if frame else (), 0)
         events = self.pointer.as_dragged(scene.events.within(sheet.start_s, sheet.stop_s))
@@ -154,11 +159,20 @@ class Canvas(QWidget):
             painter.fillRect(rect, QColor(theme.window))
             pens.write(painter, rect, notice, theme.ink, pens.CENTRE, 14)
 
+    def _paint_gutter(self, painter: QPainter, request: Request) -> None:
+        sheet, theme = request.sheet, request.colours
+        painter.fillRect(QRectF(0, 0, sheet.left, sheet.bottom), QColor(theme.paper))
+        draw_labels(painter, sheet, 0, theme)
+        for lane, name in zip(self.lanes(sheet), ("Probability", "Anomaly", "Artifacts"), strict=False):
+            pens.write(
+                painter, QRectF(0, lane.top, lane.left - 5, lane.height), name, theme.muted, pens.RIGHT
+            )
+
     def _paint_lanes(self, painter: QPainter, request: Request) -> None:
         theme, shown = request.colours, self._scene.overlay
         lanes = self.lanes(request.sheet)
-        for lane, name in zip(lanes, ("Probability", "Anomaly", "Artifacts"), strict=False):
-            overlay.draw_name(painter, lane, 0, name, theme)
+        for lane in lanes:
+            painter.fillRect(lane.rect, QColor(theme.paper))
         overlay.draw_probability(painter, lanes[0], shown, theme)
         overlay.draw_detector_names(painter, lanes[0], shown, theme)
         if shown.screened:

@@ -1,5 +1,7 @@
 """Values by the second, drawn a pixel column at a time."""
 
+from itertools import pairwise
+
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
@@ -7,6 +9,9 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 from eegreview.gui.theme import Colours, tint
 from eegreview.gui.viewer import pens
 from eegreview.gui.viewer.sheet import Lane
+
+_FEW_BARS = 40
+"""Fewer than this are drawn faster one by one than as a picture."""
 
 
 def _edges_s(lane: Lane) -> np.ndarray:
@@ -64,8 +69,10 @@ def fill_columns(painter: QPainter, lane: Lane, mask: np.ndarray, paint: QColor 
 
 def draw_unknown(painter: QPainter, lane: Lane, mask: np.ndarray, colours: Colours, text: str = "") -> None:
     """Hatching, so that time without a result is never taken for a result of nothing."""
+    if not mask.any():
+        return
     fill_columns(painter, lane, mask, QBrush(QColor(colours.grid), Qt.BrushStyle.BDiagPattern))
-    first, stop = max(pens.runs(mask), key=lambda run: run[1] - run[0], default=(0, 0))
+    first, stop = max(pens.runs(mask), key=lambda run: run[1] - run[0])
     if text and lane.height >= 12 and stop - first > (width := pens.plate_width(text)):
         rect = QRectF(lane.left + (first + stop - width) / 2, lane.top + lane.height / 2 - 6, width, 12)
         painter.fillRect(rect, tint(colours.paper, 0.9))
@@ -82,6 +89,14 @@ def draw_bars(
     rows = max(1, round(lane.height * min(2.0, pens.device_scale(painter))))
     first = np.clip(np.round(np.where(known, low, 0) * rows), 0, rows - 1).astype(np.int16)
     stop = np.clip(np.round(np.where(known, high, 0) * rows), first + 1, rows).astype(np.int16) * known
+    edges = np.flatnonzero((first[1:] != first[:-1]) | (stop[1:] != stop[:-1])) + 1
+    if len(edges) < _FEW_BARS:
+        row_px = lane.height / rows
+        for left, right in pairwise([0, *edges.tolist(), len(stop)]):
+            if known[left]:
+                top, height = lane.bottom - stop[left] * row_px, (stop[left] - first[left]) * row_px
+                painter.fillRect(QRectF(lane.left + left, top, right - left, height), colour)
+        return
     levels = np.arange(rows - 1, -1, -1, dtype=np.int16)[:, None]
     draw_pixels(painter, lane.rect, ((levels >= first) & (levels < stop)) * np.uint32(colour.rgba()))
 

@@ -8,11 +8,13 @@ from collections import deque
 from dataclasses import dataclass
 from datetime import datetime
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage, QPainter
 
 from eegreview.errors import CancelledError, EegReviewError
 from eegreview.gui.theme import Colours
+from eegreview.gui.viewer.layer import blank_image
 from eegreview.gui.viewer.paper import Drawn, draw_grid, draw_traces
 from eegreview.gui.viewer.scales import Scaler
 from eegreview.gui.viewer.sheet import Sheet
@@ -159,13 +161,15 @@ class PageLoader(QObject):
 
 def _render(request: Request, rows: tuple[Drawn, ...]) -> QImage:
     sheet = request.sheet
-    size = math.ceil(sheet.width * request.scale), math.ceil(sheet.height * request.scale)
-    image = QImage(*size, QImage.Format.Format_RGB32)
-    image.setDevicePixelRatio(request.scale)
-    if request.scale % 1:  # the last row and column are only partly on the sheet
-        image.fill(request.colours.paper)
-    with QPainter(image) as painter:
+    line, image = (blank_image(sheet.width, height, request.scale) for height in (1, sheet.height))
+    line.fill(request.colours.paper)
+    with QPainter(line) as painter:
         painter.translate(-sheet.left, -sheet.top)
         draw_grid(painter, sheet, request.clock, request.colours)
+    # Copying one row of the grid down the page is several times faster than drawing its lines.
+    pixels = np.frombuffer(image.bits(), np.uint32).reshape(image.height(), -1)
+    pixels[:] = np.frombuffer(line.constBits(), np.uint32, image.width())
+    with QPainter(image) as painter:
+        painter.translate(-sheet.left, -sheet.top)
         draw_traces(painter, sheet, rows, request.colours)
     return image

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from eegreview.gui.theme import Colours, tint
@@ -91,13 +91,6 @@ class Overlay:
             lines.append(f"Anomaly: {anomaly:.1f} SD (limit {self.delta:g})")
         found = self.artifacts(math.floor(time_s), math.floor(time_s) + 1)
         return lines + [f"Artifact: {artifact.text}" for artifact in found]
-
-
-def draw_name(painter: QPainter, lane: Lane, left: float, name: str, colours: Colours) -> None:
-    """A lane's backing, with its name in the gutter."""
-    painter.fillRect(lane.rect, QColor(colours.paper))
-    rect = QRectF(left, lane.top, lane.left - left - 5, lane.height)
-    pens.write(painter, rect, name, colours.muted, pens.RIGHT)
 
 
 def draw_probability(painter: QPainter, lane: Lane, overlay: Overlay, colours: Colours) -> None:

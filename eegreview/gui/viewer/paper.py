@@ -1,7 +1,6 @@
 """The grid and the traces of a page. It draws no text, and may run on any thread."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -20,7 +19,6 @@ from eegreview.signals.montage import Trace
 from eegreview.signals.page import Curve
 
 _PRINTED_PEN_PX = 0.55
-_LONGEST_HOLD_S = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +59,6 @@ def draw_traces(painter: QPainter, sheet: Sheet, rows: Sequence[Drawn], colours:
     painter.setClipRect(sheet.rect, Qt.ClipOperation.IntersectClip)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.translate(-shift_x * (strokes - 1) / 2, -shift_y * (strokes - 1) / 2)
-    rested = time.perf_counter()
     for row in sorted(range(len(rows)), key=lambda at: not sheet.traces[at].bad):
         curve = rows[row].curve
         y = rows[row].scale.y(curve.values, sheet.baselines[row])
@@ -72,7 +69,4 @@ def draw_traces(painter: QPainter, sheet: Sheet, rows: Sequence[Drawn], colours:
             for _ in range(strokes):
                 painter.drawPolyline(piece)
                 piece.translate(shift_x, shift_y)
-        if time.perf_counter() - rested > _LONGEST_HOLD_S:  # QPainter keeps the interpreter lock
-            time.sleep(0)
-            rested = time.perf_counter()
     painter.restore()

@@ -1,6 +1,6 @@
 """Strokes and lettering that pages, lanes and dialogs share. All text is drawn as plain text."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -22,6 +22,7 @@ def font(size_px: int = SMALL_PX, bold: bool = False) -> QFont:
     return made
 
 
+@lru_cache(maxsize=2048)
 def text_width(text: str, size_px: int = SMALL_PX, bold: bool = False) -> float:
     return QFontMetricsF(font(size_px, bold)).horizontalAdvance(text)
 
@@ -36,12 +37,16 @@ def write(
     bold: bool = False,
 ) -> None:
     """One line, shortened with an ellipsis if it is too wide."""
-    chosen = font(size_px, bold)
     if len(text) * size_px > rect.width():
-        text = QFontMetricsF(chosen).elidedText(text[:400], Qt.TextElideMode.ElideRight, rect.width() + 0.5)
-    painter.setFont(chosen)
+        text = _shortened(text[:400], size_px, bold, rect.width())
+    painter.setFont(font(size_px, bold))
     painter.setPen(QColor(colour))
     painter.drawText(rect, align | _ONE_LINE, text)
+
+
+@lru_cache(maxsize=512)
+def _shortened(text: str, size_px: int, bold: bool, width: float) -> str:
+    return QFontMetricsF(font(size_px, bold)).elidedText(text, Qt.TextElideMode.ElideRight, width + 0.5)
 
 
 def plate(painter: QPainter, corner: QPointF, text: str, ink: str, paper: QColor, bold: bool = False) -> None:

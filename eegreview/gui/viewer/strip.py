@@ -1,18 +1,17 @@
 """The whole recording in a strip: events, scores, trends and pages seen. It can be clicked and zoomed."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from eegreview.gui.plain import plain_tooltip
 from eegreview.gui.theme import colours, tint
 from eegreview.gui.viewer import columns, event_marks, overlay, pens
 from eegreview.gui.viewer.display import Display
+from eegreview.gui.viewer.layer import Layer
 from eegreview.gui.viewer.margins import draw_time_axis
 from eegreview.gui.viewer.marks import caption
 from eegreview.gui.viewer.scene import Scene
@@ -25,7 +24,6 @@ from eegreview.signals.clock import format_date, format_duration, format_time
 _CLOSEST_S = 30.0
 _AXIS_PX = 15
 _SEEN_PX = 4
-_TRENDS_EVERY_MS = 1000
 
 
 class Strip(QWidget):
@@ -46,10 +44,7 @@ class Strip(QWidget):
         self._page: Span = (0.0, 0.0)
         self._heights: dict[str, int] = {}
         self._trend_names: tuple[str, ...] = ()
-        self._pictures: dict[str, tuple[object, QImage]] = {}
-        self._trends_due = QTimer(self, interval=_TRENDS_EVERY_MS)
-        self._trends_due.setSingleShot(True)
-        self._trends_due.timeout.connect(self._redraw_trends)
+        self._scores, self._trends = Layer(), Layer()
         self.arrange(False, (), 0)
 
     def arrange(self, compact: bool, trend_names: tuple[str, ...], trend_px: int) -> None:
@@ -87,14 +82,12 @@ class Strip(QWidget):
         self._zoom_to(about_s - (about_s - start_s) * length_s / (stop_s - start_s), length_s)
 
     def scores_changed(self) -> None:
-        self._pictures.pop("scores", None)
+        self._scores.forget()
         self.update()
 
     def trends_changed(self) -> None:
-        """While they are being computed, they are drawn again once a second at most."""
-        if not self._trends_due.isActive():
-            self._redraw_trends()
-            self._trends_due.start()
+        self._trends.forget()
+        self.update()
 
     def seen_changed(self) -> None:
         self.update(self.lanes()["seen"].rect.toAlignedRect())
@@ -103,10 +96,13 @@ class Strip(QWidget):
         theme, lanes = colours(), self.lanes()
         trends, seen = lanes["trends"], lanes["seen"]
         with QPainter(self) as painter:
-            painter.drawImage(0, 0, self._picture("scores", 0, self.height(), self._draw_scores))
+            key = self.zoomed, self._heights, self._display.view.elapsed
+            self._scores.paint(painter, QRectF(self.rect()), theme.window, key, self._draw_scores)
             if self._trend_names:
-                picture = self._picture("trends", trends.top, trends.height, self._draw_trends)
-                painter.drawImage(QPointF(0, trends.top), picture)
+                rect = QRectF(0, trends.top, self.width(), trends.height)
+                self._trends.paint(
+                    painter, rect, theme.window, (self.zoomed, self._trend_names), self._draw_trends
+                )
             columns.fill_columns(
                 painter, seen, columns.covered(seen, *self._scene.seen_s.T), QColor(theme.accent)
             )
@@ -171,34 +167,6 @@ class Strip(QWidget):
         start_s = max(0.0, min(start_s, self._whole_s - length_s))
         self.zoomed = (start_s, start_s + length_s)
         self.update()
-
-    def _redraw_trends(self) -> None:
-        self._pictures.pop("trends", None)
-        self.update()
-
-    def _picture(self, name: str, top: float, height: float, draw: Callable[[QPainter], None]) -> QImage:
-        scale, theme = self.devicePixelRatioF(), colours()
-        key = (
-            self.width(),
-            top,
-            height,
-            scale,
-            self.zoomed,
-            theme,
-            self._trend_names,
-            self._display.view.elapsed,
-        )
-        if name not in self._pictures or self._pictures[name][0] != key:
-            image = QImage(
-                math.ceil(self.width() * scale), math.ceil(height * scale), QImage.Format.Format_RGB32
-            )
-            image.setDevicePixelRatio(scale)
-            image.fill(theme.window)
-            with QPainter(image) as painter:
-                painter.translate(0, -top)
-                draw(painter)
-            self._pictures[name] = key, image
-        return self._pictures[name][1]
 
     def _draw_trends(self, painter: QPainter) -> None:
         area = self.lanes()["trends"]
