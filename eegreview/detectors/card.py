@@ -60,6 +60,8 @@ def read_card(folder: Path) -> ModelCard:
             notes=tuple(card.notes),
             files=dict(card.files),
             settings=dict(card.settings),
+            data=dict(card.data),
+            figures=dict(card.figures),
         )
     except (FileNotFoundError, NotADirectoryError) as error:
         raise ModelError(folder, f"this is no model folder: it has no {CARD_NAME}") from error

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QAction
-
+from eegreview.gui.exchange.controller import Controller as Exchange
 from eegreview.gui.learning.controller import Controller as Learning
+from eegreview.gui.report.controller import Controller as Report
 from eegreview.gui.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -16,11 +16,23 @@ if TYPE_CHECKING:
 class Features:
     def __init__(self, window: MainWindow, workspace: Workspace) -> None:
         parts, side = (window, workspace.session, workspace.viewer), workspace.side
-        self.learning = Learning(*parts)
+        self.exchange, self.report, self.learning = Exchange(*parts), Report(*parts), Learning(*parts)
+        self.file_actions = [
+            self.exchange.import_action,
+            self.exchange.export_action,
+            *self.report.actions,
+            *workspace.viewer.file_actions,
+        ]
+        for menu, actions in (
+            (side.menu, [self.exchange.compare_action, *self.exchange.step_actions]),
+            (side.detectors.menu, self.learning.actions),
+        ):
+            menu.addSeparator()
+            menu.addActions(actions)
         side.details.add_explanation(self.learning.panel)
-        side.detectors.menu.addSeparator()
-        side.detectors.menu.addActions(self.learning.actions)
-        self.file_actions: list[QAction] = [*workspace.viewer.file_actions]
+        self.learning.panel.shown.connect(side.make_room_for_details)
+        side.make_room_for_details(not self.learning.panel.isHidden())
 
     def shut_down(self) -> None:
-        self.learning.shut_down()
+        for controller in (self.exchange, self.report, self.learning):
+            controller.shut_down()

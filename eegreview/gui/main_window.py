@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
-from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWidget
 from shiboken6 import isValid
@@ -33,6 +33,8 @@ from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
 from eegreview.review.review import login_name
 
+_ANNOTATION_SUFFIXES = {".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json", ".eegreview"}
+
 
 class MainWindow(QMainWindow):
     _open: ClassVar[set["MainWindow"]] = set()
@@ -50,8 +52,6 @@ class MainWindow(QMainWindow):
         self._detect = detect
         self._page: QWidget | None = None
         self._menus: list[QMenu] = []
-        self._begin_timer = QTimer(self, singleShot=True, interval=0)
-        self._begin_timer.timeout.connect(self._begin)
         self.setStatusBar(self.status)
         self.setCentralWidget(central := QWidget())
         self._layout = QVBoxLayout(central)
@@ -111,7 +111,6 @@ class MainWindow(QMainWindow):
         simulated = " (simulated)" if recording.simulated else ""
         self.setWindowTitle(f"{recording.path.name.replace('[*]', '[*][*]')}{simulated} – eegreview")
         workspace.viewer.setFocus()
-        self._begin_timer.start()
 
     def close_recording(self) -> None:
         if self.workspace and self._notices.may_close():
@@ -137,11 +136,10 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         if paths := [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]:
             event.acceptProposedAction()
-            self.open_path(paths[0])
-
-    def _begin(self) -> None:
-        if self.workspace:
-            self.workspace.begin()
+            if self.features and paths[0].suffix.lower() in _ANNOTATION_SUFFIXES:
+                self.features.exchange.preview(paths[0])
+            else:
+                self.open_path(paths[0])
 
     def _put_away(self) -> None:
         if (workspace := self.workspace) is None:

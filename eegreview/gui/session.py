@@ -50,6 +50,7 @@ class Session(QObject):
         self.analysis = Analysis(recording, self)
         self.events: list[Event] = []
         """Stored events, candidates and the file's notes, by onset."""
+        self.begun = False
         self._detect = detect
         self._setup = self.review.setup
         self._notes: tuple[Event, ...] = ()
@@ -67,9 +68,11 @@ class Session(QObject):
 
     def begin(self) -> None:
         """Start the background work, once the first page is up."""
+        self.begun = True
         self._watch_timer.start()
         self._notes_job.start()
-        self._fetch()
+        if not self.analysis.running:
+            self._fetch()
 
     def shut_down(self) -> None:
         self._save_timer.stop()

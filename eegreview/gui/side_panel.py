@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
 from eegreview.gui.actions import make_button
 from eegreview.gui.detector_bar import DetectorBar
@@ -47,13 +48,24 @@ class SidePanel(QWidget):
                 button.setFixedWidth(self.fontMetrics().horizontalAdvance(text) + 22)
             buttons.addWidget(button, stretch)
 
+        lower = QWidget()
+        below = QVBoxLayout(lower)
+        below.setContentsMargins(0, 0, 0, 0)
+        below.addLayout(buttons)
+        below.addWidget(self.details)
+        self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._splitter.addWidget(self.queue)
+        self._splitter.addWidget(lower)
+        self.make_room_for_details(False)
+
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 8, 2)
         layout.setSpacing(5)
         layout.addWidget(self.detectors)
-        layout.addWidget(self.queue, 5)
-        layout.addLayout(buttons)
-        layout.addWidget(self.details, 3)
+        layout.addWidget(self._splitter, 1)
         layout.addWidget(QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken))
         layout.addWidget(self.tuning)
         self.queue.menu_requested.connect(self.menu.pop_up)
+
+    def make_room_for_details(self, much: bool) -> None:
+        self._splitter.setSizes([4000, 6000] if much else [6200, 3800])  # shares, once scaled to fit

@@ -14,6 +14,7 @@ from eegreview.review.events import Event
 
 _LONGEST_READABLE_PAGE_S = 60
 _SHOW_SEEN_MS = 400
+_BEGIN_ANYWAY_MS = 500
 
 
 class Workspace(QSplitter):
@@ -35,6 +36,11 @@ class Workspace(QSplitter):
         self._seen_timer = QTimer(self, singleShot=True, interval=_SHOW_SEEN_MS)
         self._seen_timer.timeout.connect(self._show_seen)
 
+        # Background work waits for the first page, but not for one that cannot be drawn.
+        self._begin_timer = QTimer(self, singleShot=True, interval=_BEGIN_ANYWAY_MS)
+        self._begin_timer.timeout.connect(session.begin)
+        self._begin_timer.start()
+
         queue, commands = self.side.queue, self.side.commands
         viewer.set_setup(session.review.setup)
         viewer.set_events(session.events)
@@ -55,12 +61,9 @@ class Workspace(QSplitter):
         session.analysis.trends_changed.connect(lambda: viewer.set_trends(session.analysis.trends))
         session.analysis.message.connect(say)
 
-    def begin(self) -> None:
-        self._turned(*self.viewer.page)
-        self.session.begin()
-
     def shut_down(self) -> None:
         self._seen_timer.stop()
+        self._begin_timer.stop()
         self.viewer.shut_down()
         self.session.shut_down()
 
@@ -69,6 +72,8 @@ class Workspace(QSplitter):
         self.session.analysis.look_at(start_s)
 
     def _shown(self, start_s: float, stop_s: float) -> None:
+        if self._begin_timer.isActive():
+            self._begin_timer.start(0)
         if stop_s - start_s <= _LONGEST_READABLE_PAGE_S + 1e-6:
             self.session.mark_seen(max(0.0, start_s), min(stop_s, self.session.recording.duration_s))
         if not self._seen_timer.isActive():

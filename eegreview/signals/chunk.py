@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import fft
 
 from eegreview.recording.model import Span, sample_range
 from eegreview.signals.derivation import Derivation
@@ -39,7 +40,7 @@ class Chunk:
         self.stop_s = stop_s
         self.margin_s = margin_s
         self._first_s = start_s - margin_s - _GUARD_S
-        self._length_s = fft.next_fast_len(self.seconds + 2 * (margin_s + _GUARD_S), real=True)
+        self._length_s = _fft().next_fast_len(self.seconds + 2 * (margin_s + _GUARD_S), real=True)
         self._samples: dict[int, np.ndarray] = {}
         self._missing: dict[int, np.ndarray] = {}
         self._spectra: dict[int, np.ndarray] = {}
@@ -73,7 +74,7 @@ class Chunk:
                 spectrum = self._spectra[index][: len(gain)]
                 target[: len(spectrum)] += weight * spectrum
         mixed *= gain
-        signal = fft.irfft(mixed, self._length_s * rate_hz, norm="forward", overwrite_x=True)
+        signal = _fft().irfft(mixed, self._length_s * rate_hz, norm="forward", overwrite_x=True)
         return signal[:, kept.start * rate_hz : kept.stop * rate_hz]
 
     def usable(self, margin_s: int = 0, rows: Rows | None = None) -> np.ndarray:
@@ -127,9 +128,14 @@ class Chunk:
                 )
             samples -= np.float32(samples.mean(dtype=float))
             self._samples[index] = samples
-            self._spectra[index] = fft.rfft(
+            self._spectra[index] = _fft().rfft(
                 samples * _taper(count, round(_TAPER_S * rate_hz)), norm="forward"
             )
+
+
+def _fft() -> ModuleType:
+    """SciPy's, on first use: the window imports this module for its types, before the first page."""
+    return import_module("scipy.fft")
 
 
 @lru_cache(maxsize=8)

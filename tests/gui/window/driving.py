@@ -45,12 +45,12 @@ def point(window, time_s, row=3):
     return QPoint(round(sheet.x(time_s)), round(sheet.baselines[row]))
 
 
-def drag(qtbot, window, start, stop, modifier=Qt.KeyboardModifier.NoModifier):
+def drag(qtbot, window, start, stop):
     viewer = window.workspace.viewer
     qtbot.waitUntil(lambda: viewer.ready, timeout=PATIENCE_MS)
-    QTest.mousePress(viewer.canvas, Qt.MouseButton.LeftButton, modifier, start)
+    QTest.mousePress(viewer.canvas, Qt.MouseButton.LeftButton, pos=start)
     QTest.mouseMove(viewer.canvas, stop)
-    QTest.mouseRelease(viewer.canvas, Qt.MouseButton.LeftButton, modifier, stop)
+    QTest.mouseRelease(viewer.canvas, Qt.MouseButton.LeftButton, pos=stop)
 
 
 def listed(window, status=None):
@@ -72,4 +72,5 @@ def notices(window):
 
 
 def finish(qtbot, window):
-    qtbot.waitUntil(lambda: not window.workspace.session.analysis.running, timeout=PATIENCE_MS)
+    session = window.workspace.session
+    qtbot.waitUntil(lambda: session.begun and not session.analysis.running, timeout=PATIENCE_MS)

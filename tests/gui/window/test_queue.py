@@ -60,16 +60,16 @@ def test_drag_both_edges_then_split_and_merge(window, qtbot):
 def test_mark_on_all_or_some_channels(window, qtbot):
     drag(qtbot, window, point(window, 2), point(window, 4))
     press(window, "E")
-    drag(qtbot, window, point(window, 6, 0), point(window, 8, 1), Qt.KeyboardModifier.ControlModifier)
+    drag(qtbot, window, point(window, 6, 0), point(window, 8, 3))
     press(window, "F4")
     everywhere, some = window.workspace.session.review.events
     assert (everywhere.label, everywhere.channels, everywhere.status) == ("sz", (), ACCEPTED)
-    assert (some.label, some.channels) == ("Spike", ("Fp1-F7", "F7-T7"))
+    assert (some.label, some.channels) == ("Spike", ("Fp1-F7", "F7-T7", "T7-P7", "P7-O1"))
     window.workspace.side.commands.choose_channels()
     listing = shown(window, QListWidget)
     listing.item(0).setCheckState(Qt.CheckState.Unchecked)
     listing.window().accept()
-    assert window.workspace.session.review.events[1].channels == ("F7-T7",)
+    assert window.workspace.session.review.events[1].channels == ("F7-T7", "T7-P7", "P7-O1")
 
 
 def test_an_overruled_artifact_leaves_the_overlay_until_undone(window):
