@@ -18,12 +18,12 @@ _SHOWN = round(SHOWN_S * RATE_HZ)
 _TYPICAL = 0.8
 """An example is taken at this rank by size: clear, but not the one artifact."""
 _NAMES = {
-    ("strength", Shape.SHARP): "Sharp-wave strength",
-    ("strength", Shape.COMPLEX): "Complex strength",
-    ("frequency", Shape.SHARP): "Sharp-wave rate",
-    ("frequency", Shape.COMPLEX): "Complex rate",
+    ("strength", Shape.SHARP): "Peak strength",
+    ("strength", Shape.COMPLEX): "Peak-wave strength",
+    ("frequency", Shape.SHARP): "Peak rate",
+    ("frequency", Shape.COMPLEX): "Peak-wave rate",
     ("variance", None): "Component power",
-    ("ratio", None): "Component share of power",
+    ("ratio", None): "Components' share of power",
 }
 
 

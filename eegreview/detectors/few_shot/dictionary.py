@@ -36,12 +36,9 @@ class Atom:
 
     @property
     def name(self) -> str:
-        """In the clinic's words: a spike lasts under 70 ms, a sharp wave longer."""
-        first_ms = round(1000 / self.first_hz)
-        if self.shape is Shape.COMPLEX:
-            first = "Spike" if first_ms < 70 else "Sharp"
-            return f"{first}-and-slow-wave, {first_ms} + {round(1000 / self.slow_hz)} ms"
-        return f"{'Spike' if first_ms < 70 else 'Sharp wave'}, {first_ms} ms"
+        """It names a shape, not a finding: muscle matches the short ones as well as a spike does."""
+        slow = f" and slow wave of {round(1000 / self.slow_hz)} ms" if self.slow_hz else ""
+        return f"peak of {round(1000 / self.first_hz)} ms{slow}"
 
 
 def _phase(hz: int) -> np.ndarray:

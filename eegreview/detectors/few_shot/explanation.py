@@ -62,7 +62,7 @@ class Explanation:
         return (
             f"Learned from {self.seizures} seizure{'s' * (self.seizures != 1)} ({self.seizure_s} s) and "
             f"{self.background_s} s of background. Seizure components are largest in {', '.join(strongest)}."
-            + (f" Telling waveforms: {regions}." if regions else "")
+            + (f" Its waveform features are {regions}." if regions else "")
         )
 
     def stored(self) -> str:

@@ -28,7 +28,7 @@ from eegreview.signals.stage import Arrays, store_rows
 
 _ICA_BUDGET_S = 240
 _LOOKALIKES = 12
-"""At most about this many stretches of a whole recording are let through as possible seizures."""
+"""This many unread stretches of a whole recording may be seizures; a sample may hold its share of them."""
 
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
@@ -50,9 +50,13 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     unread_s = sum(
         s for s, one in zip(lessons.background_s, examples, strict=True) if isinstance(one, Presumed)
     )
-    truth[table.lookalikes(truth, presumed, int(_LOOKALIKES * presumed.sum() / max(unread_s, 1)))] = np.nan
-    rule = paper_threshold if chosen.threshold == "paper" else quiet_threshold
-    threshold = rule(truth, table.held_out(truth))
+    allowed = int(_LOOKALIKES * presumed.sum() / max(unread_s, 1))
+    truth[table.lookalikes(truth, presumed, allowed)] = np.nan
+    held_out = table.held_out(truth)
+    if chosen.threshold == "paper":
+        threshold = paper_threshold(truth, held_out)
+    else:
+        threshold = quiet_threshold(truth, held_out, presumed, allowed)
     options.progress(0.92)
     forest = table.grow(truth, chosen.trees)
     seizures = sum(len(example.seizures) for example in examples)

@@ -14,8 +14,8 @@ _QUIET_HEADROOM = 0.05
 _FOLDS = 4
 _FOLD_BLOCK_S = 32
 _TRIAL_TREES = 80
-_ALIKE = 0.65
-_ALIKE_FLANK = 0.4
+_ALIKE = 0.5
+_FLANK = 0.4
 
 
 class Table:
@@ -83,15 +83,16 @@ class Table:
             return found
         stumps = self.grow(labels, _TRIAL_TREES, max_depth=1, feature_fraction_bynode=0.5, extra_trees=False)
         probability = np.where(presumed, self.score(stumps, len(labels)), 0)
-        edges = np.flatnonzero(np.diff(probability > _ALIKE_FLANK, prepend=False, append=False)).reshape(
-            -1, 2
-        )
-        peaks = np.array([probability[start:stop].max() for start, stop in edges])
-        for index in np.argsort(-peaks)[:most]:
-            start, stop = edges[index]
-            if peaks[index] > _ALIKE and found.sum() + stop - start <= presumed.sum() / 2:
+        for start, stop in _episodes(probability)[:most]:
+            if probability[start:stop].max() > _ALIKE and found.sum() + stop - start <= presumed.sum() / 2:
                 found[max(0, start - SMOOTHING_S // 2) : stop + SMOOTHING_S // 2] = True
         return found & presumed
+
+
+def _episodes(probability: np.ndarray) -> list[list[int]]:
+    """The start and stop of each stretch of raised probability, the highest first."""
+    edges = np.flatnonzero(np.diff(probability > _FLANK, prepend=False, append=False)).reshape(-1, 2)
+    return sorted(edges.tolist(), key=lambda span: -probability[span[0] : span[1]].max())
 
 
 def predict(forest: lightgbm.Booster, features: np.ndarray) -> np.ndarray:
@@ -106,8 +107,11 @@ def paper_threshold(labels: np.ndarray, probability: np.ndarray) -> float:
     return float(best[len(best) // 2])
 
 
-def quiet_threshold(labels: np.ndarray, probability: np.ndarray) -> float:
-    """The paper's threshold, raised above all held-out background: a day holds a thousand times as much."""
+def quiet_threshold(labels: np.ndarray, probability: np.ndarray, presumed: np.ndarray, most: int) -> float:
+    """The paper's threshold, raised above the held-out background, but for ``most`` unread stretches."""
     blurred = np.convolve(labels == 1, np.ones(SMOOTHING_S + 2), "same") > 0
-    floor = probability[(labels == 0) & ~blurred].max(initial=0) + _QUIET_HEADROOM
-    return round(float(np.clip(max(paper_threshold(labels, probability), floor), *_QUIET_RANGE)), 2)
+    background = np.where((labels == 0) & ~blurred, probability, 0)
+    for start, stop in _episodes(background * presumed)[:most]:
+        background[start:stop] = 0
+    wanted = max(paper_threshold(labels, probability), background.max() + _QUIET_HEADROOM)
+    return round(float(np.clip(wanted, *_QUIET_RANGE)), 2)

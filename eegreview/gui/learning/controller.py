@@ -63,14 +63,14 @@ class Controller(QObject):
     def learn(self) -> None:
         """Learn from the decisions as they stand, in place of any learning under way."""
         self.cancel()
-        session, self._offered = self._session, True
+        session = self._session
         teaching = teaching_of(session.state())
         try:
             teaching.check()
         except TooLittleError as error:
             self._tell(f"{error} {teaching.advice}")
             return
-        setup = session.review.setup
+        setup, self._offered = session.review.setup, True
         self._job = job = ProcessJob(
             "eegreview.training.within_patient_job:learn_patient",
             path=str(session.recording.path.absolute()),

@@ -1,6 +1,6 @@
 """The explanation of the patient's model, beside the current candidate."""
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -29,6 +29,8 @@ class _Picture(QWidget):
 class ExplanationPanel(QWidget):
     """Hidden while there is no model."""
 
+    shown = Signal(bool)
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         title = plain_label(TITLE)
@@ -45,6 +47,7 @@ class ExplanationPanel(QWidget):
     def show_explanation(self, explanation: Explanation | None) -> None:
         self.picture.explanation = explanation
         self.setVisible(explanation is not None)
+        self.shown.emit(explanation is not None)
         if explanation:
             examples = [
                 f"{clue.title}: {clue.waveform} in {clue.derivation}"

@@ -19,17 +19,19 @@ LINES = _ROWS * _LINES_A_ROW + 1.3
 LEGEND = (
     "The head is red where the seizure components are largest. Beside it are the five features that matter "
     "most to the model, each with its share of their importance, its size in seizures over its size in "
-    "background, and an example from a learned seizure, where the matching waveform is drawn heavy."
+    "background, and an example from a learned seizure, where the matching waveform is drawn heavy. "
+    "These are shapes, not findings: muscle and movement in a seizure match them too."
 )
 
 
 def draw_explanation(painter: QPainter, rect: QRectF, explanation: Explanation, theme: Colours) -> None:
     size_px = round(rect.height() / LINES)
-    side = min(0.33 * rect.width(), 12.5 * size_px)
+    side = min(0.3 * rect.width(), 12.5 * size_px)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     head = QRectF(rect.left(), rect.top(), side, side)
-    draw_head(painter, head, electrode_sizes(explanation), 1.0, QColor(theme.ink), named=side > 12 * size_px)
+    powers = {name: size**2 for name, size in electrode_sizes(explanation).items()}
+    draw_head(painter, head, powers, 1.0, QColor(theme.ink), named=side > 12 * size_px)
     line = QRectF(rect.left(), head.bottom() + 0.2 * size_px, side, 1.25 * size_px)
     for region, share in list(explanation.regions.items())[:4]:
         text = f"{region} {share:.0%}"

@@ -1,7 +1,9 @@
 """A made-up patient, whose seizures are spikes and waves of 3 Hz over the left temple."""
 
 from contextlib import nullcontext
+from pathlib import Path
 
+import edfio
 import numpy as np
 from scipy.signal import lfilter
 
@@ -11,6 +13,8 @@ from eegreview.recording.model import Channel
 from eegreview.signals.derivation import ELECTRODES
 from eegreview.signals.source import Source
 
+VERSION_1 = Path(__file__).parent / "data" / "model_v1"
+"""This patient's model, as the first release saved it."""
 RATE_HZ = 256
 FIELD = {"F7": 0.5, "T7": 1.0, "P7": 0.4, "C3": 0.1}
 
@@ -39,8 +43,6 @@ def example(held, seizures, name="clip", kind=Example, known=None):
 
 
 def write_edf(path, seconds, seizures, seed=0, electrodes=ELECTRODES):
-    import edfio
-
     rows = dict(zip(ELECTRODES, samples_uv(seconds, seizures, seed), strict=True))
     signals = [
         edfio.EdfSignal(rows[name], RATE_HZ, label=name, physical_dimension="uV", physical_range=(-800, 800))

@@ -1,6 +1,5 @@
 import json
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,9 +21,7 @@ from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.signals.derivation import ELECTRODES
 from eegreview.signals.source import Source
 from eegreview.training.fitting import train_model
-from tests.detectors.few_shot.patient import example, samples_uv, source
-
-VERSION_1 = Path(__file__).parent / "data" / "model_v1"
+from tests.detectors.few_shot.patient import VERSION_1, example, samples_uv, source
 
 
 def learn(folder, examples, **settings):
@@ -163,10 +160,11 @@ def test_segments_follow_change_points_and_average_34_features():
 
 
 def test_the_papers_threshold_pays_for_a_hit_and_ours_clears_the_background():
-    labels = np.repeat([1, 0], 10)
-    probability = np.array([0.305] + [0.95] * 9 + [0.6] * 5 + [0.275] * 5)
+    labels = np.repeat([1, 0], 20)
+    probability = np.repeat([0.305, 0.95, 0.275, 0.7, 0.275, 0.6], [1, 19, 8, 4, 4, 4])
     assert forest.paper_threshold(labels, probability) == 0.29
-    assert forest.quiet_threshold(labels, probability) == 0.65
+    assert forest.quiet_threshold(labels, probability, labels < 0, 1) == 0.75
+    assert [forest.quiet_threshold(labels, probability, labels == 0, most) for most in (0, 1)] == [0.75, 0.65]
 
 
 def test_a_blend_counts_each_side_from_its_own_threshold():
