@@ -40,14 +40,19 @@ _SEIZURE = _words(
 _DENIED = re.compile(
     r"\?|"
     + _words(
-        r"no not non none without never free false possible possibly probable probably maybe query suspected "
+        r"none free false possible possibly probable probably maybe query suspected "
         r"suspicious questionable doubtful unlikely like pnes psychogenic functional pseudo "
         r"(?:pre|post|inter|peri).?(?:ictal|seizure|sz) (?:after|before|since).(?:the.|a.)?(?:seizure|sz) "
         r"button alarm detect(?:ed|ion|ions|or) processed probability history precautions? medications? meds "
-        r"candidate rejected keine?[nr]? verdacht fraglich\w* pas sans nessuna geen 无 なし"
+        r"candidate rejected verdacht fraglich\w* なし"
     ).pattern
 )
-_ENDS = _words(r"ends? ended ending stops? stopped offset off over ende fin fine einde")
+_NEGATIONS = _words(r"no not non without never keine?[nr]? pas sans nessuna geen 无")
+"""They deny a seizure that follows them. In "seizure, not responsive" they deny something else."""
+_ENDS = _words(
+    r"ends? ended stops? stopped offset (?:seizure|sz).(?:is.)?(?:off|over)\W*$ "
+    r"ende fin fine\W*$ fine.crisi einde"
+)
 _BARE_END = re.compile(r"(?:eeg |clinical |electrographic )?(?:end|offset)\W*")
 _BILATERAL = _words(r"fbtcs? focal.to.bilateral secondar(?:y|ily).generali[sz]\w*")
 _FOCAL = _words(r"focal\w* fokal\w* partial\w*")
@@ -72,8 +77,11 @@ def seizure_code(text: str) -> str | None:
     folded = text.strip().casefold()
     if code := CODES.get(folded.partition(": ")[0]) or _NAMES.get(folded):
         return code
-    plain = _plain(text)
-    if not _SEIZURE.search(plain) or _DENIED.search(re.sub(r"non.?(?:motor|convulsive)", "", plain)):
+    plain = re.sub(r"non.?(?:motor|convulsive)", "", _plain(text))
+    word = _SEIZURE.search(plain)
+    if not word or _DENIED.search(plain) or _NEGATIONS.search(plain, 0, word.start()):
+        return None
+    if _NEGATIONS.fullmatch(plain[word.end() :].strip(" :=-.")):
         return None
     if _BILATERAL.search(plain):
         return "sz_foc_f2b"

@@ -37,6 +37,8 @@ def doubt(state: ReviewState) -> str:
         return ""
     if state.unreviewed:
         reason = "candidates are still unreviewed"
+    elif state.detectors and not (state.seen or state.history):
+        reason = "a detector proposed none, and nobody has read it"
     elif max(state.analysed_share, state.seen_share) >= 0.99:
         return ""
     elif state.detectors or state.seen:

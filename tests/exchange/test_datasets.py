@@ -130,6 +130,8 @@ def test_files_beside_the_recording(tmp_path):
             ["Seizure", "SZ #2", "seizure1,2", "SeizureOnset", "Anfall", "ictal", "nonconvulsive seizure"],
         ),
         ("sz_foc", ["fnsz", "SZ_FOC", "sz_foc: no aura?", "Focal seizure", "focal non-motor seizure"]),
+        ("sz", ["seizure, not responsive"]),
+        (None, ["Seizure: no", "not a seizure"]),
         ("sz_gen", ["crise généralisée"]),
         ("sz_gen_m_tonicClonic", ["GTCS"]),
         (None, ["bckg", "no seizure", "seizure?", "post-ictal", "interictal spikes", "seizure-free", "size"]),
@@ -142,7 +144,7 @@ def test_which_notes_mean_a_seizure(code, texts):
 
 def test_onset_and_end_marks_become_one_seizure():
     notes = [
-        (10, 0, "sz onset"),
+        (10, 0, "sz onset, spreads over the left side"),
         (20, 0, "nurse"),
         (50, 0, "Sz end"),
         (70, 0, "seizure end"),

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 from dataclasses import replace
 from datetime import UTC
 from itertools import pairwise
@@ -16,10 +17,12 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from eegreview.errors import AnnotationError
+from eegreview.errors import AnnotationError, FileError
 from eegreview.exchange.reading import read_annotations
 from eegreview.exchange.seizure_words import seizure_spans
+from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
+from eegreview.review.state import note_events
 from eegreview.review.vocabulary import SEIZURE_TYPES
 from tests.exchange.builders import START, export, header_only, marks
 
@@ -191,3 +194,21 @@ def test_json_of_version_1_stays_readable(tmp_path):
     (tmp_path / "a.json").write_text(json.dumps(json.loads(path.read_bytes()) | {"format_version": 2}))
     with pytest.raises(AnnotationError, match="newer version"):
         read_annotations(tmp_path / "a.json", header_only())
+
+
+def test_mne_reads_a_persyst_layout_with_new_comments(shared, tmp_path):
+    for file in (shared / "files/persyst").glob("sub-*"):
+        shutil.copy(file, tmp_path)
+    recording = open_recording(next(tmp_path.glob("*.lay")))
+    events = [*note_events(recording.annotations()), Event("", 2, 1.5, "sz_foc", comment="a, ö")]
+    export(recording, events, tmp_path / "new.lay", "persyst")
+    notes = mne.io.read_raw_persyst(tmp_path / "new.lay", verbose="error").annotations
+    assert (len(notes), notes.description[notes.onset == 2].tolist()) == (6, ["sz_foc: a, ö"])
+    assert b"0,3.234,0,65542,CLip2\r\n" in (tmp_path / "new.lay").read_bytes()
+    for name in (recording.path.name, recording.path.with_suffix(".DAT").name):
+        with pytest.raises(FileError, match="one of its files"):
+            export(recording, events, tmp_path / name, "persyst")
+    export(recording, events, tmp_path / "unnamed.lay", "persyst", anonymous=True)
+    assert "No_Name" not in (tmp_path / "unnamed.lay").read_text("utf-8")
+    assert len(mne.io.read_raw_persyst(tmp_path / "unnamed.lay", verbose="error").annotations) == 6
+    assert open_recording(tmp_path / "unnamed.lay").start.time() == recording.start.time()

@@ -34,7 +34,7 @@ def read_review(text: str, context: Context) -> list[Event]:
         raise context.error("the review comes from a newer version of eegreview; update to read it")
     if isinstance(made_on := stored.get("recording"), dict):
         context.check_length(str(made_on.get("duration_s")))
-    events = []
+    events: list[Event] = []
     for name, status in LISTS.items():
         entries = stored.get(name) or []
         if not isinstance(entries, list):
@@ -56,7 +56,9 @@ def _event(entry: Any, status: Status) -> Event:
     channels = entry.get("channels") or []
     if not isinstance(channels, list):
         raise TypeError("channels is no list")
-    texts = {key: _text(entry.get(key), key) for key in ("comment", "origin", "reviewer", "changed")}
+    texts: dict[str, Any] = {
+        key: _text(entry.get(key), key) for key in ("comment", "origin", "reviewer", "changed")
+    }
     return Event(
         "",
         _number(entry, "onset_s", -LATEST_S, LATEST_S),

@@ -21,6 +21,8 @@ _NUMBER = re.compile(r"[+-]?[\d.]+")
 _ELECTRODES = re.compile(r"(?:[A-Za-z]{1,3}(?:\d+|[zZ])(?:-\w+)?(?: +|$))+")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|mean|average|count):?", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")  # a spreadsheet's #VALUE! starts no comment
+_OTHER = re.compile("art[ie]fa|noise|normal|background|bckg|spike|sharp", re.IGNORECASE)
+"""In a table of seizures, a label is the seizure's type unless it names one of these."""
 _NO = {"0", "no", "n", "false", "nein", "non"}
 _YES = {"1", "yes", "y", "true", "x", "ja", "oui"}
 
@@ -189,7 +191,8 @@ def _words(header: Header, rows: list[Row], context: Context) -> tuple[list[str]
         labels = ["sz" if numbered or mark in _YES else "no seizure" for mark in marks]
     elif about_seizures and named:
         for row, label in enumerate(labels):
-            if not seizure_code(label) and (code := seizure_code(f"{label} seizure")):
+            code = None if seizure_code(label) or _OTHER.search(label) else seizure_code(f"{label} seizure")
+            if code:
                 labels[row], comments[row] = code, "; ".join(filter(None, (label, comments[row])))
     return labels, comments
 

@@ -59,10 +59,11 @@ class Times:
             day = day if is_blank(cell) else tidy(cell)[:LONGEST_VALUE]
             if day and row in clocks:
                 dated[row] = (self._day(day, row), clocks.pop(row))
-        for rows, read in ((dated, self._dated), (clocks, self._clocks)):
-            if rows:
-                for row, value in zip(rows, read(rows, cells, after), strict=True):  # type: ignore[arg-type]
-                    values[row] = value
+        placed = dict(zip(dated, self._dated(dated, cells, after), strict=True)) if dated else {}
+        if clocks:
+            placed.update(zip(clocks, self._clocks(clocks, cells, after), strict=True))
+        for row, value in placed.items():
+            values[row] = value
         return values
 
     def _parse(
@@ -70,7 +71,8 @@ class Times:
     ) -> tuple[list[float | None], dict[int, Clock], dict[int, Dated]]:
         unit_s = self._unit_s(column)
         values: list[float | None] = [None] * len(cells)
-        clocks, dated = {}, {}
+        clocks: dict[int, Clock] = {}
+        dated: dict[int, Dated] = {}
         for row, cell in enumerate(cells):
             if _SIMPLE.fullmatch(cell):
                 values[row] = float(cell) * unit_s

@@ -1,6 +1,7 @@
 """The whole review as JSON: every event, each kind in a list of its own, and every change."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -89,7 +90,7 @@ def _change(change: Change, anonymous: bool, scrub: Callable[[str], str]) -> dic
         "id": change.uid,
         "at": None if anonymous else change.at,
         "reviewer": None if anonymous else change.reviewer,
-        "action": scrub(change.action),
+        "action": re.sub("Import .*", "Import", change.action) if anonymous else change.action,
         "events": [{"before": event(before), "after": event(after)} for before, after in change.events],
         "values": {
             key: {"before": value(old), "after": value(new)} for key, (old, new) in change.values.items()

@@ -35,7 +35,7 @@ class LatestJob(QObject):
 
     def start(self, work: Callable[[Progress], Any]) -> None:
         self.stop()
-        self._job = ThreadJob(work)
+        self._job = ThreadJob(work, self)
         self._job.succeeded.connect(self.succeeded)
         self._job.failed.connect(self.failed)
         self._job.start()
@@ -103,7 +103,8 @@ def remarks_box() -> QPlainTextEdit:
 
 def button_row(dialog: QDialog, caption: str) -> tuple[QDialogButtonBox, QPushButton]:
     """Cancel, and a default button that accepts the dialog."""
-    row = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    row = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, dialog)
+    row.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
     button = row.addButton(caption, QDialogButtonBox.ButtonRole.AcceptRole)
     button.setDefault(True)
     row.accepted.connect(dialog.accept)

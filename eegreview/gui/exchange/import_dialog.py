@@ -1,5 +1,6 @@
 """The preview of an annotation file: what it holds, what was assumed, and what would be added."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -39,7 +40,6 @@ class ImportDialog(QDialog):
         self.heading = plain_label(wrap=True)
         self.heading.setStyleSheet("font-weight: bold")
         self._questions = QFormLayout()
-        self._questions.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
         self.remarks = remarks_box()
         self.remarks.setMaximumHeight(5 * self.fontMetrics().height())
         titles = (
@@ -131,14 +131,17 @@ class ImportDialog(QDialog):
                 box.addItem(wording, answer)
             box.setCurrentIndex(box.findData(question.answer))
             box.currentIndexChanged.connect(partial(self._answer, question.key))
-            self._questions.addRow(plain_label(question.text[0].upper() + question.text[1:], wrap=True), box)
+            self._questions.addRow(plain_label(question.text[0].upper() + question.text[1:], wrap=True))
+            self._questions.addRow(box)
 
     def _answer(self, key: str, index: int) -> None:
         """Later questions may have come from the earlier answer, so they are asked anew."""
         self._answers[key] = self.choices[key].itemData(index)
         for later in list(self.choices)[list(self.choices).index(key) + 1 :]:
             self._answers.pop(later, None)
-            self._questions.removeRow(self.choices.pop(later))
+            del self.choices[later]
+        while self._questions.rowCount() > 2 * len(self.choices):
+            self._questions.removeRow(self._questions.rowCount() - 1)
         self._read()
 
     def _adopt(self) -> None:
@@ -173,8 +176,9 @@ class ImportDialog(QDialog):
         )
 
     def accept(self) -> None:
-        if self._compare:
-            self.to_compare.emit(self._imported)
+        events = [row.event for row in self.table.rows if not row.obstacle]
+        if self._compare and self._imported:
+            self.to_compare.emit(replace(self._imported, events=tuple(events)))
         else:
-            self.to_import.emit([row.event for row in self.table.rows if not row.obstacle])
+            self.to_import.emit(events)
         super().accept()

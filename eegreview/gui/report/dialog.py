@@ -82,7 +82,7 @@ class ReportDialog(QDialog):
         work = partial(
             write_report, self._session.state(), path, self._viewer.view, self.anonymous.isChecked(), pages
         )
-        if self.target.may_replace([path]) and run_job(self, "Writing the report", work):
+        if self.target.may_replace([path]) and run_job(self, "Writing the report", work) is not None:
             self._window.preferences.set("report/eeg_pages", pages)
             show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path))
             self._window.banner.show_notice("report", f"The report is saved as {path}", {"Open it": show})

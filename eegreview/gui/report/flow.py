@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF
-from PySide6.QtGui import QColor, QFont, QPainter, QPen, QTextLayout, QTextOption
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTextLayout, QTextOption
 
 from eegreview.gui.theme import LIGHT
 
@@ -27,6 +27,7 @@ class Style:
         font.setPixelSize(round(self.size_pt * 25.4 / 72 * MM))
         font.setBold(self.bold)
         font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        font.setFeature(QFont.Tag("liga"), 0)  # a search of the PDF must find "fi"
         return font
 
     @property
@@ -44,7 +45,9 @@ class Sheet:
     landscape: bool = False
     drawings: list[Drawing] = field(default_factory=list)
 
-    def write(self, x: float, top: float, text: str, style: Style) -> None:
+    def write(self, x: float, top: float, text: str, style: Style, *, ends_at_x: bool = False) -> None:
+        x -= QFontMetricsF(style.font).horizontalAdvance(text) if ends_at_x else 0
+
         def draw(painter: QPainter) -> None:
             painter.setFont(style.font)
             painter.setPen(QColor(style.colour))

@@ -74,7 +74,7 @@ def _findings(flow: Flow, report: Report) -> None:
         flow.paragraph(report.text, Style(9.5))
     _events(flow, report, "Accepted seizures", "Type", report.seizures)
     _events(flow, report, "Other accepted events", "Label", report.others)
-    flow.heading("Extent of the review and method", 28 * MM)
+    flow.heading("Extent of the review and method", 52 * MM)  # the signature never stands alone
     flow.facts([*report.review, *report.method])
 
 
@@ -157,12 +157,14 @@ def _one_line(text: str, width: float, style: Style) -> str:
 
 
 def _margins(sheet: Sheet, report: Report, page: str) -> None:
-    area, right = sheet.area, sheet.area.right() - 24 * MM
+    area, right = sheet.area, sheet.area.right()
     sheet.write(
         area.left(), area.top() - 8 * MM, _one_line(report.subject, area.width() - 26 * MM, _SMALL), _SMALL
     )
     if report.state.unreviewed:
-        sheet.write(right, area.top() - 8 * MM, "PRELIMINARY", Style(7.5, True, LIGHT.warning))
+        sheet.write(
+            right, area.top() - 8 * MM, "PRELIMINARY", Style(7.5, True, LIGHT.warning), ends_at_x=True
+        )
     made = "Made with eegreview" + ("" if report.anonymous else f" on {format_date(datetime.now(), 0)}")
     sheet.write(area.left(), area.bottom() + 3 * MM, f"{made}. Not a certified medical device.", _SMALL)
-    sheet.write(right, area.bottom() + 3 * MM, page, _SMALL)
+    sheet.write(right, area.bottom() + 3 * MM, page, _SMALL, ends_at_x=True)

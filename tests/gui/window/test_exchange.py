@@ -1,13 +1,15 @@
 """Export, import and a second reader, through the real window."""
 
+import re
 import shutil
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 from eegreview.exchange.reading import read_annotations
 from eegreview.gui.exchange import forms
-from eegreview.gui.exchange.controller import Controller
 from eegreview.gui.exchange.export_dialog import ExportDialog
 from eegreview.gui.exchange.import_dialog import ImportDialog
 from eegreview.recording.opening import open_recording
@@ -18,22 +20,13 @@ from tests.gui.window.driving import PATIENCE_MS, listed, notices, press, shown
 
 @pytest.fixture
 def until(qtbot):
-    return lambda condition: qtbot.waitUntil(condition, timeout=PATIENCE_MS)
-
-
-def controller(window):
-    return window.workspace.session.findChild(Controller)
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
 
 
 def preview(window, until, path, compare=False):
-    controller(window).preview(path, compare)
+    window.features.exchange.preview(path, compare)
     dialog = shown(window, ImportDialog)
-    until(
-        lambda: (
-            dialog.table.rows
-            or ("Reading" not in dialog.heading.text() and ": " not in dialog.heading.text())
-        )
-    )
+    until(lambda: dialog.table.rows or re.search("choose|cannot be read", dialog.heading.text()))
     return dialog
 
 
@@ -43,7 +36,7 @@ def test_export_says_what_remains_and_writes_only_what_was_accepted(window, unti
     assert "1 unreviewed candidate remains" in dialog.standing.text()
     until(lambda: "night_events.tsv: 1 accepted seizure" in dialog.remarks.toPlainText())
     assert "Left out: 1 unreviewed candidate, 1 rejected event" in dialog.remarks.toPlainText()
-    dialog.button.click()
+    QTest.keyClick(dialog, Qt.Key.Key_Return)
     (event,) = read_annotations(path.with_name("night_events.tsv"), open_recording(path)).events
     assert (event.onset_s, event.stop_s) == (30, 36)
 
@@ -122,7 +115,7 @@ def test_stepping_through_a_second_readers_differences(window, until, path):
     second.add([Event("", 31, 6), Event("", 140, 10), Event("", 100, 20, status=Status.REJECTED)], "Mark")
     press(window, "N A A")
     preview(window, until, second.path, compare=True).button.click()
-    dock, viewer = controller(window).comparison, window.workspace.viewer
+    dock, viewer = window.features.exchange.comparison, window.workspace.viewer
     assert "both: 1 (1 alike). Only in this review: 1. Only by the second reader: 1." in dock.summary.text()
     for onset_s in (100, 140):
         press(window, "D")
@@ -134,4 +127,4 @@ def test_stepping_through_a_second_readers_differences(window, until, path):
     assert listed(window, Status.REJECTED) == [(100, 120)]
     assert "F1 1.00" in dock.summary.text()
     dock.close()
-    assert controller(window).comparison is None
+    assert window.features.exchange.comparison is None

@@ -42,7 +42,7 @@ def test_the_report_from_the_window(window, path):
         "<b>Left</b> temporal & more",
         "Analysed 100 %",
         "1 rejected",
-        "probability 0.50",
+        f"probability {window.workspace.session.scores.threshold:.2f}",
         "Page 1 of 3",
     ):
         assert words in first
@@ -66,7 +66,8 @@ def test_an_anonymous_report_names_nobody_and_no_date(qapp, tmp_path):
     review.text = "Mrs Doe slept."
     names = ("Doe", "Jane", "48151", "1951", "2020", "Mar", "bed12", "reader-one", "10:00:")
     for name, more, expected in (("named", [], names), ("anonymous", ["--anonymous"], ())):
-        assert main(["report", str(path), "--to", str(target := tmp_path / f"{name}.pdf"), *more]) == 0
+        target = tmp_path / f"{name}.pdf"
+        assert main(["report", str(path), "--to", str(target), *more]) == 0
         text = " ".join(pages_of(target))
         assert tuple(word for word in names if word in text) == expected
         assert (b"Date" in target.read_bytes()) == bool(expected)
