@@ -5,11 +5,38 @@ drops out for a while, hence this module. ``usable`` has a row for each matrix a
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 _FLOOR_UV2 = 1e-6
 _TINY = 1e-12
+_MOST_WINDOWS = 800
+"""Enough for a mean."""
+
+
+@dataclass(frozen=True, eq=False)
+class Covariances:
+    """The matrices of some windows, and which channels each can use."""
+
+    matrices: np.ndarray
+    usable: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.matrices)
+
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Covariances":
+        return Covariances(self.matrices[chosen], self.usable[chosen])
+
+    @classmethod
+    def join(cls, parts: "list[Covariances]") -> Self:
+        return cls(np.concatenate([p.matrices for p in parts]), np.concatenate([p.usable for p in parts]))
+
+    def spread(self, most: int = _MOST_WINDOWS) -> "Covariances":
+        """An even sample of the usable windows."""
+        some = np.flatnonzero(self.usable.any(axis=1))
+        return self[some[:: len(some) // most + 1]]
 
 
 def windows(signal: np.ndarray, length: int, hop: int) -> np.ndarray:

@@ -13,9 +13,9 @@ from eegreview.detectors.cascade.potato import (
     OWN,
     VIEWS,
     Band,
-    Covariances,
     Potato,
 )
+from eegreview.detectors.riemann import Covariances
 from eegreview.detectors.verdict import moving_mean
 from eegreview.recording.model import Progress
 from eegreview.signals.chunk import Chunk

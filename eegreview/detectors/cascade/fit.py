@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import lightgbm
@@ -16,9 +17,15 @@ from eegreview.detectors.cascade.outliers import METHODS
 from eegreview.detectors.cascade.potato import OWN
 from eegreview.detectors.cascade.screening import is_own_reference
 from eegreview.detectors.contract import Example, FitOptions, Fitted
-from eegreview.detectors.operating import LabelledRows, offset_for_background, rows_without_some_electrodes
+from eegreview.detectors.operating import (
+    LabelledRows,
+    has_both_classes,
+    held_out_odds,
+    offset_for_background,
+    rows_without_some_electrodes,
+)
 from eegreview.detectors.options import parse_options
-from eegreview.detectors.sampling import Piece, sample_pieces, subject_folds
+from eegreview.detectors.sampling import Piece, sample_pieces
 from eegreview.errors import EegReviewError
 from eegreview.recording.model import no_progress
 from eegreview.signals.chunk import RATE_HZ
@@ -27,7 +34,6 @@ from eegreview.signals.stage import Arrays
 _BACKGROUND_MARKED = {"own": 0.1, "population": 0.03}
 """The share of background seconds above the threshold. The first two stages veto most of ``own``'s."""
 _MOST_SEIZURE_IN_REFERENCE = 0.25
-_INNER_FOLDS = 3
 
 
 @dataclass(frozen=True)
@@ -63,14 +69,14 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
             labels = np.where(piece.chunk.usable().any(axis=0), piece.labels, np.nan)
             rows[kind].append(LabelledRows(piece.example.subject, inputs, labels))
 
-    offsets = {}
+    offsets, train = {}, partial(_train, chosen=chosen, seed=options.seed)
     for kind, parts in rows.items():
-        if (booster := _train(parts, chosen, options.seed)) is None:
+        if not has_both_classes(parts):
             raise EegReviewError(
                 "Training the cascade takes a subject with a seizure and 20 s of background."
             )
-        (folder / f"{kind}.txt").write_bytes(booster.model_to_string().encode())
-        held_out = _held_out(parts, subject_folds(examples, _INNER_FOLDS, options.seed), chosen, options.seed)
+        (folder / f"{kind}.txt").write_bytes(train(parts).model_to_string().encode())
+        held_out = held_out_odds(parts, examples, options.seed, train, _predict)
         offsets[kind] = offset_for_background(held_out, SMOOTHING_S, _BACKGROUND_MARKED[kind])
     for name, arrays in ((POTATOES_FILE, potatoes), (POPULATION_FILE, population)):
         (folder / name).write_bytes(save({key: np.ascontiguousarray(value) for key, value in arrays.items()}))
@@ -121,10 +127,8 @@ def _inputs(
     return found
 
 
-def _train(parts: Sequence[LabelledRows], chosen: Options, seed: int) -> lightgbm.Booster | None:
-    labels = np.concatenate([part.labels for part in parts] or [[]])
-    if not ((labels == 0).any() and (labels == 1).any()):
-        return None
+def _train(parts: Sequence[LabelledRows], chosen: Options, seed: int) -> lightgbm.Booster:
+    labels = np.concatenate([part.labels for part in parts])
     known = ~np.isnan(labels)
     parameters = {
         "objective": "binary",
@@ -141,15 +145,5 @@ def _train(parts: Sequence[LabelledRows], chosen: Options, seed: int) -> lightgb
     return lightgbm.train(parameters, lightgbm.Dataset(inputs[known], labels[known]), chosen.rounds)
 
 
-def _held_out(
-    parts: Sequence[LabelledRows], folds: dict[str, int], chosen: Options, seed: int
-) -> list[LabelledRows]:
-    """Each subject's log-odds from a classifier that was trained without them."""
-    scored = []
-    for fold in range(_INNER_FOLDS):
-        booster = _train([part for part in parts if folds[part.subject] != fold], chosen, seed)
-        for part in parts:
-            if booster and folds[part.subject] == fold:
-                odds = np.asarray(booster.predict(part.values, raw_score=True, num_threads=1))
-                scored.append(LabelledRows(part.subject, odds, part.labels))
-    return scored
+def _predict(booster: lightgbm.Booster, inputs: np.ndarray) -> np.ndarray:
+    return np.asarray(booster.predict(inputs, raw_score=True, num_threads=1))

@@ -8,7 +8,8 @@ import numpy as np
 from eegreview.detectors import riemann
 from eegreview.detectors.cascade.artifacts import label_artifacts
 from eegreview.detectors.cascade.features import REFERENCE_VIEWS, Windows, make_reference, read_windows
-from eegreview.detectors.cascade.potato import ARTIFACTS, Covariances, Potato
+from eegreview.detectors.cascade.potato import ARTIFACTS, Potato
+from eegreview.detectors.riemann import Covariances
 from eegreview.detectors.sampling import Piece
 from eegreview.errors import EegReviewError
 from eegreview.signals.stage import Arrays

@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 
 from eegreview.detectors import riemann
+from eegreview.detectors.riemann import Covariances
 from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.stage import Arrays
 
 ROW_NAMES = tuple("-".join(pair) for pair in LONGITUDINAL)
 _FEWEST_WINDOWS = 20
-_MOST_WINDOWS = 800
 
 
 @dataclass(frozen=True)
@@ -49,29 +49,6 @@ ARTIFACTS = ("blink", "left_right", "up_down", "chewing")
 OWN = ("emg", "general")
 """Learned from the recording itself."""
 EMG_RATE_HZ = 200
-
-
-@dataclass(frozen=True, eq=False)
-class Covariances:
-    """One view's half-second windows."""
-
-    matrices: np.ndarray
-    usable: np.ndarray
-
-    def __len__(self) -> int:
-        return len(self.matrices)
-
-    def __getitem__(self, chosen: np.ndarray | slice) -> "Covariances":
-        return Covariances(self.matrices[chosen], self.usable[chosen])
-
-    @classmethod
-    def join(cls, parts: "list[Covariances]") -> Self:
-        return cls(np.concatenate([p.matrices for p in parts]), np.concatenate([p.usable for p in parts]))
-
-    def spread(self, most: int = _MOST_WINDOWS) -> "Covariances":
-        """An even sample of the usable windows."""
-        some = np.flatnonzero(self.usable.any(axis=1))
-        return self[some[:: len(some) // most + 1]]
 
 
 @dataclass(frozen=True, eq=False)

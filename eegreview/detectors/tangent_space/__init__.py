@@ -1,0 +1,1 @@
+"""Covariances in the tangent space, and a multilayer perceptron (Altındiş and Yılmaz)."""

@@ -1,0 +1,57 @@
+"""Covariances of 6 s windows every 3 s, and their tangent vectors (equations 1, 4 and 5)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eegreview.detectors import riemann
+from eegreview.recording.model import Progress
+from eegreview.signals.chunk import Chunk
+from eegreview.signals.source import Source
+
+BAND_HZ = (2.0, 40.0)
+RATE_HZ = 100
+WINDOW_S, HOP_S = 6, 3
+MARGIN_S = 6
+LEAST_SHRINKAGE = 1e-3
+"""The 18 bipolar rows have rank 16, so even the sample covariance needs a little."""
+_PIECE_S, _PIECES = 18, 60
+
+
+def window_middles_s(chunk: Chunk) -> np.ndarray:
+    """The multiples of the hop that enclose the chunk."""
+    return np.arange(chunk.start_s // HOP_S, -(-chunk.stop_s // HOP_S) + 1) * HOP_S
+
+
+def read_covariances(chunk: Chunk) -> riemann.Covariances:
+    """The sample covariance about each of ``window_middles_s``."""
+    middles_s = window_middles_s(chunk)
+    first_s, last_s = middles_s[[0, -1]] + [-WINDOW_S // 2, WINDOW_S // 2] - (chunk.start_s - MARGIN_S)
+    signal = chunk.band(*BAND_HZ, RATE_HZ, MARGIN_S, order=5)[:, first_s * RATE_HZ : last_s * RATE_HZ]
+    return riemann.Covariances(
+        riemann.covariances(riemann.windows(signal, WINDOW_S * RATE_HZ, HOP_S * RATE_HZ)),
+        riemann.windows(chunk.usable(MARGIN_S)[:, first_s:last_s], WINDOW_S, HOP_S).all(axis=2),
+    )
+
+
+@dataclass(frozen=True)
+class TangentMap:
+    shrinkage: float
+
+    def mean(self, windows: riemann.Covariances) -> np.ndarray:
+        windows = windows.spread()
+        return riemann.mean(self._shrunk(windows), windows.usable)
+
+    def recording_mean(self, source: Source, progress: Progress) -> np.ndarray:
+        spans = source.spread(_PIECE_S, _PIECES)
+        parts = []
+        for done, span in enumerate(spans):
+            progress(done / len(spans))
+            parts.append(read_covariances(source.chunk(*span, MARGIN_S)))
+        return self.mean(riemann.Covariances.join(parts))
+
+    def vectors(self, windows: riemann.Covariances, reference: np.ndarray) -> np.ndarray:
+        return riemann.tangent_vectors(self._shrunk(windows), windows.usable, reference)
+
+    def _shrunk(self, windows: riemann.Covariances) -> np.ndarray:
+        return riemann.shrink(windows.matrices, max(self.shrinkage, LEAST_SHRINKAGE), windows.usable)
