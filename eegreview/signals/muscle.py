@@ -52,7 +52,7 @@ def remove_muscle(
     cleaned = np.array(signals, np.float32)
     for block in np.array_split(cleaned, max(1, round(cleaned.shape[1] / rate_hz / block_s)), axis=1):
         finite = np.isfinite(block)
-        samples = finite.any(axis=0)
+        samples = finite.sum(axis=0) > finite.any(axis=1).sum() / 2
         channels = finite[:, samples].all(axis=1)
         if channels.sum() >= _LEAST_CHANNELS and samples.sum() >= max(rate_hz / 2, 4 * channels.sum()):
             held = np.ix_(channels, samples)

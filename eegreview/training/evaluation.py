@@ -123,7 +123,7 @@ def _score(
                 with example.open() as source:
                     scores = score_source(model, detector(), source)
                 save_scores(folder, example, scores)
-            outcomes.append(judge(example, scores, judging))
+            outcomes.append(judge(example, replace(scores, threshold=model.card.threshold), judging))
         except (AnalysisError, RecordingError) as error:
             results.refused[example.name] = error.cause
             unknown = np.full(max(1, math.ceil(example.duration_s)), np.nan, np.float32)

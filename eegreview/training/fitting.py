@@ -51,24 +51,20 @@ def option_words(options: FitOptions) -> list[str]:
 
 def check_replaceable(folder: Path) -> None:
     """Only an empty folder, or a model with nothing else in it, may be written over."""
+    own: set[Path] = set()
+    with contextlib.suppress(ModelError):
+        files = [Path(name) for name in (*read_card(folder).files, CARD_NAME)]
+        own = {*files, *(parent for file in files for parent in file.parents)}
     try:
-        if not folder.exists():
-            return
-        if not folder.is_dir():
+        if folder.exists() and not folder.is_dir():
             raise FileError(folder, "this is a file, and a model is a folder")
-        held = {
-            path.relative_to(folder).as_posix()
-            for path in folder.rglob("*")
-            if not path.is_dir() and path.name not in _LITTER
-        }
+        for path in folder.rglob("*"):
+            if (name := path.relative_to(folder)) not in own and path.name not in _LITTER:
+                raise FileError(
+                    folder, f"it holds {name}, which is no part of a model; name a new or an empty folder"
+                )
     except OSError as error:
         raise FileError(folder, error) from error
-    with contextlib.suppress(ModelError):
-        held -= {*read_card(folder).files, CARD_NAME}
-    if held:
-        raise FileError(
-            folder, f"it holds {min(held)}, which is no part of a model; name a new or an empty folder"
-        )
 
 
 @contextlib.contextmanager
