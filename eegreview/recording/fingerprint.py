@@ -8,14 +8,18 @@ import numpy as np
 from eegreview.recording.model import Recording, Span
 
 _WHOLE_UP_TO_SAMPLES = 2_000_000
+_DENSE_UP_TO_SAMPLES = 50_000_000
+_DENSE_PIECES = 160
 _PIECES = 24
+"""Each costs a seek in a file that is too large for the disk to read ahead."""
 _FLAT_LEAD_IN_S = 30
 
 
 def fingerprint(recording: Recording) -> str:
     """Changes when the recording grows or its samples differ.
 
-    All of a short recording is read, and of a long one a second at each of a few places.
+    All of a short recording is read, and of a long one a second at evenly spread places, so an edit
+    that lies wholly between two of those is not seen.
     """
     facts = [recording.start, recording.segments, recording.channels]
     return _digest(facts, (row for span in _pieces(recording) for row in _read(recording, span)))
@@ -41,8 +45,11 @@ def _pieces(recording: Recording) -> list[Span]:
     if samples <= _WHOLE_UP_TO_SAMPLES and len(segments) <= _PIECES:
         return list(segments)
     ends_s = np.cumsum(lengths_s)
+    count = int(
+        np.clip(ends_s[-1] / 10, _PIECES, _DENSE_PIECES if samples <= _DENSE_UP_TO_SAMPLES else _PIECES)
+    )
     pieces = []
-    for stored_s in np.linspace(0, max(0.0, ends_s[-1] - 1), _PIECES):
+    for stored_s in np.linspace(0, max(0.0, ends_s[-1] - 1), count):
         at = int(np.searchsorted(ends_s, stored_s, side="right"))
         start_s = float(segments[at][1] - (ends_s[at] - stored_s))
         pieces.append((start_s, start_s + 1))

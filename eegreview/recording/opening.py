@@ -147,7 +147,7 @@ def _why_not(head: bytes, suffix: str) -> str:
 
 def find_recordings(folder: str | Path, recursive: bool = True) -> list[Path]:
     """One path for each recording, by suffix, in natural order. Hidden files and folders are passed over."""
-    found = []
+    found: list[Path] = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if recursive and not name.startswith(".")]
         found += _recordings_among([Path(parent, name) for name in names if not name.startswith(".")])

@@ -87,3 +87,13 @@ def test_origin_looks_past_a_flat_start(tmp_path):
 
 def test_origin_is_what_stored_reviews_hold(tmp_path):
     assert origin(open_recording(edf_bytes.write(tmp_path / "a.edf"))) == "7354b1c2651ea2bdbc30f466697cb003"
+
+
+@pytest.mark.parametrize("at_s", [333, 777, 1100])
+def test_fingerprint_sees_a_short_edit_in_a_routine_recording(tmp_path, at_s):
+    path = edf_bytes.write(tmp_path / "a.edf", [edf_bytes.signal(samples=2000)], length=1200)
+    before = fingerprint(open_recording(path))
+    with path.open("r+b") as stream:
+        stream.seek(512 + 4000 * at_s)
+        stream.write(bytes(4000 * 12))
+    assert fingerprint(open_recording(path)) != before

@@ -13,7 +13,7 @@ _PATCHES = 32
 
 def add_background(canvas: Canvas, sleep: Span) -> None:
     """Activity without rhythm from all over the cortex, slower and larger in sleep."""
-    length_s, random = canvas.duration_s, canvas.random
+    length_s, random = float(canvas.duration_s), canvas.random
     fields = np.array([
         head.cortex(np.degrees(np.arccos(1 - 1.4 * (step + 0.5) / _PATCHES)), 137.5 * step, 0.6, tilt)
         for step, tilt in enumerate(random.normal(0, 0.4, (_PATCHES, 3)))

@@ -21,7 +21,8 @@ class _Course:
         self.share = canvas.times(self.length_s) / self.length_s
 
     def curve(self, *points: tuple[float, float]) -> np.ndarray:
-        return np.interp(self.share, *zip(*points, strict=True))
+        shares, values = zip(*points, strict=True)
+        return np.interp(self.share, shares, values)
 
     def waver(self, spread: float, step_s: float) -> np.ndarray:
         return 1 + spread * self.canvas.wander(self.length_s, step_s)
