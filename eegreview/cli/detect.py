@@ -10,13 +10,13 @@ from pathlib import Path
 from tqdm import tqdm
 
 from eegreview.cli.values import probability
-from eegreview.detectors.registry import NAMES, default_name, find_model
+from eegreview.detectors.registry import NAMES, default_name
 from eegreview.exchange.archive.cluster import run_on_cluster
 from eegreview.exchange.archive.local import Runner, run_locally
 from eegreview.exchange.archive.naming import gather
 from eegreview.exchange.archive.receipts import Receipt
 from eegreview.exchange.archive.results import ResultsFolder
-from eegreview.exchange.archive.task import Settings, Task, failure
+from eegreview.exchange.archive.task import Task, choose_settings
 from eegreview.exchange.cells import counted
 
 
@@ -50,15 +50,7 @@ def _address(text: str) -> str:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    model = find_model(arguments.detector, arguments.model)
-    model.card.verify(model.folder)
-    settings = Settings(
-        model.name,
-        str(arguments.model.resolve()) if arguments.model else None,
-        model.card.digest,
-        float(model.card.threshold if arguments.threshold is None else arguments.threshold),
-        arguments.scores,
-    )
+    settings = choose_settings(arguments.detector, arguments.model, arguments.threshold, arguments.scores)
     places, errors = gather(arguments.paths)
     for error in errors:
         print(f"eegreview: {error}", file=sys.stderr)
@@ -69,28 +61,21 @@ def run(arguments: argparse.Namespace) -> int:
         runner = partial(run_on_cluster, arguments.scheduler)
     folder = ResultsFolder(arguments.out)
     try:
-        tally = _work(folder, folder.plan(places, settings), runner)
+        with (
+            _Tally(len(places)) as tally,
+            closing(folder.fill(places, settings, runner, tally.advance)) as done,
+        ):
+            for receipt, skipped in done:
+                tally.finish(receipt, skipped=skipped)
     finally:
         summary = folder.summarise(always=any(path.is_dir() for path in arguments.paths))
     counts = ", ".join(
-        f"{tally[word]:,} {word}" for word in ("analysed", "already done", "failed") if tally[word]
+        f"{tally.counts[word]:,} {word}"
+        for word in ("analysed", "already done", "failed")
+        if tally.counts[word]
     )
     print(f"{summary or arguments.out}: {counts}")
-    return 1 if errors or tally["failed"] else 0
-
-
-def _work(folder: ResultsFolder, tasks: list[Task], runner: Runner) -> Counter[str]:
-    with _Tally(len(tasks)) as tally:
-        allowed = []
-        for task in tasks:
-            if obstacle := folder.obstacle(task):
-                tally.finish(folder.store(task, failure(task, obstacle)), skipped=False)
-            else:
-                allowed.append(task)
-        with closing(runner(allowed, tally.advance)) as results:
-            for task, result in results:
-                tally.finish(folder.store(task, result), skipped=result.receipt is None)
-    return tally.counts
+    return 1 if errors or tally.counts["failed"] else 0
 
 
 class _Tally:

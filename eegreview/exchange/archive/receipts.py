@@ -41,6 +41,11 @@ class Receipt:
         """The candidates, each counted by its peak probability."""
         return sum(peak for _, _, peak in self.candidates)
 
+    @property
+    def order(self) -> tuple[bool, float, float, str]:
+        """Sorts the most likely seizures first, and failures last."""
+        return bool(self.problem), -self.likely_seizures, -self.highest_probability, self.name
+
     def intact(self, folder: Path, ending: str) -> bool:
         """Whether the file is still as it was written."""
         try:

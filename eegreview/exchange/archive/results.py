@@ -1,15 +1,18 @@
 """A results folder while a run fills it. Only this writes there, whoever did the analysis."""
 
 import os
+from collections.abc import Generator
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 from eegreview.atomic import atomic_path
 from eegreview.errors import FileError
+from eegreview.exchange.archive.local import Runner, TaskProgress
 from eegreview.exchange.archive.naming import assign_names
 from eegreview.exchange.archive.receipts import EVENTS, SCORES, Receipt, read_receipts, write_receipt
 from eegreview.exchange.archive.summary import SUMMARY_NAME, write_summary
-from eegreview.exchange.archive.task import Result, Settings, Task
+from eegreview.exchange.archive.task import Result, Settings, Task, failure
 
 
 class ResultsFolder:
@@ -23,7 +26,21 @@ class ResultsFolder:
             raise FileError(folder, f"cannot be written: {error.strerror}") from error
         self.receipts = read_receipts(folder)
 
-    def plan(self, places: dict[Path, Path], settings: Settings) -> list[Task]:
+    def fill(
+        self, places: dict[Path, Path], settings: Settings, runner: Runner, progress: TaskProgress
+    ) -> Generator[tuple[Receipt, bool], None, None]:
+        """Each recording's receipt once it is stored, and whether it was skipped."""
+        allowed = []
+        for task in self._plan(places, settings):
+            if obstacle := self._obstacle(task):
+                yield self._store(task, failure(task, obstacle)), False
+            else:
+                allowed.append(task)
+        with closing(runner(allowed, progress)) as results:
+            for task, result in results:
+                yield self._store(task, result), result.receipt is None
+
+    def _plan(self, places: dict[Path, Path], settings: Settings) -> list[Task]:
         """A task for each recording. It knows whether whole results are already there."""
         tasks = []
         for path, name in assign_names(places, self.receipts.values()).items():
@@ -33,7 +50,7 @@ class ResultsFolder:
             tasks.append(Task(str(path), name, settings, held.key if held and whole else ""))
         return tasks
 
-    def obstacle(self, task: Task) -> str:
+    def _obstacle(self, task: Task) -> str:
         """Why the task must not write, if so: beside a recording, an events file is its annotation."""
         path, held = self.folder / (task.name + EVENTS), self.receipts.get(task.name)
         beside = os.path.realpath(path.parent) == os.path.realpath(Path(task.recording).parent)
@@ -41,7 +58,7 @@ class ResultsFolder:
             return f"its annotation file {path.name} would be replaced; name another folder for the results"
         return ""
 
-    def store(self, task: Task, result: Result) -> Receipt:
+    def _store(self, task: Task, result: Result) -> Receipt:
         """Write the files, then the receipt: a run that is cut off in between only repeats this recording."""
         held = self.receipts.get(task.name)
         receipt = result.receipt or replace(self.receipts[task.name], recording=task.recording)

@@ -29,15 +29,13 @@ COLUMNS = (
 
 
 def ranked(folder: Path, receipts: Iterable[Receipt]) -> list[Receipt]:
-    """The most likely seizures first, failures last. Deleted results and deleted bad files are left out."""
+    """In order, without results that were deleted and bad files that are gone."""
     present = [
         one
         for one in receipts
         if os.path.lexists(one.recording if one.problem else folder / (one.name + EVENTS))
     ]
-    return sorted(
-        present, key=lambda one: (bool(one.problem), -one.likely_seizures, -one.highest_probability, one.name)
-    )
+    return sorted(present, key=lambda one: one.order)
 
 
 def write_summary(folder: Path, receipts: Iterable[Receipt]) -> None:

@@ -37,6 +37,21 @@ class Settings:
     version: str = __version__
 
 
+def choose_settings(
+    detector: str | None = None,
+    folder: Path | None = None,
+    threshold: float | None = None,
+    scores: bool = False,
+) -> Settings:
+    """A model that cannot be used is an error now, and not once for each recording."""
+    model = find_model(detector, folder)
+    model.card.verify(model.folder)
+    threshold = float(model.card.threshold if threshold is None else threshold)
+    return Settings(
+        model.name, str(folder.resolve()) if folder else None, model.card.digest, threshold, scores
+    )
+
+
 @dataclass(frozen=True)
 class Task:
     recording: str
