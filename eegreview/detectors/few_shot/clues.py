@@ -47,8 +47,8 @@ def explain(
     clues: list[Clue] = []
     for column in top:
         kind, shape, region = FEATURES[column]
-        rows = np.flatnonzero(MEMBERS[list(REGIONS).index(region)] & (sizes > 0)) if region else []
-        rows = rows if len(rows) else [int(sizes.argmax())]
+        members = MEMBERS[list(REGIONS).index(region)] if region else False
+        rows = np.flatnonzero(members & (sizes > 0)).tolist() or [int(sizes.argmax())]
         row, start, stop, waveform = _example(
             seizure, rows, shape, {clue.derivation for clue in clues}, stage.labels
         )
@@ -73,7 +73,7 @@ def explain(
 
 def _example(
     seizure: np.ndarray,
-    rows: Sequence[int] | np.ndarray,
+    rows: list[int],
     shape: Shape | None,
     shown: set[str],
     labels: Sequence[str],

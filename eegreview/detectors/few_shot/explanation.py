@@ -73,7 +73,7 @@ def explanation_of(model: Model) -> Explanation:
     try:
         stored = json.loads((model.folder / FILE_NAME).read_bytes())
         clues = [
-            Clue(**{name: tuple(value) if isinstance(value, list) else value for name, value in clue.items()})
+            Clue(**clue | {"samples_uv": tuple(clue["samples_uv"]), "matched": tuple(clue["matched"])})
             for clue in stored.pop("clues")
         ]
         return Explanation(clues=tuple(clues), **stored)
