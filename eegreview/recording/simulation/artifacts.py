@@ -75,9 +75,9 @@ def add_amplifier(canvas: Canvas) -> None:
 
 
 def add_heart(canvas: Canvas, rate_bpm: np.ndarray) -> np.ndarray:
-    """The ECG lead in µV. A little of it reaches the scalp, mostly at the ears."""
+    """The ECG lead in µV, wired so that R points up on an EEG page. A little of it reaches the ears."""
     breath = np.sin(2 * np.pi * 0.25 * canvas.times(canvas.duration_s)).astype(np.float32)
-    beats = np.cumsum(rate_bpm * (1 + 0.035 * breath), dtype=float) / (60 * canvas.rate_hz)
+    beats = 0.8 + np.cumsum(rate_bpm * (1 + 0.035 * breath), dtype=float) / (60 * canvas.rate_hz)
     times_s = canvas.times(0.7)
     waves = ((90, 0.08, 0.022), (-90, 0.205, 0.007), (950, 0.23, 0.009), (-230, 0.258, 0.009))
     beat = sum(height * bump(times_s, peak_s, width_s, width_s) for height, peak_s, width_s in waves)
@@ -87,4 +87,4 @@ def add_heart(canvas: Canvas, rate_bpm: np.ndarray) -> np.ndarray:
         ecg[at : at + len(times_s)] += beat * (1 + 0.05 * breath[at])
     ecg = ecg[: len(beats)]
     canvas.add(head.HEART, 0.009 * ecg)
-    return ecg + 18 * breath + 5 * canvas.noise(canvas.duration_s, 5, 60)
+    return -ecg + 18 * breath + 5 * canvas.noise(canvas.duration_s, 5, 60)
