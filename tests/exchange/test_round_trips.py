@@ -212,3 +212,8 @@ def test_mne_reads_a_persyst_layout_with_new_comments(shared, tmp_path):
     assert "No_Name" not in (tmp_path / "unnamed.lay").read_text("utf-8")
     assert len(mne.io.read_raw_persyst(tmp_path / "unnamed.lay", verbose="error").annotations) == 6
     assert open_recording(tmp_path / "unnamed.lay").start.time() == recording.start.time()
+
+
+def test_a_seizure_stays_one_when_the_files_name_is_taken_out(tmp_path):
+    recording, events = header_only(name="seizure.edf"), [Event("", 1, 2, "Seizure")]
+    assert marks(back(tmp_path / "a.tsv", events, "szcore", recording, anonymous=True)) == [(1, 2, "sz")]

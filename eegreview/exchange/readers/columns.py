@@ -80,7 +80,7 @@ def _squashed(text: str) -> str:
 
 
 def _column(index: int, name: str) -> Column:
-    if len(name) > 80:
+    if len(name) > 80 or not any(map(str.isalpha, name)):
         return Column(index, name)
     key, whole = _squashed(_BRACKETS.sub("", name)), _squashed(name)
     for rank, (role, pattern) in enumerate(_PATTERNS):

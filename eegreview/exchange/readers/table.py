@@ -16,6 +16,7 @@ from eegreview.exchange.readers.times import Times, is_blank
 from eegreview.exchange.seizure_words import seizure_code
 from eegreview.review.events import Event, Status
 
+_MOST_CELLS = 50_000_000
 _STATUSES = {status.value: status for status in Status} | {"unreviewed": Status.CANDIDATE}
 _NUMBER = re.compile(r"[+-]?[\d.]+")
 _ELECTRODES = re.compile(r"(?:[A-Za-z]{1,3}(?:\d+|[zZ])(?:-\w+)?(?: +|$))+")
@@ -70,6 +71,8 @@ def _data_rows(grid: Grid, context: Context) -> list[Row]:
     header = grid.header
     assert header.onset is not None
     width, onset = len(header.columns), header.onset.index
+    if width * len(grid.rows) > _MOST_CELLS:
+        raise context.error(f"the table has more than {_MOST_CELLS:,} cells, which is the limit")
     rows, skipped = [], []
     for line, cells in grid.rows:
         if len(cells) != width:

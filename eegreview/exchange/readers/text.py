@@ -107,6 +107,6 @@ def keyword(text: str) -> str:
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """The lines that hold something, trimmed, each with its number."""
-    for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
+    for number, line in enumerate(re.split(r"\r{0,2}\n|\r", text), 1):
         if line := tidy(line):
             yield number, line

@@ -14,7 +14,7 @@ from eegreview.recording.edf.header import Signal
 from eegreview.recording.edf.reader import EdfRecording
 from eegreview.recording.model import Progress, Recording, sample_range
 from eegreview.recording.stored import StoredRecording
-from eegreview.recording.units import microvolts_in
+from eegreview.recording.units import MICROVOLT, microvolts_in
 
 _BLOCK_BYTES = 4 * 2**20
 _ENOUGH_VALUES = 5000
@@ -83,6 +83,7 @@ class RecodedSamples:
         self._recording, self._layout, self._width = recording, layout, width
         self._fields: list[SignalFields] = []
         self._changes = np.zeros(len(recording.channels))
+        self._divisors = [1.0] * len(recording.channels)
         self._missing = 0
         integers = isinstance(recording, StoredRecording) and recording.stored_bits and recording.scales
         self._grids = [(abs(scale.gain), scale.shift * scale.gain) for scale in integers or ()]
@@ -130,10 +131,12 @@ class RecodedSamples:
         for index, channel in enumerate(channels):
             low, high = np.nan_to_num([lows[index], highs[index]]).tolist()
             grid = self._grids[index] if self._grids else find_grid(np.union1d(distinct[index], [low, high]))
+            unit = channel.unit if channel.calibrated else ""
+            if unit == MICROVOLT and max(-low, high) >= 1e6:  # too many digits for the header
+                unit, low, high = "mV", low / 1e3, high / 1e3
+                grid, self._divisors[index] = grid and (grid[0] / 1e3, grid[1] / 1e3), 1e3
             ranges = (grid and on_grid(grid, low, high, limits)) or finest(low, high, limits)
-            self._fields.append(
-                SignalFields(channel.label, channel.unit if channel.calibrated else "", *ranges)
-            )
+            self._fields.append(SignalFields(channel.label, unit, *ranges))
         return self._fields
 
     def blocks(self, records: int) -> Iterator[list[np.ndarray]]:
@@ -142,7 +145,7 @@ class RecodedSamples:
 
     def _coded(self, index: int, values: np.ndarray) -> np.ndarray:
         fields, missing = self._fields[index], np.isnan(values)
-        exact = values.astype(float)
+        exact = values.astype(float) / self._divisors[index]
         exact[missing] = 0.0
         exact = (exact - fields.physical[0]) / fields.step + fields.digital[0]
         digits = np.clip(np.rint(exact), *fields.digital)
