@@ -113,7 +113,7 @@ def usual_swings(recording: Recording, traces: Sequence[Trace], pieces: int = 7)
     for share in (np.arange(pieces) + 0.5) / pieces if traces and recording.segments else ():
         first_s, last_s = recording.segments[int(share * len(recording.segments))]
         start_s = first_s + share * max(0.0, last_s - first_s - 2)
-        curves = read_curves(recording, traces, (start_s, start_s + 2), Filters(0.0, 70.0))
+        curves = read_curves(recording, traces, (start_s, start_s + 2), Filters())
         for swings, curve in zip(found, curves, strict=True):
             if (height := swing(curve.values)) > 0:
                 swings.append(height)

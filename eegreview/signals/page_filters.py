@@ -58,11 +58,14 @@ def apply_filters(
     if response is None:
         return rows
     edge = max(1, round(_LEVEL_S * rate_hz))
-    level = rows[:, :edge].mean(axis=1, keepdims=True)
+    level, last_level = (
+        end.mean(axis=1, keepdims=True, dtype=float).astype(np.float32)
+        for end in (rows[:, :edge], rows[:, -edge:])
+    )
     padded = np.empty((len(rows), length), np.float32)
     padded[:, :before] = 0
     np.subtract(rows, level, out=padded[:, before : before + count])
-    padded[:, before + count :] = rows[:, -edge:].mean(axis=1, keepdims=True) - level
+    padded[:, before + count :] = last_level - level
     for first in range(0, len(rows), _ROWS_AT_ONCE):
         part = padded[first : first + _ROWS_AT_ONCE]
         spectrum = np.fft.rfft(part, norm="ortho")  # the default norm computes in float64

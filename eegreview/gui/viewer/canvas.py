@@ -231,6 +231,7 @@ class Canvas(QWidget):
             if failure != self._failure:
                 self.read_failed.emit(self._failure)
             return
+        self._loader.opening = False
         self.shown.emit(frame)
         sheet, ahead_s = frame.request.sheet, self.next_start_s
         if frame.request == self._asked and ahead_s is not None and not math.isclose(ahead_s, sheet.start_s):

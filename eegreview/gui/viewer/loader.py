@@ -12,7 +12,7 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage, QPainter
 
-from eegreview.errors import CancelledError, EegReviewError
+from eegreview.errors import CancelledError, RecordingError
 from eegreview.gui.theme import Colours
 from eegreview.gui.viewer.layer import blank_image
 from eegreview.gui.viewer.paper import Drawn, draw_grid, draw_traces
@@ -45,6 +45,8 @@ class Frame:
     rows: tuple[Drawn, ...]
     image: QImage
     error: Exception | None = None
+    better_sensitivity: float | None = None
+    """On the first page only, where the recording cannot be read at the sensitivity asked for."""
 
 
 def read_rows(
@@ -72,6 +74,8 @@ class PageLoader(QObject):
         self._ahead: Request | None = None
         self._thread: threading.Thread | None = None
         self._stopped = False
+        self.opening = True
+        """Until a page has been shown."""
         self.cost_s = 0.0
         """How long the last page took."""
 
@@ -137,29 +141,32 @@ class PageLoader(QObject):
         began = time.perf_counter()
 
         def check(share: float = 1.0) -> None:
-            superseded = request not in (self._wanted, self._ahead) and self._wanted is not None
+            with self._state:
+                superseded = request not in (self._wanted, self._ahead)
             if self._stopped or (
                 superseded and (not asked or time.perf_counter() - began > _WORTH_FINISHING_S)
             ):
                 raise CancelledError
 
-        rows: tuple[Drawn, ...] = ()
-        error: Exception | None = None
         try:
-            rows = read_rows(self._recording, request, self._scaler, check)
+            rows, better = read_rows(self._recording, request, self._scaler, check), None
+            if self.opening:
+                usual = request.view.sensitivity_uv_per_mm
+                suited = self._scaler.opening_sensitivity(request.sheet, [row.curve for row in rows], usual)
+                better = None if suited == usual else suited
+            check()
+            frame = Frame(request, rows, render(request, rows), better_sensitivity=better)
         except CancelledError:
             raise
-        except OSError as failure:
-            error = EegReviewError(f"{self._recording.path}: {failure.strerror or failure}")
-        except Exception as failure:  # the window's thread shows it, or raises it if it is not ours
-            error = failure
-        check()
-        frame = Frame(request, rows, _render(request, rows), error)
+        except OSError as error:
+            frame = Frame(request, (), render(request, ()), RecordingError(self._recording.path, error))
+        except Exception as error:  # the window's thread shows it, or raises it if it is not ours
+            frame = Frame(request, (), render(request, ()), error)
         self.cost_s = time.perf_counter() - began
         return frame
 
 
-def _render(request: Request, rows: tuple[Drawn, ...]) -> QImage:
+def render(request: Request, rows: tuple[Drawn, ...]) -> QImage:
     sheet = request.sheet
     line, image = (blank_image(sheet.width, height, request.scale) for height in (1, sheet.height))
     line.fill(request.colours.paper)

@@ -97,7 +97,7 @@ def _draw_gaps(painter: QPainter, recording: Recording, sheet: Sheet, colours: C
         if stop_s - start_s > 1e-6:
             rect = sheet.span_rect(start_s, stop_s)
             painter.fillRect(rect, tint(colours.muted, 0.14))
-            if rect.width() > 110:
+            if rect.width() > 150:
                 text = "End of the recording" if start_s >= recording.duration_s else "Not recorded"
                 pens.write(painter, rect, text, colours.muted, pens.CENTRE, _LABEL_PX)
 

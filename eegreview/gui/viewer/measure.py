@@ -88,4 +88,6 @@ def draw_measure(painter: QPainter, frame: Frame, measure: Measure) -> None:
 def _amount(value: float, unit: str) -> str:
     if math.isnan(value):
         return "no signal"
-    return f"{value:.0f} {unit}" if abs(value) >= 100 else f"{value:.3g} {unit}"
+    if unit == "µV":
+        return f"{value:.0f} µV" if abs(value) >= 10 else f"{value:.1f} µV"
+    return f"{value:.4g} {unit}"

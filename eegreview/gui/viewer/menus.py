@@ -15,10 +15,11 @@ from eegreview.gui.plain import menu_text
 from eegreview.gui.theme import theme_menu
 from eegreview.gui.viewer.display import ROW_CHOICES
 from eegreview.gui.viewer.navigator import PAGES_PER_S
+from eegreview.gui.viewer.scales import step_sensitivity
 from eegreview.gui.viewer.settings import Setting, add_setting_menu, page_settings
 from eegreview.gui.viewer.tools import Tools
 from eegreview.gui.viewer.trend_lanes import TRENDS
-from eegreview.gui.viewer.view import SENSITIVITIES_UV_PER_MM, recall, stepped
+from eegreview.gui.viewer.view import recall, stepped
 from eegreview.signals.montage_files import standard_montages
 
 if TYPE_CHECKING:
@@ -204,7 +205,7 @@ class Menus(QObject):
 
     def _step_sensitivity(self, by: int) -> None:
         now = self._display.view.sensitivity_uv_per_mm
-        self._display.change(sensitivity_uv_per_mm=stepped(SENSITIVITIES_UV_PER_MM, now, by))
+        self._display.change(sensitivity_uv_per_mm=step_sensitivity(now, by))
 
     def _set_speed(self, pages_per_s: float) -> None:
         self._pages_per_s = pages_per_s

@@ -19,6 +19,8 @@ from eegreview.signals.montage import Trace
 from eegreview.signals.page import Curve
 
 _PRINTED_PEN_PX = 0.55
+_SMOTHERING_ROWS = 2.0
+"""The length of line in each pixel column at which a trace hides others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +61,40 @@ def draw_traces(painter: QPainter, sheet: Sheet, rows: Sequence[Drawn], colours:
     painter.setClipRect(sheet.rect, Qt.ClipOperation.IntersectClip)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.translate(-shift_x * (strokes - 1) / 2, -shift_y * (strokes - 1) / 2)
-    for row in sorted(range(len(rows)), key=lambda at: not sheet.traces[at].bad):
-        curve = rows[row].curve
-        y = rows[row].scale.y(curve.values, sheet.baselines[row])
-        np.clip(y, sheet.top - 20, sheet.bottom + 20, out=y)
-        pen.setColor(QColor(trace_colour(sheet.traces[row], colours)))
+    for row, y, pale in _in_drawing_order(sheet, rows):
+        colour = trace_colour(sheet.traces[row], colours)
+        pen.setColor(_blend(colour, colours.paper) if pale else QColor(colour))
         painter.setPen(pen)
-        for piece in polylines(sheet.x(curve.times_s), y):
+        for piece in polylines(sheet.x(rows[row].curve.times_s), y):
             for _ in range(strokes):
                 painter.drawPolyline(piece)
                 piece.translate(shift_x, shift_y)
     painter.restore()
+
+
+def _in_drawing_order(sheet: Sheet, rows: Sequence[Drawn]) -> list[tuple[int, np.ndarray, bool]]:
+    """Row, heights and whether to draw it pale, with the busiest at the back.
+
+    A trace that would ink over its neighbours, as a loose electrode's hum does, is pale. A bad one is also
+    kept to its own row.
+    """
+    heights, inks = [], []
+    for trace, drawn, baseline in zip(sheet.traces, rows, sheet.baselines, strict=False):
+        y = drawn.scale.y(drawn.curve.values, baseline)
+        reach = sheet.row_px if trace.bad else math.inf
+        heights.append(
+            y.clip(max(sheet.top - 20, baseline - reach), min(sheet.bottom + 20, baseline + reach))
+        )
+        inks.append(float(np.fmax(np.abs(heights[-1][1:] - heights[-1][:-1]), 0).sum()) / sheet.width)
+    too_much = max(_SMOTHERING_ROWS * sheet.row_px, 5 * sorted(inks)[len(inks) // 2]) if inks else 0.0
+    order = sorted(range(len(inks)), key=lambda row: (not sheet.traces[row].bad, -inks[row]))
+    return [(row, heights[row], inks[row] > too_much) for row in order]
+
+
+def _blend(colour: str, paper: str) -> QColor:
+    ink, ground = QColor(colour), QColor(paper)
+    return QColor(
+        (ink.red() + 2 * ground.red()) // 3,
+        (ink.green() + 2 * ground.green()) // 3,
+        (ink.blue() + 2 * ground.blue()) // 3,
+    )

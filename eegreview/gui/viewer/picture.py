@@ -21,7 +21,7 @@ from eegreview.gui.viewer.margins import (
 )
 from eegreview.gui.viewer.marks import EventIndex, draw_events
 from eegreview.gui.viewer.paper import draw_grid, draw_traces
-from eegreview.gui.viewer.scales import Scaler, fitting_sensitivity, opening_sensitivity
+from eegreview.gui.viewer.scales import Scaler, fitting_sensitivity
 from eegreview.gui.viewer.sheet import NOMINAL_PX_PER_MM, Lane, Sheet
 from eegreview.gui.viewer.trend_lanes import LEGEND_PX, NAMES_PX, TRENDS, draw_trend_lanes
 from eegreview.gui.viewer.view import PageView
@@ -80,7 +80,7 @@ def draw_page(
         if fit:
             sensitivity = max(sensitivity, fitting_sensitivity(sheet, curves, rows_tall=2.2) or 0)
         elif view.montage is None:
-            sensitivity = opening_sensitivity(sheet, curves, sensitivity)
+            sensitivity = scaler.opening_sensitivity(sheet, curves, sensitivity)
         if sensitivity != view.sensitivity_uv_per_mm:
             request = replace(request, view=replace(view, sensitivity_uv_per_mm=sensitivity))
             rows = read_rows(recording, request, scaler, progress)

@@ -8,16 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter
+from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
 from eegreview.gui.plain import plain_tooltip
-from eegreview.gui.theme import tint
-from eegreview.gui.viewer import pens
 from eegreview.gui.viewer.loader import Frame
 from eegreview.gui.viewer.marks import caption
 from eegreview.gui.viewer.measure import Measure, draw_measure, nearest_trace
 from eegreview.gui.viewer.scene import Scene
+from eegreview.gui.viewer.selection import Selection, draw_cursor, draw_moving_edge, draw_selection
 from eegreview.gui.viewer.sheet import Sheet
 from eegreview.review.events import Event, Status
 from eegreview.signals.clock import format_duration, format_time
@@ -31,14 +30,6 @@ _SNAP_PX = 8
 _SHORTEST_S = 0.05
 WATCHED = {QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick, QEvent.Type.MouseButtonRelease}
 WATCHED |= {QEvent.Type.MouseMove, QEvent.Type.ContextMenu, QEvent.Type.ToolTip, QEvent.Type.Leave}
-
-
-@dataclass(frozen=True)
-class Selection:
-    start_s: float
-    stop_s: float
-    channels: tuple[str, ...] = ()
-    """Labels of traces; empty means all."""
 
 
 @dataclass
@@ -154,35 +145,17 @@ class Pointer(QObject):
         )
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
-        sheet, theme, clock = frame.request.sheet, frame.request.colours, frame.request.clock
-        selection, drag = self.selection, self._drag
-        readings: list[tuple[float, str]] = []
-        if selection and selection.start_s < sheet.stop_s and selection.stop_s > sheet.start_s:
-            rows = sheet.rows_of(selection.channels) if selection.channels else None
-            painter.setPen(QColor(theme.accent))
-            painter.setBrush(tint(theme.accent, 0.12))
-            for rect in sheet.row_rects(selection.start_s, selection.stop_s, rows):
-                painter.drawRect(rect.adjusted(0, 0, -1, -1))
-            count = len(selection.channels)
-            where = f"{count} channels" if count > 1 else "".join(selection.channels) or "all channels"
-            readings.append(
-                (selection.start_s, f"{format_duration(selection.stop_s - selection.start_s)}, {where}")
-            )
-        elif self.cursor_s is not None and sheet.start_s <= self.cursor_s <= sheet.stop_s:
-            x = round(sheet.x(self.cursor_s))
-            pens.line(painter, (x, sheet.top), (x, sheet.bottom), theme.accent)
-            readings.append((self.cursor_s, format_time(clock, self.cursor_s, 3)))
+        request, drag = frame.request, self._drag
+        painter.setBrush(Qt.BrushStyle.NoBrush)
         if drag and drag.event:
-            points_s = self._snap_points_s(sheet)
-            for x in sheet.x(points_s).round():
-                pens.line(painter, (x, sheet.bottom - 14), (x, sheet.bottom), theme.accent)
             edge_s = drag.event.onset_s if drag.moves_onset else drag.event.stop_s
-            readings = [
-                (edge_s, f"{format_time(clock, edge_s, 2)}, {format_duration(drag.event.duration_s)} long")
-            ]
-        for time_s, text in readings:
-            left = max(sheet.left, min(round(sheet.x(time_s)), sheet.right - pens.plate_width(text)))
-            pens.plate(painter, QPointF(left, sheet.bottom), text, theme.paper, QColor(theme.accent))
+            draw_moving_edge(
+                painter, request, edge_s, drag.event.duration_s, self._snap_points_s(request.sheet)
+            )
+        elif self.selection:
+            draw_selection(painter, request, self.selection)
+        elif self.cursor_s is not None:
+            draw_cursor(painter, request, self.cursor_s)
         if self.measure:
             draw_measure(painter, frame, self.measure)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegreview.gui.viewer.sheet import Numbers, Sheet
-from eegreview.gui.viewer.view import SENSITIVITIES_UV_PER_MM
+from eegreview.gui.viewer.view import SENSITIVITIES_UV_PER_MM, stepped
 from eegreview.recording.model import Kind, Recording
 from eegreview.signals.montage import Trace
 from eegreview.signals.page import Curve, swing, usual_swings
@@ -54,7 +54,7 @@ class Scaler:
         found = []
         for trace, curve in zip(sheet.traces, curves, strict=True):
             height = swing(curve.values)
-            state = "no signal" if math.isnan(height) else "flat" if height < 1e-6 and trace.voltage else ""
+            state = "no signal" if math.isnan(height) else "flat" if height < 1e-9 and trace.voltage else ""
             notes = ["bad" if trace.bad else "", state]
             if not trace.voltage:
                 found.append(_filling_scale(trace, curve, height, room_px, notes))
@@ -75,30 +75,48 @@ class Scaler:
             found.append(Scale(sheet.px_per_mm / per_mm, centre, _joined(notes)))
         return found
 
+    def opening_sensitivity(self, sheet: Sheet, curves: Sequence[Curve], usual: float) -> float:
+        """``usual``, unless depth contacts or a wrong unit make the recording unreadable at that.
+
+        A first page is often noise or calibration, so it only raises the question: spread pieces decide.
+        """
+        on_scalp = sum(bool(trace.electrodes) for trace in sheet.traces) > len(sheet.traces) / 4
+
+        def unreadable(fitting: float | None) -> bool:
+            return fitting is not None and not usual / 200 < fitting <= usual * (40 if on_scalp else 2)
+
+        if not unreadable(fitting_sensitivity(sheet, curves)):
+            return usual
+        traces = [trace for trace in sheet.traces if at_sensitivity(trace) and not trace.bad]
+        fitting = _fitting(sheet, usual_swings(self._recording, traces))
+        return fitting if fitting and unreadable(fitting) else usual
+
 
 def fitting_sensitivity(sheet: Sheet, curves: Sequence[Curve], rows_tall: float = 1.3) -> float | None:
-    """The step at which the usual trace of this page fills its row; None if no trace follows it."""
+    """The sensitivity at which the usual trace of this page fills its row; None if no trace follows it."""
     swings = [
-        height
+        swing(piece)
         for trace, curve in zip(sheet.traces, curves, strict=True)
         if at_sensitivity(trace) and not trace.bad
         for piece in np.array_split(curve.values, 5)
-        if (height := swing(piece)) > 0
     ]
-    if not swings:
+    return _fitting(sheet, swings, rows_tall)
+
+
+def step_sensitivity(now: float, by: int) -> float:
+    """Beyond the usual steps, where only a file with the wrong unit is shown, it goes by 1, 2 and 5."""
+    if SENSITIVITIES_UV_PER_MM[0] <= now <= SENSITIVITIES_UV_PER_MM[-1]:
+        return stepped(SENSITIVITIES_UV_PER_MM, now, by)
+    return min(max(round_step(now * (1.5 if by > 0 else 0.35)), 1e-9), 1e12)
+
+
+def _fitting(sheet: Sheet, swings: Sequence[float], rows_tall: float = 1.3) -> float | None:
+    if not (known := sorted(height for height in swings if height > 1e-9)):
         return None
-    needed = (
-        sorted(swings)[len(swings) // 2] * sheet.px_per_mm / (rows_tall * min(sheet.row_px, _TALLEST_OWN_PX))
-    )
+    needed = known[len(known) // 2] * sheet.px_per_mm / (rows_tall * min(sheet.row_px, _TALLEST_OWN_PX))
+    if not SENSITIVITIES_UV_PER_MM[0] / 10 <= needed <= SENSITIVITIES_UV_PER_MM[-1]:
+        return round_step(needed)
     return min(SENSITIVITIES_UV_PER_MM, key=lambda step: abs(math.log(step / needed)))
-
-
-def opening_sensitivity(sheet: Sheet, curves: Sequence[Curve], usual: float) -> float:
-    """Scalp EEG opens at the usual sensitivity. Depth contacts, many times as tall, get one that fits."""
-    if sum(bool(trace.electrodes) for trace in sheet.traces) > len(sheet.traces) / 4:
-        return usual
-    fitting = fitting_sensitivity(sheet, curves) or usual
-    return fitting if fitting > 2 * usual else usual
 
 
 def _filling_scale(trace: Trace, curve: Curve, height: float, room_px: float, notes: list[str]) -> Scale:

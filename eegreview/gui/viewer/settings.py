@@ -120,6 +120,7 @@ class Controls(QToolBar):
         self.montage_box.setToolTip(
             plain_tooltip(display.headbox.layout(display.montage).problem or "Montage")
         )
+        self.boxes["Sensitivity"].setPlaceholderText(f"{display.view.sensitivity_uv_per_mm:g} µV/mm")
         for setting in self._settings:
             values = [value for _, value in setting.steps]
             self.boxes[setting.name].setCurrentIndex(

@@ -19,9 +19,9 @@ from eegreview.gui.viewer.marks import EventIndex
 from eegreview.gui.viewer.menus import Menus
 from eegreview.gui.viewer.navigator import Navigator
 from eegreview.gui.viewer.overlay import Overlay
-from eegreview.gui.viewer.pointer import Selection
-from eegreview.gui.viewer.scales import fitting_sensitivity, opening_sensitivity
+from eegreview.gui.viewer.scales import fitting_sensitivity
 from eegreview.gui.viewer.scene import Scene
+from eegreview.gui.viewer.selection import Selection
 from eegreview.gui.viewer.settings import Controls
 from eegreview.gui.viewer.strip import Strip
 from eegreview.gui.viewer.trend_choice import TrendChoice
@@ -255,9 +255,8 @@ class Viewer(QWidget):
             self._first_page = False
             if problem := self.display.headbox.layout(self.display.montage).problem:
                 self.message.emit(problem)
-            usual = self.view.sensitivity_uv_per_mm
-            suited = opening_sensitivity(sheet, [row.curve for row in frame.rows], usual)
-            if suited != usual:
-                self.display.change(remember=False, sensitivity_uv_per_mm=suited)
+            if better := frame.better_sensitivity:
+                self.display.change(remember=False, sensitivity_uv_per_mm=better)
+                self.message.emit(f"This recording opens at {better:g} µV/mm, to suit its amplitude.")
         if frame.rows:
             self.page_shown.emit(sheet.start_s, sheet.stop_s)

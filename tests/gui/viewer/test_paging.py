@@ -1,0 +1,127 @@
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+
+from eegreview.errors import RecordingError
+from eegreview.recording.memory import ArrayRecording
+from tests.signals.traces import recording_of, scalp_noise
+
+
+class Share(ArrayRecording):
+    """A recording whose reads can be held up or made to fail."""
+
+    def __init__(self):
+        plain = recording_of(signals := scalp_noise(200))
+        super().__init__(list(signals.values()), plain.channels)
+        self.open, self.lost, self.reads = threading.Event(), False, []
+        self.open.set()
+
+    def read(self, indices, start_s, stop_s):
+        assert threading.current_thread() is not threading.main_thread()
+        self.reads.append(round(stop_s - 10.6))
+        assert self.open.wait(30)
+        if self.lost:
+            raise RecordingError(self.path, "the share is gone")
+        return super().read(indices, start_s, stop_s)
+
+
+def test_keys_move_the_page_and_stop_at_the_ends(reader):
+    for key, start_s in (
+        ("PgDown", 10),
+        ("Right", 11),
+        ("PgUp", 1),
+        ("PgUp", 0),
+        ("End", 110),
+        ("PgDown", 110),
+    ):
+        reader.press(key)
+        assert reader.viewer.page == (reader.sheet.start_s, reader.sheet.stop_s) == (start_s, start_s + 10)
+    assert [start_s for start_s, _ in reader.shown] == [0, 10, 11, 1, 0, 110]
+
+
+def test_the_wheel_adds_up_a_touchpad_s_small_turns(reader):
+    for _ in range(6):
+        reader.wheel(reader.viewer, QPoint(400, 200), -40)
+    assert reader.viewer.page == (2, 12)
+    reader.wheel(reader.viewer, QPoint(400, 200), -120, Qt.KeyboardModifier.ControlModifier)
+    assert reader.viewer.page == (2, 17)
+
+
+def test_paging_jumps_an_empty_gap_both_ways(read):
+    reader = read(recording_of(scalp_noise(120), segments=[(0, 12), (95.5, 120)]))
+    reader.press("PgDown", "PgDown", "PgUp")
+    assert [start_s for start_s, _ in reader.shown] == [0, 10, 95, 2]
+
+
+def test_revealing_shows_what_led_up_to_an_onset(reader):
+    reader.viewer.reveal(50, 80)
+    assert reader.viewer.page == (48, 58)
+    reader.viewer.reveal(54, 56)
+    assert reader.viewer.page == (48, 58)
+
+
+def test_automatic_paging_shows_every_page_and_stops_at_the_end(reader):
+    reader.press(*"]" * 8, "Space", settle=False)
+    assert reader.viewer.navigator.paging
+    reader.wait(lambda: not reader.viewer.navigator.paging)
+    assert [start_s for start_s, _ in reader.shown] == list(range(0, 120, 10))
+
+
+def test_going_to_a_clock_time_after_midnight(reader):
+    dialog = reader.dialog("Ctrl+G")
+    dialog.entry.setText("03:00")
+    dialog.accept()
+    assert dialog.isVisible()
+    assert "outside the recording" in dialog.answer.text()
+    dialog.entry.setText("0:00:45")
+    dialog.accept()
+    assert (reader.viewer.cursor_s, reader.viewer.page) == (75, (73, 83))
+
+
+def test_the_strip_goes_where_it_is_clicked_and_zooms_about_the_pointer(reader):
+    strip = reader.viewer.strip
+    lane = strip.lanes()["Probability"]
+    place = QPoint(round(lane.x(90)), round(lane.top + 4))
+    reader.click(place, widget=strip)
+    assert reader.viewer.page == (85, 95)
+    reader.wheel(strip, place, 240)
+    assert np.diff(strip.zoomed) == pytest.approx(120 / 1.5**2)
+    assert strip.lanes()["axis"].time_at(place.x()) == pytest.approx(90, abs=0.2)
+    reader.press("Home")
+    assert strip.zoomed[0] == 0
+    reader.press("Ctrl+0")
+    assert strip.zoomed == (0, 120)
+
+
+def test_the_next_page_is_read_ahead_and_not_read_again(read):
+    reader = read(share := Share())
+    reader.wait(lambda: 10 in share.reads)
+    reader.press("PgDown")
+    assert share.reads.count(10) == 1
+
+
+def test_a_slow_share_keeps_the_old_page_whole_and_only_the_last_request_is_served(read, qapp):
+    reader = read(share := Share())
+    share.open.clear()
+    for start_s in (50, 80, 110, 140):
+        reader.viewer.go_to(start_s)
+        reader.canvas.repaint()
+    assert (reader.viewer.page[0], reader.sheet.start_s, reader.viewer.ready) == (140, 0, False)
+    share.open.set()
+    reader.settle()
+    assert reader.sheet.start_s == 140
+    assert not {80, 110} & {*share.reads, *(start_s for start_s, _ in reader.shown)}
+
+
+def test_a_lost_share_is_told_once_counts_as_unseen_and_recovers(read):
+    reader = read(share := Share())
+    failures = reader.collect(reader.viewer.read_failed)
+    share.lost = True
+    reader.press("End", "PgUp")
+    assert failures == ["memory: the share is gone"]
+    assert (reader.canvas.frame.rows, reader.shown) == ((), [(0, 10)])
+    share.lost = False
+    reader.press("PgDown")
+    assert (len(reader.canvas.frame.rows), reader.shown[-1]) == (18, (190, 200))

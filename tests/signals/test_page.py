@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+
+from eegreview.recording.labels import make_channel
+from eegreview.recording.memory import ArrayRecording
+from eegreview.signals import page
+from eegreview.signals.montage import AS_RECORDED, Headbox
+from eegreview.signals.page import read_curves
+from eegreview.signals.page_filters import Filters
+from tests.signals.traces import RATE_HZ, recording_of, scalp_noise, sine
+
+OFF = Filters(0, 0)
+
+
+def shown(recording, span, filters, pair=None, columns=None):
+    box = Headbox(recording.channels)
+    traces = [box.trace(pair)] if pair else box.layout(AS_RECORDED).traces
+    return read_curves(recording, traces, span, filters, columns)[0]
+
+
+@pytest.mark.parametrize(
+    ("filters", "hz", "gain"),
+    [
+        (Filters(), 1, 0.707),
+        (Filters(), 70, 0.707),
+        (Filters(), 12, 0.996),
+        (Filters(0.1, 15), 15, 0.707),
+        (Filters(0, 0, 50), 50.05, 0),
+        (Filters(0, 0, 60), 120, 0),
+        (Filters(0, 0, 50), 43, 1),
+        (Filters(0, 300), 100, 1),
+    ],
+)
+def test_filters_have_their_stated_gain(filters, hz, gain):
+    values = shown(recording_of({"C3": sine(hz, 100, 40)}), (20, 30), filters).between(20, 30)
+    assert values.std() * np.sqrt(2) / 100 == pytest.approx(gain, abs=0.004)
+
+
+def test_the_low_cut_equals_a_causal_one_pole_filter():
+    samples = 5000 + np.cumsum(scalp_noise(60)["C3"])
+    expected = signal.lfilter(*signal.butter(1, 0.3, "highpass", fs=RATE_HZ), samples)
+    found = shown(recording_of({"C3": samples}), (40, 50), Filters(0.3, 0)).between(40, 50)
+    assert found == pytest.approx(expected[40 * RATE_HZ : 50 * RATE_HZ], abs=0.1)
+
+
+@pytest.mark.parametrize("filters", [Filters(), Filters(0.1, 35, 50), Filters(0, 15, 60)])
+@pytest.mark.parametrize("start_s", [0, 3, 21.5, 50])
+def test_a_page_has_no_edge_effects(filters, start_s):
+    drifting = 20_000 + np.cumsum(scalp_noise(60, 3)["C3"]) + sine(50, 200, 60) + sine(0.3, 300, 60)
+    recording = recording_of({"C3": drifting})
+    span = start_s, start_s + 10
+    whole = shown(recording, (0, 60), filters).between(*span)
+    assert shown(recording, span, filters).between(*span) == pytest.approx(whole, abs=0.2)
+
+
+def test_blocks_of_a_long_page_join_without_a_seam(monkeypatch):
+    recording = recording_of(scalp_noise(60, labels=["C3"]))
+    whole = shown(recording, (5, 55), Filters(), columns=500)
+    monkeypatch.setattr(page, "_BLOCK_SAMPLES", 1000)
+    assert shown(recording, (5, 55), Filters(), columns=500).values == pytest.approx(whole.values, abs=0.01)
+
+
+def test_nothing_is_filtered_across_a_gap():
+    levels = np.repeat([3000.0, -3000.0], 10 * RATE_HZ)
+    curve = shown(recording_of({"C3": levels}, segments=[(0, 9.9), (10, 20)]), (5, 15), Filters(0.1, 70, 50))
+    assert np.isnan(curve.between(9.9, 10)).all()
+    assert np.abs([*curve.between(5, 9.895), *curve.between(10, 15)]).max() < 0.01
+
+
+@given(st.integers(0, 60 * RATE_HZ - 1), st.integers(20, 4000), st.sampled_from([-500, 500]), st.booleans())
+def test_thinning_never_drops_a_spike(at, columns, height, beside_a_hole):
+    samples = np.zeros(61 * RATE_HZ)
+    samples[at], samples[at + 1] = height, np.nan if beside_a_hole else 0
+    curve = shown(recording_of({"C3": samples}), (0, 60), OFF, columns=columns)
+    peak = np.nanargmax(np.abs(curve.values))
+    assert curve.values[peak] == height
+    assert abs(curve.times_s[peak] - at / RATE_HZ) <= 60 / columns
+    assert len(curve.values) <= 3 * columns + 8
+
+
+def test_channels_of_different_rates_are_subtracted_in_time():
+    channels = [make_channel("F7", 256), make_channel("T7", 100)]
+    recording = ArrayRecording([sine(2, 100, 20), sine(2, 40, 20, 100)], channels)
+    found = shown(recording, (5, 15), OFF, ("F7", "T7")).between(5, 15)
+    assert found == pytest.approx(sine(2, 60, 10), abs=0.2)
+
+
+def test_a_missing_channel_blanks_its_own_traces_only():
+    signals = scalp_noise(20)
+    signals["T7"][:] = np.nan
+    signals["O2"][8 * RATE_HZ : 9 * RATE_HZ] = np.inf
+    recording = recording_of(signals)
+
+    def missing_s(pair):
+        return np.isnan(shown(recording, (5, 15), Filters(), pair).between(5, 15)).sum() / RATE_HZ
+
+    pairs = [("F7", "T7"), ("T7", "Avg"), ("C4", "Avg"), ("P4", "O2"), ("Fz", "Cz")]
+    assert list(map(missing_s, pairs)) == [10, 10, 0, 1, 0]
+
+
+def test_a_channel_that_is_no_voltage_is_not_filtered():
+    recording = ArrayRecording([np.full(30, 97.0)], [make_channel("SpO2", 1, "%")])
+    assert shown(recording, (10, 20), Filters()).values.tolist() == [97.0] * 11
+
+
+def test_muscle_removal_keeps_the_rhythm_and_drops_the_muscle():
+    random = np.random.default_rng(1)
+    rhythm, muscle = sine(6, 50, 20), 60 * np.diff(random.normal(size=20 * RATE_HZ + 1))
+    mix = {label: random.uniform(0.5, 1, 2) for label in ("F7", "T7", "P7", "C3", "Cz")}
+    noisy = recording_of({label: one * rhythm + other * muscle for label, (one, other) in mix.items()})
+    clean = shown(recording_of({"F7": mix["F7"][0] * rhythm}), (5, 15), Filters()).values
+    assert (shown(noisy, (5, 15), Filters()).values - clean).std() > 15
+    assert (shown(noisy, (5, 15), Filters(remove_muscle=True)).values - clean).std() < 2
