@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 from eegreview.atomic import write_text
 from eegreview.cli import learning
+from eegreview.cli.values import probability
 from eegreview.detectors.contract import Example
 from eegreview.detectors.registry import NAMES, Model, default_name, find_model
 from eegreview.errors import EegReviewError, FileError, ModelError
@@ -54,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--only-folds", type=_numbers, metavar="LIST", default=[], help="run these folds only, as 0,1")
     learning.add_common_arguments(parser)
     add("--test-on", type=learning.names, metavar="NAMES", default=[], help="score these datasets only")
-    add("--threshold", type=_probability, metavar="P", help="in place of each model's own")
+    add("--threshold", type=probability, metavar="P", help="in place of each model's own")
     add("--ecod-gate", action="store_true", help="apply the ECOD gate of mr-eegwavenet")
     add(
         "--assembled",
@@ -73,15 +74,6 @@ def _folds(text: str) -> int | str:
 
 def _numbers(text: str) -> list[int]:
     return [learning.whole_number(word) for word in text.split(",")]
-
-
-def _probability(text: str) -> float:
-    try:
-        if 0 <= float(text) <= 1:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 1")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -173,7 +165,7 @@ def _cross_validate(
         raise EegReviewError(f"There is no fold {beyond[0]}: they run from 0 to {len(splits) - 1}.")
     protocol = f"{len(splits)} folds by subject" if len(splits) > 1 else "one split by subject"
     for words, names in (("trained on", arguments.train_on), ("tested on", arguments.test_on)):
-        protocol += f", {words} {' and '.join(names)}" if names else ""
+        protocol += f", {words} {' + '.join(names)}" if names else ""
     if arguments.only_folds:
         protocol += f", of which only {', '.join(map(str, arguments.only_folds))}"
     learning.say(

@@ -1,0 +1,1 @@
+"""A multiresolution convolutional network with an anomaly gate, and its two baselines."""

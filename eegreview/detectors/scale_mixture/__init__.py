@@ -1,0 +1,1 @@
+"""Heavy-tailed gamma activity, followed by a recurrent classifier (Furui et al. 2024)."""
