@@ -1,9 +1,11 @@
 """The main window. It only wires parts together."""
 
+from __future__ import annotations
+
 import atexit
 from functools import partial
 from pathlib import Path
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -33,11 +35,14 @@ from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
 from eegreview.review.review import login_name
 
+if TYPE_CHECKING:
+    from eegreview.gui.worklist import Worklist
+
 _ANNOTATION_SUFFIXES = {".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json", ".eegreview"}
 
 
 class MainWindow(QMainWindow):
-    _open: ClassVar[set["MainWindow"]] = set()
+    _open: ClassVar[set[MainWindow]] = set()
     """Keeps a window alive while it is open, whatever its caller does with it."""
 
     def __init__(self, detect: bool = True) -> None:
@@ -47,6 +52,7 @@ class MainWindow(QMainWindow):
         apply_theme(self.preferences.get("theme", "light"))
         self.workspace: Workspace | None = None
         self.features: Features | None = None
+        self.worklist: Worklist | None = None
         self.banner = Banner()
         self.status = StatusBar(self)
         self._detect = detect
@@ -85,7 +91,7 @@ class MainWindow(QMainWindow):
             show_message(self, "The recording cannot be opened", str(error))
 
     def show_recording(self, recording: Recording) -> None:
-        if self.workspace and not self._notices.may_close():
+        if not self._may_leave():
             return
         session = Session(recording, self.reviewer, self._detect)
         self._put_away()
@@ -113,20 +119,21 @@ class MainWindow(QMainWindow):
         workspace.viewer.setFocus()
 
     def close_recording(self) -> None:
-        if self.workspace and self._notices.may_close():
+        if self._may_leave():
             self._put_away()
-            self._show_start_page()
+            self._show_home()
 
     def createPopupMenu(self) -> QMenu:
         """The toolbar is not to be hidden by accident."""
         return QMenu(self)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.workspace and not self._notices.may_close():
+        if not self._may_leave():
             event.ignore()
             return
         self.preferences.set("window/geometry", bytes(self.saveGeometry().toBase64().data()).decode())
         self._put_away()
+        self._drop_worklist()
         self._open.discard(self)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -161,9 +168,12 @@ class MainWindow(QMainWindow):
     def _set_page(self, page: QWidget) -> None:
         if self._page:
             self._page.hide()
-            self._page.deleteLater()
+            self._layout.removeWidget(self._page)
+            if self._page is not self.worklist:
+                self._page.deleteLater()
         self._page = page
         self._layout.addWidget(page, 1)
+        page.show()
 
     def _show_start_page(self) -> None:
         page = StartPage(self.file_menu.recent)
@@ -176,7 +186,33 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("eegreview")
 
     def _show_worklist(self, folder: Path) -> None:
-        raise NotImplementedError
+        from eegreview.gui.worklist import Worklist
+
+        if self._may_leave():
+            self._put_away()
+            self._drop_worklist()
+            self.worklist = Worklist(folder)
+            self.worklist.open_requested.connect(self.open_path)
+            self._show_home()
+
+    def _drop_worklist(self) -> None:
+        if self.worklist:
+            self.worklist.shut_down()
+            self._set_page(QWidget())
+            self.worklist.deleteLater()
+            self.worklist = None
+
+    def _show_home(self) -> None:
+        """What shows without a recording: the worklist if one is open."""
+        if self.worklist is None:
+            self._show_start_page()
+            return
+        self._set_page(self.worklist)
+        self.setWindowTitle("Worklist – eegreview")
+        self.worklist.setFocus()
+
+    def _may_leave(self) -> bool:
+        return self.workspace is None or self._notices.may_close()
 
     def _show_facts(self) -> None:
         if self.workspace:
@@ -211,3 +247,4 @@ def _close_windows() -> None:
         for window in list(MainWindow._open):
             if isValid(window):
                 window._put_away()
+                window._drop_worklist()

@@ -142,3 +142,14 @@ def test_settings_version_1_open_and_others_are_not_overwritten(tmp_path):
     path.write_text("{cut")
     Preferences(path).set("theme", "light")
     assert next(tmp_path.glob("*.damaged-*")).read_text() == "{cut"
+
+
+def test_a_folder_is_a_worklist_to_which_closing_a_recording_returns(show, qtbot, path):
+    window = show()
+    window.open_path(path.parent)
+    view = window.worklist.view
+    qtbot.waitUntil(lambda: view.model().rowCount() == 1, timeout=PATIENCE_MS)
+    view.activated.emit(view.model().index(0, 0))
+    assert window.workspace.session.recording.path == path and not window.worklist.isVisible()
+    press(window, "Ctrl+W")
+    assert window.workspace is None and window.worklist.isVisible()
