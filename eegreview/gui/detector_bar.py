@@ -26,7 +26,7 @@ class DetectorBar(QWidget):
         self.chooser.setToolTip("The detector whose candidates fill the queue")
         self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.chooser.textActivated.connect(self.choose)
-        self.progress = QProgressBar(maximum=1000, minimumWidth=60)
+        self.progress = QProgressBar(maximum=1000)
         self.status = plain_label()
         self._run = make_action(self, "", self._run_or_cancel, "Ctrl+D")
         self.button = make_button("", self._run.trigger)

@@ -59,7 +59,7 @@ def split(review: Review, event: Event, at_s: float) -> list[Event]:
     second = replace(event, id=new_id(), onset_s=at_s, duration_s=event.stop_s - at_s)
     if event.proposed:
         start_s, stop_s = event.proposed
-        cut_s = min(max(at_s, start_s), stop_s)
+        cut_s = min(max(at_s, start_s + 1), stop_s)  # the first part keeps the second that its id names
         first, second = replace(first, proposed=(start_s, cut_s)), replace(second, proposed=(cut_s, stop_s))
     return review.edit("Split", put=[first, second])
 

@@ -32,7 +32,7 @@ class Located:
 
 def locate(recording: Recording, *, repair: bool) -> Located:
     """Read the review. With ``repair`` an unusable file is moved aside; without, nothing on disk changes."""
-    identity = {
+    identity: dict[str, Any] = {
         "origin": origin(recording),
         "fingerprint": fingerprint(recording),
         "recording": recording.path.name,

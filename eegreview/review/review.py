@@ -43,6 +43,7 @@ class Review:
         self._writable = writable
         self._state = {**found.state, **found.identity, "seen": union(found.state.get("seen", ()))}
         self._dirty = False
+        self._sorted: tuple[Event, ...] | None = None
         self._replace_history(found.changes)
 
     @classmethod
@@ -209,7 +210,7 @@ class Review:
 
     def _replace_history(self, changes: Iterable[Change]) -> None:
         self._replay = Replay()
-        self._sorted: tuple[Event, ...] | None = None
+        self._sorted = None
         for change in changes:
             self._replay.apply(change)
 

@@ -1,10 +1,12 @@
 """What the review's keys and menu items do."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from eegreview.exchange.seizure_words import seizure_code
 from eegreview.gui.dialogs import ask_text, open_dialog
 from eegreview.gui.queue.channels import ask_channels
 from eegreview.gui.queue.history import HistoryDialog
@@ -39,6 +41,10 @@ class Commands:
     def decide(self, status: Status) -> None:
         if not (events := self.navigation.targets()):
             return
+        # "Select all" takes the file's notes along, and they are not what was meant.
+        events = [event for event in events if event.status is not Status.NOTE] or list(
+            map(_as_seizure, events)
+        )
         following = self.navigation.following(events[-1])
         self._apply(edits.decide, events, status)
         if status is not Status.CANDIDATE:
@@ -181,3 +187,9 @@ class Commands:
         if len(stored) == 1:
             self._queue.set_current(stored[0])
         return stored
+
+
+def _as_seizure(note: Event) -> Event:
+    """A note that names a seizure counts as one once it is accepted. Its words become the comment."""
+    code = seizure_code(note.label)
+    return replace(note, label=code, comment=note.label) if code else note

@@ -24,7 +24,9 @@ class HistoryDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("History of this event" if event_id else "History of the review")
         self._start = start
-        self.tree = QTreeWidget(rootIsDecorated=False, uniformRowHeights=True)
+        self.tree = QTreeWidget()
+        self.tree.setRootIsDecorated(False)
+        self.tree.setUniformRowHeights(True)
         self.tree.setHeaderLabels(["When", "Who", "What", "Result"])
         for change in reversed(changes):
             pairs = [p for p in change.events if event_id is None or any(e and e.id == event_id for e in p)]

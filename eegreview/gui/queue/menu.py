@@ -45,7 +45,7 @@ class ReviewMenu(QMenu):
             ("Search", queue.search.setFocus, "Ctrl+F"),
             ("Select all listed", queue.table.selectAll, "Ctrl+A"),
         ):
-            listing.addAction(make_action(self, text, run, *keys))  # type: ignore[arg-type]
+            listing.addAction(make_action(self, text, run, *keys))
         self.addSeparator()
 
         self._labels = QMenu("Label", self)

@@ -163,7 +163,8 @@ class QueuePanel(QWidget):
     def _selection_changed(self) -> None:
         if self._selecting:
             return
-        ranges = self.table.selectionModel().selection()
+        selection = self.table.selectionModel().selection()
+        ranges = [selection.at(at) for at in range(selection.count())]
         rows = sorted({row for part in ranges for row in range(part.top(), part.bottom() + 1)})
         self._selected = [self.model.rows[row].id for row in rows]
         self.current = self.model.rows[rows[0]] if rows else None

@@ -10,6 +10,7 @@ from eegreview.review.events import Status
 from eegreview.review.store import read_events, review_path
 from eegreview.review.vocabulary import SEIZURE_TYPES
 from tests.gui.window.driving import drag, listed, plant_scores, point, press, shown
+from tests.recording.edf_bytes import note_record, write
 
 ACCEPTED, REJECTED, CANDIDATE = Status.ACCEPTED, Status.REJECTED, Status.CANDIDATE
 
@@ -107,7 +108,6 @@ def test_a_comment_stays_text_is_searched_and_has_a_history(window):
 
 
 def test_many_at_once_are_one_undo_step(window):
-    window.workspace.side.queue.filter.setCurrentText("Without notes")
     press(window, "Ctrl+A R")
     assert len(listed(window, REJECTED)) == 3
     press(window, "Ctrl+Z")
@@ -152,3 +152,12 @@ def test_the_sheet_lists_the_keys_and_none_is_taken_twice(window):
     press(window, "F1")
     labels = {label.text() for label in shown(window, KeySheet).findChildren(QLabel)}
     assert {"A", "Accept", "Next candidate"} <= labels
+
+
+def test_an_accepted_note_that_names_a_seizure_counts_as_one(show, qtbot, tmp_path):
+    notes = [note_record(second, b"+2\x153\x14Seizure!\x14\0" * (second == 2)) for second in range(10)]
+    window = show(write(tmp_path / "noted.edf", notes=notes))
+    qtbot.waitUntil(lambda: bool(listed(window, Status.NOTE)))
+    press(window, "N A")
+    (event,) = window.workspace.session.events
+    assert (event.label, event.comment, event.status, event.stop_s) == ("sz", "Seizure!", ACCEPTED, 5)
