@@ -86,6 +86,7 @@ class Headbox:
             else channel
             for index, channel in enumerate(self.channels)
         ]
+        self._layouts: dict[tuple[Montage, bool], Layout] = {}
         self._all = Wiring(wired)
         self._good = Wiring(wired, self.setup.bad)
         self.electrodes = Wiring(self.channels).electrodes
@@ -102,6 +103,11 @@ class Headbox:
 
     def layout(self, montage: Montage, others: bool = False) -> Layout:
         """The montage's rows, then EOG, EMG and ECG, and with ``others`` every channel that is left."""
+        if (montage, others) not in self._layouts:
+            self._layouts[montage, others] = self._lay_out(montage, others)
+        return self._layouts[montage, others]
+
+    def _lay_out(self, montage: Montage, others: bool) -> Layout:
         if montage == AS_RECORDED:
             traces = self._as_recorded(range(len(self.channels)), 0)
             return Layout(tuple(traces), "" if traces else "This file holds no signals.")

@@ -10,8 +10,8 @@ import numpy as np
 
 from eegreview.recording.model import Kind, Progress, Recording, Span, no_progress, sample_range
 from eegreview.signals.montage import Trace
-from eegreview.signals.muscle import remove_muscle
 from eegreview.signals.page_filters import Filters, apply_filters
+from eegreview.signals.page_muscle import without_muscle
 
 _BLOCK_SAMPLES = 2_000_000
 """Of all channels together. It bounds the memory of a long, dense page and the wait for a cancel."""
@@ -56,7 +56,7 @@ def read_curves(
     columns: int | None = None,
     progress: Progress = no_progress,
 ) -> list[Curve]:
-    """Each trace from just before ``span`` to just after it. Only muscle removal depends on the span.
+    """Each trace from just before ``span`` to just after it. A trace's values do not depend on the span.
 
     With ``columns``, a trace that has many samples to a column keeps only the lowest and the highest of
     each, so no spike is lost.
@@ -144,8 +144,8 @@ def _read_block(
         if filters.remove_muscle:
             eeg = [row for row, trace in enumerate(traces) if trace.kind is Kind.EEG and not trace.bad]
             rows = apply_filters(rows, rate_hz, replace(filters, high_cut_hz=0.0), *lacking)
-            near = slice(max(0, kept.start - after), kept.stop + after)
-            rows[eeg, near] = remove_muscle(rows[eeg, near], rate_hz)
+            near = max(0, kept.start - after)
+            rows[eeg, near:] = without_muscle(rows[eeg, near:], held.start + near, rate_hz)
             rows = apply_filters(rows, rate_hz, Filters(0.0, filters.high_cut_hz), *lacking)
         else:
             rows = apply_filters(rows, rate_hz, filters, *lacking)

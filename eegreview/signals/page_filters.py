@@ -11,6 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from eegreview.signals.page_muscle import WINDOW_S
+
 _SETTLED_AFTER = 9
 """Time constants after which the low cut has forgotten the past."""
 _RINGING_S = 0.6
@@ -33,7 +35,8 @@ class Filters:
     def margins_s(self) -> tuple[float, float]:
         """The signal needed before and after a stretch for its ends to look like its middle."""
         memory_s = _SETTLED_AFTER / (2 * math.pi * self.low_cut_hz) if self.low_cut_hz else 0.0
-        return _RINGING_S + memory_s, _RINGING_S
+        reach_s = _RINGING_S + (WINDOW_S if self.remove_muscle else 0.0)
+        return reach_s + memory_s, reach_s
 
     def describe(self) -> str:
         parts = [
@@ -70,7 +73,7 @@ def apply_filters(
         part = padded[first : first + _ROWS_AT_ONCE]
         spectrum = np.fft.rfft(part, norm="ortho")  # the default norm computes in float64
         spectrum *= response
-        np.fft.irfft(spectrum, length, norm="ortho", out=part)
+        part[:] = np.fft.irfft(spectrum, length, norm="ortho")
     filtered = padded[:, before : before + count]
     return filtered + level if response[0] else filtered
 
@@ -86,7 +89,7 @@ def _response(
     """None where no filter applies at this rate. Frequencies are warped as by the bilinear transform."""
     hz = np.fft.rfftfreq(length, 1 / rate_hz)
     warped = np.tan(np.pi * hz / rate_hz)
-    factors = []
+    factors: list[np.ndarray] = []
     if 0 < low_cut_hz < rate_hz / 4:
         factors.append(1j * warped / (1j * warped + math.tan(math.pi * low_cut_hz / rate_hz)))
     if 0 < high_cut_hz < 0.48 * rate_hz:

@@ -1,5 +1,6 @@
 """The power spectrum of a stretch of traces."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -38,7 +39,9 @@ def welch(values: np.ndarray, rate_hz: float) -> tuple[Spectrum, int] | None:
     length = min(len(values), round(_WINDOW_S * rate_hz))
     if length < max(8, SHORTEST_S * rate_hz - 1):
         return None
-    windows = sliding_window_view(values, length)[:: length - length // 2]
+    spare = len(values) - length
+    starts = np.linspace(0, spare, math.ceil(2 * spare / length) + 1).round().astype(np.intp)
+    windows = sliding_window_view(values, length)[starts]
     windows = windows[np.isfinite(windows).all(axis=1)].astype(float)
     if not len(windows):
         return None
@@ -65,7 +68,7 @@ def trace_spectra(
     progress: Progress = no_progress,
 ) -> list[Spectrum | None]:
     """Of each trace as it is shown. A span of over 20 minutes is sampled, a minute at a time."""
-    count = int(np.ceil((span[1] - span[0]) / _PIECE_S))
+    count = math.ceil((span[1] - span[0]) / _PIECE_S)
     length_s = (span[1] - span[0]) / max(count, 1)
     starts_s = np.linspace(span[0], span[1] - length_s, min(count, _MOST_PIECES))
     found: list[list[tuple[Spectrum, int]]] = [[] for _ in traces]

@@ -106,11 +106,28 @@ def test_a_channel_that_is_no_voltage_is_not_filtered():
     assert shown(recording, (10, 20), Filters()).values.tolist() == [97.0] * 11
 
 
+def test_muscle_removal_leaves_the_ecg_alone():
+    recording = recording_of({"ECG": sine(40, 100, 20)})
+    found, plain = (shown(recording, (5, 15), Filters(remove_muscle=on)).values for on in (True, False))
+    assert found == pytest.approx(plain, abs=0.01)
+
+
 def test_muscle_removal_keeps_the_rhythm_and_drops_the_muscle():
     random = np.random.default_rng(1)
-    rhythm, muscle = sine(6, 50, 20), 60 * np.diff(random.normal(size=20 * RATE_HZ + 1))
+    rhythm, muscle = sine(20, 50, 20), 40 * np.diff(random.normal(size=20 * RATE_HZ + 2), 2)
     mix = {label: random.uniform(0.5, 1, 2) for label in ("F7", "T7", "P7", "C3", "Cz")}
     noisy = recording_of({label: one * rhythm + other * muscle for label, (one, other) in mix.items()})
     clean = shown(recording_of({"F7": mix["F7"][0] * rhythm}), (5, 15), Filters()).values
     assert (shown(noisy, (5, 15), Filters()).values - clean).std() > 15
     assert (shown(noisy, (5, 15), Filters(remove_muscle=True)).values - clean).std() < 2
+
+
+def test_muscle_removal_does_not_flatten_the_eeg_under_muscle_in_every_channel_or_mind_the_page():
+    noise = scalp_noise(31, 100)
+    signals = {
+        label: sine(3, 20, 30) * (label == "T7") + np.diff(row, 2)[:7680] for label, row in noise.items()
+    }
+    recording, filters = recording_of({"T7": signals.pop("T7"), **signals}), Filters(remove_muscle=True)
+    found = shown(recording, (10, 20), filters).between(10, 20)
+    assert found == pytest.approx(shown(recording, (3.3, 27), filters).between(10, 20), abs=0.1)
+    assert found.std() == pytest.approx(20 / np.sqrt(2), rel=0.15)

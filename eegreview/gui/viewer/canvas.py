@@ -17,7 +17,14 @@ from eegreview.gui.viewer import marks, overlay, pens
 from eegreview.gui.viewer.display import Display
 from eegreview.gui.viewer.layer import Layer
 from eegreview.gui.viewer.loader import Frame, PageLoader, Request
-from eegreview.gui.viewer.margins import AXIS_PX, FLAGS_PX, draw_labels, draw_margins, gutter_px
+from eegreview.gui.viewer.margins import (
+    AXIS_PX,
+    FLAGS_PX,
+    draw_labels,
+    draw_margins,
+    draw_muscle_warning,
+    gutter_px,
+)
 from eegreview.gui.viewer.pointer import WATCHED, Pointer
 from eegreview.gui.viewer.ruler import px_per_mm
 from eegreview.gui.viewer.scene import Scene
@@ -149,6 +156,7 @@ class Canvas(QWidget):
         events = self.pointer.as_dragged(scene.events.within(sheet.start_s, sheet.stop_s))
         marks.draw_events(painter, sheet, events, theme, scene.current_id)
         marks.draw_compared(painter, sheet, scene.compared.within(sheet.start_s, sheet.stop_s), theme)
+        draw_muscle_warning(painter, request)
         self._paint_lanes(painter, request)
         if frame:
             self.pointer.draw(painter, frame)

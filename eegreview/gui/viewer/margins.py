@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from datetime import datetime
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from eegreview.gui.theme import Colours, tint
@@ -85,9 +85,16 @@ def draw_margins(
                 pens.plate(painter, QPointF(sheet.left + 1, top), row.scale.note, colours.muted, backing)
     if any(map(at_sensitivity, sheet.traces)):
         _draw_scale_bar(painter, sheet, request.view.sensitivity_uv_per_mm, colours)
+
+
+def draw_muscle_warning(painter: QPainter, request: Request) -> None:
+    """Drawn last, so that nothing covers it."""
     if request.view.filters.remove_muscle:
-        text = "Muscle removed (BSS-CCA): this is not the recorded signal"
-        corner = QPointF(sheet.left + (sheet.width - pens.plate_width(text, True)) / 2, sheet.top + 2)
+        sheet, colours, text = request.sheet, request.colours, "Muscle removed (BSS-CCA)"
+        painter.setPen(QColor(colours.warning))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(sheet.rect.adjusted(0, 0, -1, -1))
+        corner = QPointF(sheet.right - pens.plate_width(text, True), sheet.top - 16)
         pens.plate(painter, corner, text, colours.paper, QColor(colours.warning), bold=True)
 
 

@@ -87,8 +87,14 @@ def _in_drawing_order(sheet: Sheet, rows: Sequence[Drawn]) -> list[tuple[int, np
         )
         inks.append(float(np.fmax(np.abs(heights[-1][1:] - heights[-1][:-1]), 0).sum()) / sheet.width)
     too_much = max(_SMOTHERING_ROWS * sheet.row_px, 5 * sorted(inks)[len(inks) // 2]) if inks else 0.0
+
+    def smothers(row: int) -> bool:
+        # On a long page a focal seizure is dense too, but not this far from its row all the time.
+        far = np.abs(heights[row] - sheet.baselines[row]) > 3 * sheet.row_px
+        return bool(np.mean(far) > 0.5)
+
     order = sorted(range(len(inks)), key=lambda row: (not sheet.traces[row].bad, -inks[row]))
-    return [(row, heights[row], inks[row] > too_much) for row in order]
+    return [(row, heights[row], inks[row] > too_much and smothers(row)) for row in order]
 
 
 def _blend(colour: str, paper: str) -> QColor:

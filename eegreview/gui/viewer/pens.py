@@ -1,6 +1,7 @@
 """Strokes and lettering that pages, lanes and dialogs share. All text is drawn as plain text."""
 
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -11,6 +12,7 @@ LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
 RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 CENTRE = Qt.AlignmentFlag.AlignCenter.value
 SMALL_PX = 11
+_memory: Any = VoidPtr  # its stubs lack the form that takes a size
 _ONE_LINE = Qt.TextFlag.TextSingleLine.value | Qt.TextFlag.TextDontClip.value
 
 
@@ -77,7 +79,7 @@ def polygon(x: np.ndarray, y: np.ndarray) -> QPolygonF:
     made = QPolygonF()
     made.resize(len(x))
     if len(x):
-        points = np.frombuffer(VoidPtr(made.data(), 16 * len(x), True), np.float64)  # type: ignore[call-overload]
+        points = np.frombuffer(_memory(made.data(), 16 * len(x), True), np.float64)
         points[0::2], points[1::2] = x, y
     return made
 

@@ -16,6 +16,7 @@ from eegreview.gui.viewer.margins import (
     FLAGS_PX,
     draw_labels,
     draw_margins,
+    draw_muscle_warning,
     draw_time_axis,
     gutter_px,
 )
@@ -89,6 +90,7 @@ def draw_page(
         draw_labels(painter, sheet, 0, LIGHT)
         draw_margins(painter, recording, request, rows, 0)
         draw_events(painter, sheet, EventIndex(events).within(sheet.start_s, sheet.stop_s), LIGHT)
+        draw_muscle_warning(painter, request)
         speed = sheet.px_per_s / _UNITS_PER_MM
         caption = f"{view.montage_on(headbox).name}, {sensitivity:g} µV/mm, {speed:.3g} mm/s, negative up"
         caption = f"{caption}; {view.filters.describe()}" + ("; SIMULATED EEG" if recording.simulated else "")

@@ -31,7 +31,8 @@ class ToolWindow(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
         self.setMinimumSize(width * 2 // 3, height * 2 // 3)
         self.resize(width, height)
-        self.move(viewer.mapToGlobal(QPoint(max(0, viewer.width() - width - 24), 60)))
+        window = viewer.window()
+        self.move(window.mapToGlobal(QPoint(max(0, window.width() - width - 12), 90)))
         self.addActions(viewer.actions())
         self.viewer = viewer
         self.result: Any = ""

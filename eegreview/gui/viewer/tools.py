@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -165,7 +166,7 @@ class Tools(QObject):
         self._viewer.reveal(time_s, time_s)
         self._pointer.place_cursor(time_s)
 
-    def _switch(self, name: str, kind: type[ToolWindow]) -> None:
+    def _switch(self, name: str, kind: Callable[[Viewer], ToolWindow]) -> None:
         if name not in self.windows:
             self.windows[name] = kind(self._viewer)
             self.windows[name].switched.connect(self.switched)

@@ -117,7 +117,7 @@ def draw_trend_lanes(
             unknown = trend.draw(
                 painter, lane, values if trend.side is None else values[:, trend.side], colours
             )
-        columns.draw_unknown(painter, lane, unknown, colours)
+        columns.draw_unknown(painter, lane, unknown, colours, "Not analysed")
         _draw_key(painter, lane, trend, colours)
 
 
