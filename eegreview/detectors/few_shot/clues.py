@@ -37,6 +37,9 @@ def explain(
 ) -> Explanation:
     """``seizure`` is band-passed EEG of the learned seizures, with a row for each of the stage's labels."""
     sizes = np.abs(stage.constraint).mean(axis=1)
+    held = dict(zip(REGIONS, MEMBERS & (sizes > 0), strict=True))
+    # A region with no derivation only repeats the whole head's mean, and must not be named as a source.
+    importances = importances * [not region or held[region].any() for _, _, region in FEATURES]
     segments = cut_segments(tracks, adaptive=False)
     ictal, quiet = (
         np.median(segments.features[segments.mean_of(labels == value) >= 0.5], axis=0) for value in (1, 0)
@@ -47,8 +50,7 @@ def explain(
     clues: list[Clue] = []
     for column in top:
         kind, shape, region = FEATURES[column]
-        members = MEMBERS[list(REGIONS).index(region)] if region else False
-        rows = np.flatnonzero(members & (sizes > 0)).tolist() or [int(sizes.argmax())]
+        rows = np.flatnonzero(held[region]).tolist() if region else [int(sizes.argmax())]
         row, start, stop, waveform = _example(
             seizure, rows, shape, {clue.derivation for clue in clues}, stage.labels
         )

@@ -116,6 +116,7 @@ def test_channels_that_do_not_fit_are_refused_with_the_reason(model, missing, re
 def test_a_model_of_two_electrodes_runs_on_a_full_montage(tmp_path):
     narrow = source(80, [(30, 50)], electrodes=("Fp1", "T7"))
     model = learn(tmp_path / "model", [example(narrow, [(30, 50)])])
+    assert set(explanation_of(model).regions) <= {"left frontal", "left temporal"}
     assert marks(score(model, without())) == pytest.approx([20, 36], abs=3)
 
 
