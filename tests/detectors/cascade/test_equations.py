@@ -1,0 +1,157 @@
+"""Each stage against the paper's equations, with pyriemann, PyOD and scikit-learn as references."""
+
+import warnings
+
+import numpy as np
+import pytest
+from scipy.stats import zscore
+from sklearn.covariance import oas, shrunk_covariance
+
+from eegreview.detectors import riemann
+from eegreview.detectors.cascade import features, screening
+from eegreview.detectors.cascade.contact import ContactRows
+from eegreview.detectors.cascade.outliers import METHODS
+from eegreview.detectors.cascade.potato import VIEWS, Potato
+from eegreview.detectors.tangent_space.features import MARGIN_S, TangentMap, read_covariances
+from eegreview.signals.derivation import ELECTRODES
+from eegreview.signals.stage import run_stage
+from tests.detectors.cascade.signals import everything, random_covariances, simulated, source_of
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", DeprecationWarning)  # newer releases have moved these modules
+    from pyod.models.ecod import ECOD
+    from pyod.models.iforest import IForest
+    from pyod.models.ocsvm import OCSVM
+    from pyriemann.tangentspace import TangentSpace
+    from pyriemann.utils.distance import distance_riemann
+    from pyriemann.utils.mean import mean_riemann
+    from pyriemann.utils.tangentspace import tangent_space
+
+
+def test_mean_distance_and_tangent_vectors_are_pyriemanns():
+    matrices = random_covariances(40, 6)
+    centre = mean_riemann(matrices)
+    usable = everything(matrices)
+    assert distance_riemann(riemann.mean(matrices, usable, 1e-7), centre) < 1e-6
+    assert riemann.distances(matrices, usable, centre) == pytest.approx(
+        [distance_riemann(m, centre) for m in matrices]
+    )
+    np.testing.assert_allclose(
+        riemann.tangent_vectors(matrices, usable, centre), tangent_space(matrices, centre), atol=1e-6
+    )
+
+
+def test_a_missing_channel_adds_nothing_whatever_it_holds():
+    matrices, centre = random_covariances(5, 6), random_covariances(1, 6, seed=1)[0]
+    usable = everything(matrices)
+    usable[1:4, 4:] = usable[4] = False
+    expected = [distance_riemann(m[:4, :4], centre[:4, :4]) for m in matrices[1:4]]
+    matrices[1:, 4:] = matrices[1:, :, 4:] = 1e6
+    assert np.linalg.norm(riemann.tangent_vectors(matrices, usable, centre), axis=1)[1:] == pytest.approx(
+        [*expected, 0], abs=1e-5
+    )
+    found = riemann.distances(matrices, usable, centre)
+    assert found[1:4] == pytest.approx(np.multiply(expected, np.sqrt(6 / 4)))
+    assert np.isnan(found[4])
+
+
+def test_shrinkage_is_scikit_learns_over_the_usable_channels():
+    epochs = np.random.default_rng(0).standard_normal((2, 5, 30)).cumsum(axis=1) + 3
+    usable = np.array([[True] * 5, [True] * 3 + [False] * 2])
+    found = riemann.oas(epochs, usable)
+    np.testing.assert_allclose(found[0], oas(epochs[0].T)[0], atol=1e-5)
+    np.testing.assert_allclose(found[1, :3, :3], oas(epochs[1, :3].T)[0], atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "reference"), [("ocsvm", OCSVM()), ("iforest", IForest(random_state=0)), ("ecod", ECOD())]
+)
+def test_outlier_scores_are_pyods_but_for_an_offset(name, reference):
+    vectors = np.random.default_rng(0).gamma(3, size=(150, 12)).astype(np.float32) * np.tile([1, -1], 6)
+    method = METHODS[name]
+    difference = method.score(vectors, method.fit(vectors)) - reference.fit(vectors).decision_scores_
+    assert np.ptp(difference) < 1e-5
+
+
+@pytest.fixture(scope="module")
+def source():
+    return source_of(simulated(120)[0])
+
+
+def test_the_anomaly_track_is_equations_1_to_8(source):
+    signal = source.chunk(0, 120, 5).band(*screening.BAND_HZ, screening.RATE_HZ, 5).astype(float)
+    epochs = np.split(signal, 26, axis=1)[1:]
+
+    def mapped(windows):
+        matrices = np.array([shrunk_covariance(np.cov(window), screening.LOADING) for window in windows])
+        return TangentSpace().fit_transform(matrices)
+
+    temporal = [mapped([[epochs[i][row], epochs[i + 1][row]] for i in range(24)]) for row in range(18)]
+    vectors = np.hstack([mapped(epochs[:24]), *temporal])
+    assert vectors.shape == (24, 171 + 18 * 3)
+    expected = zscore(OCSVM().fit(vectors).decision_scores_)
+    found = run_stage(screening.ScreeningStage(), source)["screening_anomaly"]
+    np.testing.assert_allclose(found, np.repeat(expected, 5), atol=0.01)
+
+
+def test_the_amplitude_tracks_are_equations_10_and_12(source, monkeypatch):
+    monkeypatch.setattr(screening, "SHORTEST_REFERENCE_S", 60)
+    tracks, chunk = run_stage(screening.ScreeningStage(), source), source.chunk(0, 120)
+    pairs = "Fp1-Fp2 F7-F8 T7-T8 P7-P8 F3-F4 C3-C4 P3-P4 Fz-Cz Cz-Pz O1-O2"
+    rows = [source.wiring.between(*pair.split("-")) for pair in pairs.split()]
+    bilateral = np.abs(chunk.band(4, 80, 180, rows=rows)).reshape(10, 24, -1).mean(axis=(0, 2))
+    amplitude = np.abs(chunk.band(4, 80, 180)).reshape(18, 120, -1).mean(axis=(0, 2))
+    np.testing.assert_allclose(
+        tracks["screening_bilateral"][::5], bilateral / np.median(bilateral), rtol=0.005
+    )
+    np.testing.assert_allclose(tracks["screening_amplitude"], amplitude / np.median(amplitude), rtol=0.005)
+
+
+def test_the_share_is_equation_13_at_the_window_that_shows_it_best(source):
+    contact, electrode = ContactRows(source), ELECTRODES.index("C3")
+    hops_uv = np.ones((len(contact.rows), 150))
+    hops_uv[contact.neighbours[electrode], 72:77] = 12
+    share, whose = contact.largest_share(hops_uv, np.ones((len(contact.rows), 15), bool))
+    whole_window = (45 + 5 * 12) / 50
+    assert share[[0, 7, 9]] == pytest.approx([1 / 19, 12 / (12 + 18), whole_window / (whole_window + 18)])
+    assert whose[7] == electrode
+
+
+def test_a_potato_is_equations_17_to_20():
+    learned, tested = random_covariances(60, 4), random_covariances(9, 4, seed=1) * 3
+    centre = mean_riemann(learned)
+    spread, found = ([distance_riemann(m, centre) for m in part] for part in (learned, tested))
+    potato = Potato.fit(riemann.Covariances(learned, everything(learned)))
+    scores = potato.z_scores(riemann.Covariances(tested, everything(tested)))
+    assert scores == pytest.approx((found - np.mean(spread)) / np.std(spread), abs=0.05)
+
+
+def test_the_seizure_feature_is_algorithm_2(source):
+    chunk = source.chunk(10, 40, features.MARGIN_S)
+    windows, apart = features.read_windows(chunk), features.read_windows(chunk, overlapping=False)
+    matrices = apart.views["seizure"].matrices.astype(float)
+    first = chunk.band(1, 60, VIEWS["seizure"].band.rate_hz)[:, :70]
+    np.testing.assert_allclose(matrices[0], oas(first.T)[0], atol=1e-2)
+    potatoes = {"seizure_centres": matrices[[3, 40]]}
+    found = features.relative_scores(windows, potatoes, features.make_reference(apart, potatoes))
+    each = [zscore([distance_riemann(m, centre) for m in matrices]) for centre in potatoes["seizure_centres"]]
+    expected = np.mean([np.abs(np.convolve(scores, np.ones(5) / 5, "valid")) for scores in each], axis=0)
+    np.testing.assert_allclose(found[40:320:5, 2], expected, atol=1e-3)
+
+
+def test_the_papers_layout_is_eight_features_at_21_hops_about_each_hop():
+    hops = np.arange(10 * (4 + 2 * features.MARGIN_S) - 4.0)[:, None]
+    inputs = features.in_context(hops + np.zeros(4), hops + np.zeros(9), "paper")
+    assert inputs.shape == (40, 168)
+    # Window 28 begins 0.2 s before the chunk, so its middle lies in the chunk's first hop.
+    assert inputs[0].tolist() == list(range(18, 39)) * 8
+
+
+def test_tangent_space_features_are_shrunk_covariances_mapped_at_their_mean(source):
+    signal = source.chunk(0, 120).band(2, 40, 100, order=5)
+    matrices = np.array(
+        [shrunk_covariance(np.cov(signal[:, at : at + 600]), 0.1) for at in range(0, 9000, 300)]
+    )
+    windows, tangent = read_covariances(source.chunk(3, 90, MARGIN_S)), TangentMap(0.1)
+    expected = TangentSpace().fit_transform(matrices)
+    np.testing.assert_allclose(tangent.vectors(windows, tangent.mean(windows)), expected, atol=0.01)
