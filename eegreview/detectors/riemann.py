@@ -44,6 +44,11 @@ def windows(signal: np.ndarray, length: int, hop: int) -> np.ndarray:
     return np.lib.stride_tricks.sliding_window_view(signal, length, axis=1)[:, ::hop].swapaxes(0, 1)
 
 
+def usable_throughout(usable: np.ndarray, length: int, hop: int) -> np.ndarray:
+    """For each of the ``windows`` and each channel, whether it is usable from end to end."""
+    return np.logical_and.reduce(windows(usable, length, hop), axis=2)
+
+
 def covariances(epochs: np.ndarray, ddof: int = 1) -> np.ndarray:
     """The sample covariance of each ``(channels, samples)`` epoch."""
     centred = epochs - epochs.mean(axis=-1, keepdims=True)

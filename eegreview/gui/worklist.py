@@ -48,7 +48,8 @@ class Worklist(QWidget):
         self.notes = plain_label(wrap=True)
         self.search = QLineEdit(placeholderText="Find a recording", clearButtonEnabled=True)
         self.hide_done = QCheckBox("Hide those with no candidates left")
-        self.bar = QProgressBar(maximum=1000, visible=False)
+        self.bar = QProgressBar(maximum=1000)
+        self.bar.hide()
         self.analyse_button = make_button(
             "Analyse the folder", self._toggle_analysis, "With the default detector"
         )
@@ -68,7 +69,8 @@ class Worklist(QWidget):
         self.setFocusProxy(self.view)
 
     def _make_view(self) -> QTreeView:
-        view = QTreeView(rootIsDecorated=False, uniformRowHeights=True, alternatingRowColors=True)
+        view = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
+        view.setAlternatingRowColors(True)
         view.setModel(self.table)
         view.setAllColumnsShowFocus(True)
         view.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ only at their ends

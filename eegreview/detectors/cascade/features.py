@@ -75,7 +75,7 @@ def read_windows(
     margin_s, hop = (MARGIN_S, 1) if overlapping else (0, WINDOW_HOPS)
     usable_hops = np.repeat(chunk.usable(margin_s), HOPS_A_SECOND, axis=1)
     usable_hops[list(dropped)] = False
-    usable = riemann.windows(usable_hops, WINDOW_HOPS, hop).all(axis=2)
+    usable = riemann.usable_throughout(usable_hops, WINDOW_HOPS, hop)
     bands = {VIEWS[name].band for name in names} | set(POWER_BANDS)
     signals = {band: chunk.band(band.low_hz, band.high_hz, band.rate_hz, margin_s) for band in bands}
 

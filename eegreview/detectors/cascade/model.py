@@ -14,7 +14,7 @@ from eegreview.detectors.card import ModelCard
 from eegreview.detectors.cascade import features
 from eegreview.detectors.cascade.contact import HOPS_A_SECOND
 from eegreview.detectors.cascade.outliers import METHODS
-from eegreview.detectors.cascade.potato import EMG_RATE_HZ, VIEWS
+from eegreview.detectors.cascade.potato import EMG_RATE_HZ, VIEWS, Potato
 from eegreview.detectors.cascade.screening import SHORTEST_REFERENCE_S, ScreeningStage, is_own_reference
 from eegreview.detectors.verdict import SCREENING_TRACKS, moving_mean
 from eegreview.errors import AnalysisError
@@ -43,9 +43,11 @@ class ClassifierStage:
     margin_s: int = features.MARGIN_S
 
     def prepare(self, source: Source, progress: Progress) -> Arrays:
-        if is_own_reference(source):
-            return features.own_reference(source, self.potatoes, progress)
-        return self.population
+        if not is_own_reference(source):
+            return self.population
+        own = features.own_reference(source, self.potatoes, progress)
+        # A recording that is dead nearly throughout gives the sample nothing to go by.
+        return self.population if np.isnan(Potato.stored(own, "general").mean) else own
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
         windows = features.read_windows(chunk)

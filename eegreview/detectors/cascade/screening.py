@@ -52,12 +52,12 @@ class Windows:
         return {
             "spatial": riemann.mean(self.spatial, self.usable),
             "temporal": np.array(temporal),
-            "live": self.usable.any(axis=0),
+            "live": self.usable.sum(axis=0) > 0,
         }
 
     def vectors(self, means: Arrays) -> np.ndarray:
         """Equation 6, for the rows that the recording has."""
-        live = np.flatnonzero(means["live"])
+        live = np.flatnonzero(means["live"]).tolist()
         square = np.ix_(live, live)
         spatial = self.spatial[:, square[0], square[1]]
         parts = [riemann.tangent_vectors(spatial, self.usable[:, live], means["spatial"][square])]
@@ -93,7 +93,7 @@ class _Reading:
     def windows(self) -> Windows:
         length = WINDOW_S * RATE_HZ
         epochs = riemann.windows(self.signal[:_ROWS], length, length)[1:]
-        usable = riemann.windows(self.usable[:_ROWS], WINDOW_S, WINDOW_S)[1:].all(axis=2)
+        usable = riemann.usable_throughout(self.usable[:_ROWS], WINDOW_S, WINDOW_S)[1:]
         return Windows(
             riemann.shrink(riemann.covariances(epochs[:-1]), LOADING, usable[:-1]),
             usable[:-1],
@@ -116,7 +116,9 @@ class ScreeningStage:
     def prepare(self, source: Source, progress: Progress) -> Arrays:
         contact = ContactRows(source)
         spans = source.spread(_PIECE_S, _PIECES)
-        parts, amplitudes_uv, bilateral_uv = [], [], []
+        parts = []
+        amplitudes_uv: list[float] = []
+        bilateral_uv: list[float] = []
         for done, span in enumerate(spans):
             progress(done / len(spans))
             reading = _Reading(source.chunk(*span, _MARGIN_S), contact)

@@ -30,7 +30,7 @@ def read_covariances(chunk: Chunk) -> riemann.Covariances:
     signal = chunk.band(*BAND_HZ, RATE_HZ, MARGIN_S, order=5)[:, first_s * RATE_HZ : last_s * RATE_HZ]
     return riemann.Covariances(
         riemann.covariances(riemann.windows(signal, WINDOW_S * RATE_HZ, HOP_S * RATE_HZ)),
-        riemann.windows(chunk.usable(MARGIN_S)[:, first_s:last_s], WINDOW_S, HOP_S).all(axis=2),
+        riemann.usable_throughout(chunk.usable(MARGIN_S)[:, first_s:last_s], WINDOW_S, HOP_S),
     )
 
 

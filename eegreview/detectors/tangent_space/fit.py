@@ -115,7 +115,7 @@ def _background_means(samples: Sequence[_Sample], tangent: features.TangentMap) 
     groups = defaultdict(list)
     for sample in samples:
         groups[sample.example.dataset, sample.example.subject].append(sample)
-    means = {}
+    means: dict[Example, np.ndarray] = {}
     for group in groups.values():
         if any((sample.labels == 0).any() for sample in group):
             means |= dict.fromkeys(
