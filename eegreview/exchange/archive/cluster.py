@@ -17,7 +17,8 @@ def run_on_cluster(address: str, tasks: Sequence[Task], progress: TaskProgress) 
         import distributed
     except ImportError as error:
         raise EegReviewError('--scheduler needs Dask: install eegreview with its "cluster" extra.') from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its tracebacks repeat what is raised here
+    for name in ("distributed", "distributed.client"):  # their tracebacks repeat what is raised here
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, ImportError) as error:
