@@ -35,6 +35,15 @@ from eegreview.signals.trends import TrendStage
 from tests.benchmarks.generate import generated_edf
 
 OURS, THEIRS = "eegreview", "mne-qt-browser"
+COLUMNS = {
+    "first_page_s": 2,
+    "first_page_cpu_s": 2,
+    "overlays_s": 2,
+    "held": 1,
+    "held_95": 1,
+    "held_cpu_ms": 1,
+}
+COLUMNS |= {"reading": 1, "reading_95": 1, "memory_mb": 0}
 
 
 @dataclass(frozen=True)
@@ -136,14 +145,11 @@ def measure(case, viewer, arguments):
     figures = json.loads(done.stdout.splitlines()[-1])
     for pace in ("held", "reading"):
         figures[pace], figures[f"{pace}_95"] = np.percentile(figures[f"{pace}_ms"], (50, 95))
-    print(
-        f"{case.title:24}{viewer:16}{figures['first_page_s']:8.2f}{figures['first_page_cpu_s']:7.2f}"
-        f"{figures.get('overlays_s', np.nan):10.2f}{figures['held']:8.1f}{figures['held_95']:7.1f}"
-        f"{figures['reading']:9.1f}{figures['reading_95']:7.1f}{figures['memory_mb']:8.0f}".replace(
-            "nan", "  -"
-        ),
-        flush=True,
+    cells = (
+        f"{figures[key]:8.{decimals}f}" if key in figures else f"{'-':>8}"
+        for key, decimals in COLUMNS.items()
     )
+    print(f"{case.title:24}{viewer:16}{''.join(cells)}", flush=True)
     return figures
 
 
@@ -166,8 +172,8 @@ def main():
     parser.add_argument("--cases", nargs="+", choices=cases(1), default=list(cases(1)))
     parser.add_argument("--no-mne", action="store_true", help="measure eegreview alone")
     arguments = parser.parse_args()
-    print(f"{'':40}  first page, s  overlays    held, ms    reading, ms  memory")
-    print(f"{'':40}    wall    CPU         s  median    95%   median    95%      MB")
+    print(f"{'':40}   first page, s overlay    held turn, ms       reading, ms   memory")
+    print(f"{'':40}    wall     CPU       s  median     95%     CPU  median     95%      MB")
     usual, lines, day = ("first_page_s", "held", "reading", "memory_mb"), [], None
     for name, case in cases(arguments.hours).items():
         if name not in arguments.cases:

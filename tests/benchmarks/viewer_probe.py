@@ -140,7 +140,9 @@ def main():
             wait_until(viewer.has_overlays)
             figures["overlays_s"] = time.time() - case["started"]
         idle(0.5)
+        began = time.process_time()
         figures["held_ms"] = [turn_ms(viewer, 0) for _ in range(case["turns"] + 1)][1:]
+        figures["held_cpu_ms"] = 1000 * (time.process_time() - began) / (case["turns"] + 1)
         figures["reading_ms"] = [turn_ms(viewer, _READING_PAUSE_S) for _ in range(case["turns"])]
     import psutil
 

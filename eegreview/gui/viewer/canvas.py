@@ -5,6 +5,7 @@ way, traces and times therefore never disagree.
 """
 
 import math
+import time
 from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
@@ -36,6 +37,8 @@ _ALWAYS_WHOLE = 24
 _WAIT_S = 0.05
 """How long a repaint waits for its page. An ordinary one is there long before."""
 _FIRST_WAIT_S = 0.4
+_HURRIED_S = 0.02
+"""When pages are turned faster than this, the next is begun before this one is painted."""
 _PATIENCE_MS = 250
 
 
@@ -67,6 +70,7 @@ class Canvas(QWidget):
         self.gutter_px = gutter_px(display.traces)
         self._gutter = Layer()
         self._asked: Request | None = None
+        self._asked_at_s = -math.inf
         self._announced: Frame | None = None
         self._failure = ""
         self._late = False
@@ -127,6 +131,9 @@ class Canvas(QWidget):
             wait_s = wait_s if self._asked else _FIRST_WAIT_S
             self._asked = request
             self.frame = self._loader.fetch(request, wait_s) or self.frame
+            before_s, self._asked_at_s = self._asked_at_s, time.perf_counter()
+            if self._asked_at_s - before_s < _HURRIED_S:
+                self._read_ahead()
         waiting = self.frame is None or self.frame.request != request
         if not waiting:
             self._patience.stop()
@@ -241,6 +248,9 @@ class Canvas(QWidget):
             return
         self._loader.opening = False
         self.shown.emit(frame)
-        sheet, ahead_s = frame.request.sheet, self.next_start_s
-        if frame.request == self._asked and ahead_s is not None and not math.isclose(ahead_s, sheet.start_s):
-            self._loader.read_ahead(replace(frame.request, sheet=replace(sheet, start_s=ahead_s)))
+        self._read_ahead()
+
+    def _read_ahead(self) -> None:
+        asked, ahead_s = self._asked, self.next_start_s
+        if asked and self.frame and self.frame.request == asked and ahead_s is not None:
+            self._loader.read_ahead(replace(asked, sheet=replace(asked.sheet, start_s=ahead_s)))

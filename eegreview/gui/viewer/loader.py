@@ -23,6 +23,8 @@ from eegreview.recording.model import Progress, Recording, no_progress
 from eegreview.signals.page import read_curves
 
 _KEPT_PAGES = 3
+_LINGER_S = 1.0
+"""The thread ends after this long without work."""
 _WORTH_FINISHING_S = 0.15
 """A superseded page is dropped only once it has run this long, so a held key still shows pages going by."""
 
@@ -103,6 +105,7 @@ class PageLoader(QObject):
         with self._state:
             self._stopped = True
             self._frames.clear()
+            self._state.notify_all()
             thread = self._thread
         if thread:
             thread.join(2.0)  # a read from a lost share cannot be interrupted
@@ -111,6 +114,7 @@ class PageLoader(QObject):
         return next((frame for frame in self._frames if frame.request == request), None)
 
     def _start(self) -> None:
+        self._state.notify_all()
         if self._thread is None and not self._stopped:
             self._thread = threading.Thread(target=self._work, name="pages")
             self._thread.start()
@@ -118,6 +122,7 @@ class PageLoader(QObject):
     def _work(self) -> None:
         while True:
             with self._state:
+                self._state.wait_for(lambda: self._wanted or self._ahead or self._stopped, _LINGER_S)
                 request, asked = self._wanted or self._ahead, self._wanted is not None
                 if request is None or self._stopped:
                     self._thread = None

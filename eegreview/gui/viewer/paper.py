@@ -1,16 +1,18 @@
 """The grid and the traces of a page. It draws no text, and may run on any thread."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import groupby, repeat
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen
 
 from eegreview.gui.theme import Colours
-from eegreview.gui.viewer.pens import device_scale, polylines
+from eegreview.gui.viewer.pens import device_scale, polygon, polylines
 from eegreview.gui.viewer.scales import Scale
 from eegreview.gui.viewer.sheet import Sheet
 from eegreview.recording.model import Kind
@@ -20,7 +22,7 @@ from eegreview.signals.page import Curve
 
 _PRINTED_PEN_PX = 0.55
 _SMOTHERING_ROWS = 2.0
-"""The length of line in each pixel column at which a trace hides others."""
+"""The ink at which a trace hides others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,15 @@ class Drawn:
 
     curve: Curve
     scale: Scale
+
+
+class _Line(NamedTuple):
+    row: int
+    x: np.ndarray
+    y: np.ndarray
+    whole: bool
+    ink: float
+    """The length of line in each pixel column."""
 
 
 def trace_colour(trace: Trace, colours: Colours) -> str:
@@ -49,7 +60,10 @@ def draw_grid(painter: QPainter, sheet: Sheet, clock: datetime | None, colours: 
 
 
 def draw_traces(painter: QPainter, sheet: Sheet, rows: Sequence[Drawn], colours: Colours) -> None:
-    """On pixels, Qt strokes only hairlines quickly, so a dense display gets several side by side."""
+    """The busiest traces lie at the back, and one that would ink over the rest, as hum does, is pale.
+
+    On pixels, Qt strokes only hairlines quickly, so a dense display gets several side by side.
+    """
     on_pixels = painter.paintEngine().type() == QPaintEngine.Type.Raster
     scale = device_scale(painter)
     strokes = max(1, round(scale + 0.01)) if on_pixels else 1
@@ -61,40 +75,49 @@ def draw_traces(painter: QPainter, sheet: Sheet, rows: Sequence[Drawn], colours:
     painter.setClipRect(sheet.rect, Qt.ClipOperation.IntersectClip)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.translate(-shift_x * (strokes - 1) / 2, -shift_y * (strokes - 1) / 2)
-    for row, y, pale in _in_drawing_order(sheet, rows):
-        colour = trace_colour(sheet.traces[row], colours)
+    lines = list(_lines(sheet, rows))
+    inks = sorted(line.ink for line in lines)
+    too_much = max(_SMOTHERING_ROWS * sheet.row_px, 5 * inks[len(inks) // 2]) if inks else 0.0
+    for line in sorted(lines, key=lambda one: (not sheet.traces[one.row].bad, -one.ink)):
+        colour = trace_colour(sheet.traces[line.row], colours)
+        # On a long page a focal seizure is dense too, but not far from its row most of the time.
+        pale = line.ink > too_much and _mostly_far(sheet, line)
         pen.setColor(_blend(colour, colours.paper) if pale else QColor(colour))
         painter.setPen(pen)
-        for piece in polylines(sheet.x(rows[row].curve.times_s), y):
-            for _ in range(strokes):
-                painter.drawPolyline(piece)
+        for piece in [polygon(line.x, line.y)] if line.whole else polylines(line.x, line.y):
+            painter.drawPolyline(piece)
+            for _ in range(strokes - 1):
                 piece.translate(shift_x, shift_y)
+                painter.drawPolyline(piece)
     painter.restore()
 
 
-def _in_drawing_order(sheet: Sheet, rows: Sequence[Drawn]) -> list[tuple[int, np.ndarray, bool]]:
-    """Row, heights and whether to draw it pale, with the busiest at the back.
+def _lines(sheet: Sheet, rows: Sequence[Drawn]) -> Iterator[_Line]:
+    """Neighbours that share their times are placed together. A bad trace is kept to its own row."""
+    for _, members in groupby(range(len(rows)), key=lambda row: id(rows[row].curve.times_s)):
+        group = list(members)
+        facts = [
+            (rows[row].scale.centre, rows[row].scale.px_per_unit, sheet.baselines[row], sheet.traces[row].bad)
+            for row in group
+        ]
+        centres, px_per_unit, baselines, bad = np.array(facts, np.float32).T[..., None]
+        y = np.stack([rows[row].curve.values for row in group])
+        y -= centres
+        y *= px_per_unit
+        y += baselines
+        reach = np.where(bad, sheet.row_px, np.inf).astype(np.float32)
+        np.maximum(y, np.maximum(baselines - reach, sheet.top - 20), out=y)
+        np.minimum(y, np.minimum(baselines + reach, sheet.bottom + 20), out=y)
+        steps = np.abs(np.diff(y))
+        lengths = steps.sum(axis=1)
+        whole = ~np.isnan(lengths) & (y.shape[1] > 1)
+        inks = (lengths if whole.all() else np.nansum(steps, axis=1)) / sheet.width
+        x = sheet.x(rows[group[0]].curve.times_s)
+        yield from map(_Line, group, repeat(x), y, whole.tolist(), inks.tolist())
 
-    A trace that would ink over its neighbours, as a loose electrode's hum does, is pale. A bad one is also
-    kept to its own row.
-    """
-    heights, inks = [], []
-    for trace, drawn, baseline in zip(sheet.traces, rows, sheet.baselines, strict=False):
-        y = drawn.scale.y(drawn.curve.values, baseline)
-        reach = sheet.row_px if trace.bad else math.inf
-        heights.append(
-            y.clip(max(sheet.top - 20, baseline - reach), min(sheet.bottom + 20, baseline + reach))
-        )
-        inks.append(float(np.fmax(np.abs(heights[-1][1:] - heights[-1][:-1]), 0).sum()) / sheet.width)
-    too_much = max(_SMOTHERING_ROWS * sheet.row_px, 5 * sorted(inks)[len(inks) // 2]) if inks else 0.0
 
-    def smothers(row: int) -> bool:
-        # On a long page a focal seizure is dense too, but not this far from its row all the time.
-        far = np.abs(heights[row] - sheet.baselines[row]) > 3 * sheet.row_px
-        return bool(np.mean(far) > 0.5)
-
-    order = sorted(range(len(inks)), key=lambda row: (not sheet.traces[row].bad, -inks[row]))
-    return [(row, heights[row], inks[row] > too_much and smothers(row)) for row in order]
+def _mostly_far(sheet: Sheet, line: _Line) -> bool:
+    return bool(np.mean(np.abs(line.y - sheet.baselines[line.row]) > 3 * sheet.row_px) > 0.5)
 
 
 def _blend(colour: str, paper: str) -> QColor:

@@ -16,12 +16,15 @@ class Share(ArrayRecording):
         plain = recording_of(signals := scalp_noise(200))
         super().__init__(list(signals.values()), plain.channels)
         self.open, self.lost, self.reads = threading.Event(), False, []
+        self.held_up = False
         self.open.set()
 
     def read(self, indices, start_s, stop_s):
         assert threading.current_thread() is not threading.main_thread()
         self.reads.append(round(stop_s - 10.6))
-        assert self.open.wait(30)
+        if not self.open.is_set():
+            self.held_up = True
+            assert self.open.wait(30)
         if self.lost:
             raise RecordingError(self.path, "the share is gone")
         return super().read(indices, start_s, stop_s)
@@ -102,12 +105,13 @@ def test_the_next_page_is_read_ahead_and_not_read_again(read):
     assert share.reads.count(10) == 1
 
 
-def test_a_slow_share_keeps_the_old_page_whole_and_only_the_last_request_is_served(read, qapp):
+def test_a_slow_share_keeps_the_old_page_whole_and_only_the_last_request_is_served(read):
     reader = read(share := Share())
     share.open.clear()
     for start_s in (50, 80, 110, 140):
         reader.viewer.go_to(start_s)
         reader.canvas.repaint()
+        reader.wait(lambda: share.held_up)
     assert (reader.viewer.page[0], reader.sheet.start_s, reader.viewer.ready) == (140, 0, False)
     share.open.set()
     reader.settle()
