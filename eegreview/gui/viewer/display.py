@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.viewer.view import GAINS, PageView, recall, recall_view, remember_changes, stepped
-from eegreview.recording.model import ChannelSetup, Recording
+from eegreview.recording.model import ChannelSetup, Kind, Recording
 from eegreview.signals.montage import Headbox, Montage, Trace
 from eegreview.signals.montage_files import all_montages
 
@@ -47,6 +47,16 @@ class Display(QObject):
         layout = self.headbox.layout(montage)
         self.change(montage=montage if layout.traces else self.view.montage)
         self.message.emit(layout.problem)
+
+    def left_out(self) -> str:
+        """What a reader could wrongly take the present montage to show."""
+        used = {index for trace in self.traces for index in trace.inputs}
+        unplaced = sum(
+            channel.kind is Kind.EEG and not channel.electrode and index not in used
+            for index, channel in enumerate(self.headbox.channels)
+        )
+        notice = f" EEG channels not in this montage, having no electrode: {unplaced}. 7 shows every channel."
+        return (self.headbox.layout(self.montage).problem + (notice if unplaced else "")).strip()
 
     def reload_montages(self) -> None:
         self.montages = all_montages()

@@ -253,8 +253,8 @@ class Viewer(QWidget):
         sheet = frame.request.sheet
         if self._first_page:
             self._first_page = False
-            if problem := self.display.headbox.layout(self.display.montage).problem:
-                self.message.emit(problem)
+            if left_out := self.display.left_out():
+                self.message.emit(left_out)
             if better := frame.better_sensitivity:
                 self.display.change(remember=False, sensitivity_uv_per_mm=better)
                 self.message.emit(f"This recording opens at {better:g} µV/mm, to suit its amplitude.")

@@ -86,6 +86,13 @@ def test_on_a_small_screen_the_traces_get_most_of_the_viewer(read):
     assert reader.sheet.height > 0.72 * reader.viewer.height()
 
 
+def test_depth_contacts_beside_scalp_electrodes_are_not_left_out_silently(read):
+    reader = read(recording_of(scalp_noise(12, labels=[*ELECTRODES, "LH1", "LH2", "LH3", "LH4"])))
+    assert "having no electrode: 4" in reader.messages[0]
+    reader.press("8")
+    assert reader.labels == ["LH1-LH2", "LH2-LH3", "LH3-LH4"]
+
+
 def test_128_channels_scroll_and_can_all_be_shown(read):
     labels = [f"G{number}" for number in range(1, 129)]
     reader = read(recording_of(scalp_noise(12, labels=labels)))
