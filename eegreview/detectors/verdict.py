@@ -29,9 +29,8 @@ ALL_ELECTRODES, ONE_ELECTRODE, GENERAL = 1, 2, 3
 ARTIFACT_REASONS = {
     ALL_ELECTRODES: "All electrodes nearly flat: lost contact, or suppression",
     ONE_ELECTRODE: "One electrode far above the rest: poor contact",
-    GENERAL: "Unusual, but of low amplitude: general artifact",
+    GENERAL: "Unusual, but of low amplitude: likely a general artifact",
 }
-ARTIFACT_CODES = {ALL_ELECTRODES: "all_electrodes", ONE_ELECTRODE: "one_electrode", GENERAL: "general"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +63,8 @@ def verdict(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = 
         return Verdict(probability)
 
     anomaly = _smooth(scores.tracks["screening_anomaly"])
-    artifact = _artifacts(scores.tracks, anomaly > thresholds.delta, thresholds)
+    ictal = (probability >= scores.threshold) & (scores.gate != "cascade")
+    artifact = _artifacts(scores.tracks, anomaly > thresholds.delta, thresholds, ictal)
     for start_s, stop_s in overruled:
         artifact[max(0, int(start_s)) : max(0, int(np.ceil(stop_s)))] = 0
     if scores.gate == "cascade":
@@ -108,25 +108,26 @@ def _smooth(track: np.ndarray) -> np.ndarray:
     return smoothed[: len(track)]
 
 
-def _artifacts(tracks: Arrays, anomalous: np.ndarray, thresholds: Thresholds) -> np.ndarray:
+def _artifacts(
+    tracks: Arrays, anomalous: np.ndarray, thresholds: Thresholds, ictal: np.ndarray
+) -> np.ndarray:
+    """The three rules in turn. ``ictal`` marks what another detector has called a seizure."""
     bilateral = tracks["screening_bilateral"].astype(np.float32)
-    loose = tracks["screening_share"].astype(np.float32) > thresholds.eta
     artifact = np.zeros(len(anomalous), np.uint8)
-    artifact[loose] = ONE_ELECTRODE
+    artifact[tracks["screening_share"].astype(np.float32) > thresholds.eta] = ONE_ELECTRODE
 
-    # Flat seconds have no anomaly score, yet they belong to the group around them.
-    silent = bilateral == 0
-    seconds = np.flatnonzero(anomalous | silent)
-    begins = np.diff(seconds, prepend=-2) > 1
-    group = np.cumsum(begins) - 1
+    # A flat window and the swing back that follows it. The paper takes their whole group, and with it the
+    # seizure before a suppression or after a flat onset.
+    flat = (bilateral == 0) | (anomalous & (bilateral * thresholds.rho < 1))
+    recently = np.convolve(flat, np.ones(WINDOW_S + 1))[: len(flat)] > 0
+    artifact[flat | (anomalous & recently)] = ALL_ELECTRODES
 
-    # From the first flat window on, not the whole group: the seizure before a suppression must survive.
-    flat = bilateral[seconds] * thresholds.rho < 1
-    lost = np.maximum.accumulate(np.where(flat, group, -1)) == group
-    artifact[seconds[lost]] = ALL_ELECTRODES
-
+    seconds = np.flatnonzero(anomalous)
+    group = np.cumsum(np.diff(seconds, prepend=-2) > 1) - 1
     amplitude = tracks["screening_amplitude"][seconds].astype(np.float32)
     left = (artifact[seconds] == 0) & ~np.isnan(amplitude)
-    excess = np.bincount(group, np.where(left, amplitude - thresholds.gamma, 0))
-    artifact[seconds[left & (excess[group] < 0)]] = GENERAL
+    weak = np.bincount(group, np.where(left, amplitude - thresholds.gamma, 0)) < 0
+    # This rule knows only that the amplitude is low, so it gives way to a detector that knows more.
+    weak &= np.bincount(group, ictal[seconds]) == 0
+    artifact[seconds[left & weak[group]]] = GENERAL
     return artifact

@@ -2,7 +2,7 @@
 
 EVALUATION is the folder of ``eegreview evaluate CORPUS --detector cascade --out EVALUATION``: each subject is
 scored by the fold's model that never saw them. Each seizure clip is assembled with its subject's background
-clips. Few of those reach the ten minutes at which the gate applies, so here it applies to all that are
+clips. Those do not reach the ten minutes at which the gate applies, so here it applies to all that are
 at least three quarters background.
 """
 
@@ -15,7 +15,7 @@ import numpy as np
 from eegreview.detectors.api import score_source
 from eegreview.detectors.cascade import screening
 from eegreview.detectors.registry import find_model
-from eegreview.detectors.verdict import ARTIFACT_CODES, verdict
+from eegreview.detectors.verdict import ALL_ELECTRODES, GENERAL, ONE_ELECTRODE, verdict
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.training.assembled import assemble
 from eegreview.training.datasets import load_examples
@@ -24,6 +24,7 @@ from eegreview.training.metrics import auc
 from eegreview.training.splits import make_splits
 
 MOST_SEIZURE = 0.25
+RULES = {ALL_ELECTRODES: "all electrodes", ONE_ELECTRODE: "one electrode", GENERAL: "general"}
 
 
 def stages(scores):
@@ -36,7 +37,7 @@ def stages(scores):
         marked[int(event.onset_s) : int(np.ceil(event.stop_s))] = True
     return {
         "anomalous": anomalous,
-        **{f"artifact: {word}": found.artifact == code for code, word in ARTIFACT_CODES.items()},
+        **{f"artifact: {word}": found.artifact == code for code, word in RULES.items()},
         "passes stages 1 and 2": anomalous & (found.artifact == 0),
         "stage 3 alone": scores.probability >= thresholds.probability,
         "candidate": marked,
@@ -56,7 +57,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("evaluation", type=Path)
-    parser.add_argument("--most", type=int, default=4, help="seizures a subject")
+    parser.add_argument("--most", type=int, default=10, help="seizures a subject")
     arguments = parser.parse_args()
     screening.SHORTEST_REFERENCE_S = 0
     rows = defaultdict(list)

@@ -48,11 +48,11 @@ def test_a_weak_group_is_a_general_artifact_as_a_whole(scores):
     assert not found.probability.any()
 
 
-def test_a_flat_window_rejects_the_rest_of_its_group_but_not_the_seizure_before_it(scores):
+def test_a_flat_window_in_an_anomaly_rejects_itself_and_the_next_but_not_the_seizure_around_them(scores):
     scores.tracks["screening_bilateral"][[*range(140, 145), *range(20, 25)]] = 0.3
     found = verdict(scores, Thresholds())
-    assert spans(found.artifact == ALL_ELECTRODES) == [(140, 165)]
-    assert spans(found.probability > 0) == [(95, 140)]
+    assert spans(found.artifact == ALL_ELECTRODES) == [(140, 150)]
+    assert spans(found.probability > 0) == [(95, 140), (150, 165)]
     assert not verdict(scores, Thresholds(rho=4)).artifact.any()
 
 
@@ -77,10 +77,13 @@ def test_unknown_seconds_stay_unknown_and_do_not_dilute_their_neighbours(scores)
     assert found.anomaly[102] == 3
 
 
-def test_screening_vetoes_no_other_detector(scores):
-    found = verdict(replace(scores, gate=""), Thresholds(gamma=3))
+def test_screening_vetoes_no_other_detector_and_calls_no_seizure_of_its_a_general_artifact(scores):
+    other = replace(scores, gate="", probability=np.full(298, 0.1, np.float32))
+    found = verdict(other, Thresholds(gamma=3))
     assert found.artifact.any()
-    assert (found.probability == scores.probability).all()
+    assert (found.probability == other.probability).all()
+    other.probability[120:130] = 0.9
+    assert not verdict(other, Thresholds(gamma=3)).artifact.any()
 
 
 def test_the_ecod_gate_is_a_switch():
