@@ -61,7 +61,9 @@ def read_dataset(path: Path, progress: Progress = no_progress) -> Dataset:
             name = one.path.relative_to(root).as_posix()
             owner = public_subject(one.path) or (LOCAL, local[one.path])
             opener = partial(open_source, one.path, labels.setup)
-            dataset.examples.append(Example(name, *owner, labels.seizures, one.duration_s, opener, labels.known))
+            dataset.examples.append(
+                Example(name, *owner, labels.seizures, one.duration_s, opener, labels.known)
+            )
             dataset.origins[name] = labels.origin
         dataset.notices += [f"{one.path}: {text}" for text in (labels.notices if labels else ())]
     if len(local) > 1:
@@ -72,7 +74,7 @@ def read_dataset(path: Path, progress: Progress = no_progress) -> Dataset:
     if not dataset.examples:
         if dataset.failures:
             raise dataset.failures[0]
-        why = "no recording there has an annotation file, a seizure with its length among its notes, or a review"
+        why = "no recording there has an annotation file, a review, or a seizure note with a length"
         raise FileError(path, why if found else "it holds no recording")
     return dataset
 
