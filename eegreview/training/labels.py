@@ -46,7 +46,7 @@ def find_labels(recording: Recording) -> Labels | None:
     decided = [event for event in state.events if event.status in (Status.ACCEPTED, Status.REJECTED)]
     if any(event.proposed or seizure_code(event.label) for event in decided) or (state.seen and not stated):
         return _from_review(state, decided, stated or _Stated(REVIEW))
-    return stated and _labels(recording, stated, recording.segments, state.setup)
+    return _labels(recording, stated, recording.segments, state.setup) if stated else None
 
 
 def without_seizures(recording: Recording) -> Labels:
@@ -106,15 +106,15 @@ def _from_review(state: ReviewState, decided: Sequence[Event], stated: _Stated) 
     own = _state(REVIEW, accepted, [])
     refused = _spans(event for event in decided if event.status is Status.REJECTED or event.proposed)
     judged = [*own.seizures, *refused]
-    standing = [span for span in stated.seizures if not overlap([span], judged)]
-    doubtful = [*own.doubtful, *without([*stated.doubtful, *_spans(state.unreviewed or ())], judged)]
+    standing = [span for span in stated.seizures if not _overlap([span], judged)]
+    doubtful = [*own.doubtful, *_without([*stated.doubtful, *_spans(state.unreviewed or ())], judged)]
     merged = _Stated(REVIEW, [*own.seizures, *standing], doubtful, own.notices)
     return _labels(state.recording, merged, [*state.seen, *refused], state.setup)
 
 
 def _labels(recording: Recording, stated: _Stated, covered: Sequence[Span], setup: ChannelSetup) -> Labels:
-    seizures = overlap(stated.seizures, recording.segments)
-    known = overlap([*without(covered, stated.doubtful), *seizures], recording.segments)
+    seizures = _overlap(stated.seizures, recording.segments)
+    known = _overlap([*_without(covered, stated.doubtful), *seizures], recording.segments)
     whole = known == ((0.0, recording.duration_s),)
     return Labels(stated.origin, seizures, None if whole else known, setup, tuple(stated.notices))
 
@@ -123,7 +123,7 @@ def _spans(events: Iterable[Event]) -> list[Span]:
     return [(event.onset_s, event.stop_s) for event in events]
 
 
-def overlap(first: Iterable[Span], second: Iterable[Span]) -> tuple[Span, ...]:
+def _overlap(first: Iterable[Span], second: Iterable[Span]) -> tuple[Span, ...]:
     """The time that lies in both."""
     found, ours, theirs = [], list(union(first)), list(union(second))
     while ours and theirs:
@@ -134,6 +134,6 @@ def overlap(first: Iterable[Span], second: Iterable[Span]) -> tuple[Span, ...]:
     return tuple(reversed(found))
 
 
-def without(spans: Iterable[Span], removed: Iterable[Span]) -> tuple[Span, ...]:
+def _without(spans: Iterable[Span], removed: Iterable[Span]) -> tuple[Span, ...]:
     edges = [-float("inf"), *(edge for span in union(removed) for edge in span), float("inf")]
-    return overlap(spans, zip(edges[::2], edges[1::2], strict=True))
+    return _overlap(spans, zip(edges[::2], edges[1::2], strict=True))

@@ -112,11 +112,13 @@ def figures(outcomes: Sequence[Outcome]) -> Figures:
     background_s = total["seconds"] - sample["reference"]
     specificity = _ratio(background_s - sample["fp"], background_s)
     marked_s = sample["tp"] + sample["fp"]
-    both = [sample["sensitivity"], specificity]
+    sensitivity = sample["sensitivity"]
     sample |= {
         "specificity": specificity,
         "accuracy": _ratio(sample["tp"] + background_s - sample["fp"], total["seconds"]),
-        "balanced_accuracy": None if None in both else sum(both) / 2,
+        "balanced_accuracy": None
+        if sensitivity is None or specificity is None
+        else (sensitivity + specificity) / 2,
         "mcc": _ratio(
             sample["tp"] * background_s - sample["fp"] * sample["reference"],
             math.sqrt(marked_s * (total["seconds"] - marked_s) * sample["reference"] * background_s),

@@ -53,16 +53,17 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     resolutions = _resolutions(recipe, "resolutions" in options.settings)
     margin_s = math.ceil(max(resolutions) * SPEEDS[1] / 2) + 1
     train, validation = _read(examples, recipe, margin_s, options)
+    scale_uv = round(_usual_deviation_uv(train), 2)
     settings = {
         "network": recipe.network,
         "resolutions": resolutions,
-        "scale_uv": round(_usual_deviation_uv(train), 2),
+        "scale_uv": scale_uv,
         "smoothing_s": recipe.smoothing_s | 1,
     }
     with seeded(options.seed):
         network = build_network(settings)
         windows = Windows(train, network.window, margin_s, np.random.default_rng(options.seed))
-        trainer = _Trainer(network, recipe, margin_s, settings["scale_uv"], validation or train)
+        trainer = _Trainer(network, recipe, margin_s, scale_uv, validation or train)
         epochs = trainer.run(
             windows, lambda share: options.progress(_READING_SHARE + (1 - _READING_SHARE) * share)
         )
@@ -123,9 +124,8 @@ def _read(
 def _usual_deviation_uv(stretches: Sequence[Stretch]) -> float:
     """The median over stretches, which a few artifacts do not move."""
     samples = (stretch.signal_uv[::16].astype(np.float32) for stretch in stretches)
-    return max(
-        0.01, float(np.median([np.sqrt(np.sum(one**2) / max(1, np.count_nonzero(one))) for one in samples]))
-    )
+    deviations_uv = [math.sqrt(np.sum(one**2) / max(1, int(np.count_nonzero(one)))) for one in samples]
+    return max(0.01, float(np.median(deviations_uv)))
 
 
 @dataclass(frozen=True)
