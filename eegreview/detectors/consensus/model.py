@@ -1,35 +1,90 @@
-"""The ``consensus`` detector: a weighted mean of its members' log-odds, with the screening overlays."""
+"""The ``consensus`` detector: ``rhythm`` and ``tangent-space`` joined, with the screening overlays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+from scipy.special import expit, logit
+
 from eegreview.detectors.card import ModelCard
 from eegreview.detectors.cascade.screening import ScreeningStage
+from eegreview.detectors.consensus.baseline import allow_for_background
 from eegreview.detectors.contract import Detector
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.verdict import SCREENING_TRACKS
+from eegreview.errors import AnalysisError
+from eegreview.recording.model import Progress
+from eegreview.signals.chunk import Chunk
 from eegreview.signals.source import Source
 from eegreview.signals.stage import Arrays, Stage
+
+LEADER, PARTNER = "rhythm", "tangent-space"
+_PARTNER_SHARE = 0.2
+_PARTNER_RANGE = (-6.0, 0.0)
+"""In log-odds. The partner answers to amplitude, which sleep and movement have too, so its say is capped."""
+
+
+def _refusal(detector: Detector, source: Source) -> str | None:
+    try:
+        detector.check(source)
+    except AnalysisError as error:
+        return error.cause
+    return None
+
+
+@dataclass(frozen=True)
+class _WherePossible:
+    """The partner's stage under its own key, giving nothing on a recording that the partner refuses."""
+
+    partner: Detector
+    stage: Stage
+
+    @property
+    def key(self) -> str:
+        return self.stage.key
+
+    @property
+    def margin_s(self) -> int:
+        return self.stage.margin_s
+
+    def prepare(self, source: Source, progress: Progress) -> Arrays:
+        return {} if _refusal(self.partner, source) else self.stage.prepare(source, progress)
+
+    def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
+        return {} if _refusal(self.partner, chunk.source) else self.stage.score(chunk, reference)
 
 
 @dataclass(frozen=True)
 class Consensus:
-    rhythm: Detector
+    leader: Detector
+    partner: Detector
+    overlays: tuple[Stage, ...] = ()
 
     @property
     def stages(self) -> Sequence[Stage]:
-        return (*self.rhythm.stages, ScreeningStage())
+        optional = [_WherePossible(self.partner, stage) for stage in self.partner.stages]
+        return (*self.leader.stages, *optional, *self.overlays)
 
     def check(self, source: Source) -> Sequence[str]:
-        return self.rhythm.check(source)
+        notices = list(self.leader.check(source))
+        if cause := _refusal(self.partner, source):
+            notices.append(f"consensus goes by {LEADER} alone: {cause}.")
+        return notices
 
     def gate(self, source: Source) -> str:
         return ""
 
     def combine(self, tracks: Arrays) -> Arrays:
-        return {**self.rhythm.combine(tracks), **{name: tracks[name] for name in SCREENING_TRACKS}}
+        joined = dict(self.leader.combine(tracks))
+        if "tangent_odds" in tracks:
+            own = tracks["rhythm_odds"]
+            other = np.clip(logit(self.partner.combine(tracks)["probability"]), *_PARTNER_RANGE)
+            joined["probability"] = expit(own + _PARTNER_SHARE * np.nan_to_num(other - own))
+        joined["probability"] = allow_for_background(joined["probability"])
+        return joined | {name: tracks[name] for name in SCREENING_TRACKS if name in tracks}
 
 
 def load(folder: Path, card: ModelCard) -> Consensus:
-    return Consensus(find_model("rhythm", folder / "rhythm").load())
+    leader, partner = (find_model(name, folder / name).load() for name in (LEADER, PARTNER))
+    return Consensus(leader, partner, (ScreeningStage(),))

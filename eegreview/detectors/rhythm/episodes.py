@@ -1,15 +1,17 @@
 """Training episodes: real EEG spliced, mixed and altered, so that only the seizure gives the label away."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
+from eegreview.detectors.rhythm.discharges import discharge
 from eegreview.detectors.rhythm.features import MIRROR, RATE_HZ, describe
-from eegreview.detectors.rhythm.mimics import ARTIFACTS, STATES, between, discharge, scatter
+from eegreview.detectors.rhythm.mimics import ARTIFACTS, STATES
+from eegreview.detectors.rhythm.shapes import between, scatter
 from eegreview.detectors.rhythm.stock import Stretch, runs_of
 from eegreview.recording.model import Progress, no_progress
 
@@ -52,11 +54,11 @@ class _Shelf:
         self._subjects = np.array([stretch.subject for stretch, _, _ in self.runs])
         self._full = np.array([_is_full(stretch.usable) for stretch, _, _ in self.runs], bool)
         weights = np.sqrt([min(stop - start, 100) for _, start, stop in self.runs])
-        totals: Mapping[str, float] = Counter()
+        totals: dict[str, float] = defaultdict(float)
         for subject, weight in zip(self._subjects, weights, strict=True):
             totals[subject] += weight
         ill = {stretch.subject for stretch in stretches if stretch.labels.any()}
-        weights *= [(1 if subject in ill else 0.45) / np.sqrt(totals[subject]) for subject in self._subjects]
+        weights *= [(1 if subject in ill else 0.6) / np.sqrt(totals[subject]) for subject in self._subjects]
         self._weights = weights * np.where(self._full, 1, 0.25 if label else 1)
 
     def draw(self, rng: Generator, subject: str | None = None) -> tuple[Stretch, int, int]:
@@ -167,8 +169,15 @@ def _with_discharge(rng: Generator, background: _Shelf, seconds: int) -> _Take:
     length = round(between(rng, 6, seconds - 4))
     start = int(rng.integers(seconds - length))
     take.labels[start : start + length] = 1
-    wave = discharge(rng, seconds * RATE_HZ, start * RATE_HZ, (start + length) * RATE_HZ)
-    take.signal_uv += between(rng, 2.2, 7) * _size_uv(take) * wave
+    wave = discharge(rng, length * RATE_HZ)
+    wave *= between(rng, 2, 6.5) * _size_uv(take)
+    if rng.random() < 0.4:  # many seizures begin by flattening the background
+        flattening = rng.uniform(0.35, 0.8)
+        wave *= flattening**0.5
+        corners = np.array([start - 0.5, start + 0.5, start + length, start + length + between(rng, 1, 20)])
+        gain = np.interp(np.arange(seconds * RATE_HZ), corners * RATE_HZ, (1, flattening, flattening, 1))
+        take.signal_uv *= gain.astype(np.float32)
+    take.signal_uv[:, start * RATE_HZ : (start + length) * RATE_HZ] += wave
     return take
 
 

@@ -13,8 +13,10 @@ import numpy as np
 from eegreview.detectors.rhythm.features import MIRROR
 
 REGIONS = [0, 1, 2, 3, 0, 1, 2, 3, 4, 5, 6, 7, 4, 5, 6, 7, 8, 9]
-_ROW_STEPS_S = (1, 3)
-_HEAD_STEPS_S = (1, 3, 6, 12)
+STRIDE_S = 2
+"""The network compares seconds a multiple of this apart, so training needs only every other second."""
+_ROW_STEPS_S = (2, 4)
+_HEAD_STEPS_S = (2, 4, 8, 14)
 REACH_S = sum(_ROW_STEPS_S) + sum(_HEAD_STEPS_S)
 _WIDTH = 32
 
@@ -55,6 +57,7 @@ def forward(
     features: Tensor,
     usable: Tensor,
     *,
+    hop_s: int = 1,
     xp: Any = np,
     affine: Callable[[Tensor, Tensor, Tensor], Tensor] = _affine,
     relu: Callable[[Tensor], Tensor] = _relu,
@@ -70,7 +73,9 @@ def forward(
         return affine(values, weights[f"{name}.weight"], weights[f"{name}.bias"])
 
     def follow(name: str, state: Tensor, step: int) -> Tensor:
-        around = xp.concatenate([xp.roll(state, step, -2), state, xp.roll(state, -step, -2)], -1)
+        around = xp.concatenate(
+            [xp.roll(state, step // hop_s, -2), state, xp.roll(state, -step // hop_s, -2)], -1
+        )
         return state + drop(relu(layer(f"{name}{step}", around)))
 
     state = relu(layer("look", features) + weights["region"][REGIONS][:, None])

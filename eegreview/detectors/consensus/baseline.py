@@ -1,0 +1,32 @@
+"""Making allowance for a background that looks a little like a seizure all the time.
+
+Slow, spiky or drowsy EEG keeps the probability raised for hours, and every ripple on it would be marked.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import logit
+
+_MINUTE_S = 60
+_AROUND_MINUTES = 10
+_QUIET = 0.02
+"""The usual probability of ordinary background, to which a raised one is brought back."""
+_MOST_LOG_ODDS = 2.5
+_FADING = (0.3, 0.5)
+"""Between these usual probabilities the allowance fades to none: a long seizure is no background."""
+
+
+def allow_for_background(probability: np.ndarray) -> np.ndarray:
+    """Lowered, by a bounded amount, where the median of the analysed time around a second is raised."""
+    known = np.flatnonzero(~np.isnan(probability))
+    if len(known) < _AROUND_MINUTES * _MINUTE_S:
+        return probability
+    whole = known[: len(known) // _MINUTE_S * _MINUTE_S].reshape(-1, _MINUTE_S)
+    minutes = np.sort(probability[whole])[:, _MINUTE_S // 2]
+    around = sliding_window_view(np.pad(minutes, _AROUND_MINUTES, "symmetric"), 2 * _AROUND_MINUTES + 1)
+    usual = np.median(around, axis=1)
+    raised = np.clip(logit(usual) - logit(_QUIET), 0, _MOST_LOG_ODDS)
+    factors = np.exp(-raised * np.interp(usual, _FADING, (1, 0)))
+    factor = np.interp(np.arange(len(probability)), whole[:, _MINUTE_S // 2], factors).astype(np.float32)
+    lowered = probability * factor
+    return lowered / (lowered + (1 - probability))

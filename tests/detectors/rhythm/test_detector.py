@@ -1,0 +1,128 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import eegreview
+from eegreview.detectors.api import score_source
+from eegreview.detectors.card import write_card
+from eegreview.detectors.contract import FitOptions
+from eegreview.detectors.registry import find_model
+from eegreview.detectors.rhythm import stock
+from eegreview.detectors.rhythm.episodes import make_episodes
+from eegreview.detectors.rhythm.model import save_networks
+from eegreview.errors import AnalysisError, EegReviewError, ModelError
+from eegreview.recording.memory import ArrayRecording
+from eegreview.recording.model import ChannelSetup
+from eegreview.recording.simulation.demo import write_simulated
+from eegreview.review.candidates import default_thresholds, find_candidates
+from eegreview.signals.source import Source
+from eegreview.training.fitting import train_model
+from eegreview.training.metrics import auc
+from tests.training.builders import example, noise
+
+SMALL = {"networks": "2", "episodes": "24", "steps": "40"}
+
+
+@pytest.fixture(scope="module")
+def simulated(tmp_path_factory):
+    path = tmp_path_factory.mktemp("rhythm") / "simulated.edf"
+    seizures = write_simulated(path, 240)
+    return eegreview.open_recording(path), seizures
+
+
+def score(source, model=None, **keywords):
+    model = model or find_model("rhythm")
+    return score_source(model, model.load(), source, **keywords)
+
+
+def test_both_seizures_are_found_and_the_focal_one_on_its_side(simulated):
+    recording, seizures = simulated
+    scores = score(Source(recording))
+    found = find_candidates(scores, default_thresholds(scores))
+    assert len(found) == 2
+    for event, (start_s, stop_s) in zip(found, seizures, strict=True):
+        assert start_s - 15 < event.onset_s < stop_s and start_s < event.stop_s < stop_s + 15
+    evidence = scores.tracks["channel_evidence"][int(seizures[0][0]) : int(seizures[0][1])].mean(axis=0)
+    assert scores.channels[evidence.argmax()] in ("Fp1-F7", "F7-T7", "T7-P7", "P7-O1")
+
+
+def test_the_size_of_chunks_changes_nothing(simulated):
+    source = Source(simulated[0])
+    np.testing.assert_allclose(score(source, chunk_s=47).probability, score(source).probability, atol=2e-3)
+
+
+def test_it_runs_on_two_derivations_and_says_so(simulated):
+    recording, seizures = simulated
+    kept = ("F7", "T7", "P7")
+    bad = frozenset(index for index, one in enumerate(recording.channels) if one.electrode not in kept)
+    scores = score(Source(recording, ChannelSetup(bad)))
+    assert scores.probability[int(seizures[0][0]) : int(seizures[0][1])].max() > scores.threshold
+    assert np.flatnonzero(~np.isnan(scores.tracks["channel_evidence"][0])).tolist() == [1, 2]
+    assert "2 of its 18" in scores.notices[0]
+
+
+def test_gaps_and_flat_time_are_unknown_and_their_edges_are_no_seizure():
+    samples_uv, channels = noise(100)
+    samples_uv[:, 60 * 200 : 70 * 200] = 0
+    scores = score(Source(ArrayRecording(samples_uv, channels, [(0, 20), (30, 31), (40, 100)])))
+    unknown = np.r_[20:30, 31:40, 60:70]
+    assert np.flatnonzero(np.isnan(scores.probability)).tolist() == unknown.tolist()
+    assert not find_candidates(scores, default_thresholds(scores))
+
+
+def test_outages_are_no_seizure_whatever_the_size_of_chunks():
+    samples_uv, channels = noise(200, 100)
+    samples_uv[:, 3050:8020] = samples_uv[:, 9000:9300] = np.nan
+    samples_uv[:9, 12030:15000] = 0
+    source = Source(ArrayRecording(samples_uv, channels))
+    scores = score(source)
+    assert np.nanmax(scores.probability) < scores.threshold
+    np.testing.assert_allclose(score(source, chunk_s=29).probability, scores.probability, atol=2e-3)
+
+
+def test_too_low_a_rate_is_refused():
+    with pytest.raises(AnalysisError, match="needs 60 Hz"):
+        score(Source(ArrayRecording(*noise(10, 50))))
+
+
+def rhythmic(subject, seed):
+    samples_uv, channels = noise(80, 100, seed=seed)
+    samples_uv[1, 2000:5000] += 300 * np.sin(2 * np.pi * 4 * np.arange(3000) / 100)
+    return example(subject, [(20, 50)], 80, recording=ArrayRecording(samples_uv, channels))
+
+
+def test_training_learns_and_a_seed_repeats_it(tmp_path):
+    examples = [rhythmic("a", 1), rhythmic("b", 2)]
+    model = train_model("rhythm", examples, tmp_path / "model", FitOptions(settings=SMALL))
+    with (new := rhythmic("c", 3)).open() as source:
+        assert auc(new.labels(80), score(source, model).probability) > 0.9
+    assert "ynthetic" in " ".join(model.card.notes)
+
+    tiny = FitOptions(settings={"networks": "1", "episodes": "10", "steps": "2"})
+    cards = [train_model("rhythm", examples[:1], tmp_path / name, tiny).card for name in "xy"]
+    assert cards[0].digest == cards[1].digest
+
+
+def test_training_needs_background(tmp_path):
+    whole = replace(rhythmic("a", 1), seizures=((0, 80),))
+    with pytest.raises(EegReviewError, match="both seizures and background"):
+        train_model("rhythm", [whole], tmp_path / "model", FitOptions(settings=SMALL))
+
+
+def test_unlabelled_time_is_never_learned_from():
+    partly = replace(rhythmic("a", 1), known=((10, 60),))
+    stretches = stock.gather([partly], 0)
+    assert sum(stretch.seconds for stretch in stretches) == 50
+    episodes = make_episodes(stretches, 12, 0.2, np.random.default_rng(0))
+    assert set(np.unique(episodes.labels)) == {0, 1}
+    assert np.isfinite(episodes.features).all()
+
+
+def test_weights_of_another_shape_are_a_damaged_model(tmp_path):
+    shipped = find_model("rhythm")
+    weights = shipped.load().stages[0].networks[0]
+    save_networks([{**weights, "look.bias": weights["look.bias"][1:]}], tmp_path)
+    write_card(tmp_path, shipped.card)
+    with pytest.raises(ModelError, match="damaged"):
+        find_model("rhythm", tmp_path).load()
