@@ -137,7 +137,7 @@ def table(report: Figures) -> str:
             *((f"  {subject}", entry) for subject, entry in own.items()),
             (f"{dataset}, mean", report["datasets"][dataset]),
         ]
-    rows.append((f"Mean of {report['all']['patients']} patients", report["all"]))
+    rows.append(("all, mean", report["all"]))
     width = max(len(title) for title, _ in rows)
 
     def line(title: str, trials: object, cells: Iterable[Iterable[str]]) -> str:
@@ -158,6 +158,8 @@ def table(report: Figures) -> str:
         cells = ([cell(name, entry[method][name]) for name in names] for method, names in columns.items())
         lines.append(line(title, entry["trials"], cells))
     lines += ["", "found: the share of the other seizures. marked: the share of background time."]
+    if "queue" in columns:
+        lines.append("queue: the candidates of consensus and of the blend together, as in the window.")
     if report["left_out"]:
         lines.append(
             f"Left out, with too few seizures or too little background: {len(report['left_out'])} subjects."

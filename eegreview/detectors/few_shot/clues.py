@@ -1,14 +1,12 @@
 """From the forest's importances to source regions and characteristic waveforms (section VII-C)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from eegreview.detectors.few_shot.dictionary import ATOMS, RATE_HZ, Shape
 from eegreview.detectors.few_shot.explanation import SHOWN_S, Clue, Explanation
 from eegreview.detectors.few_shot.pursuit import SPAN, pursue
 from eegreview.detectors.few_shot.regions import MEMBERS, REGIONS
-from eegreview.detectors.few_shot.segments import FEATURES, cut_segments
+from eegreview.detectors.few_shot.segments import FEATURES, LOG_OFFSET, cut_segments
 from eegreview.detectors.few_shot.sources import SourceStage
 from eegreview.detectors.few_shot.waveforms import ATOMS_A_SECOND, PIECE_S, SHAPES
 from eegreview.signals.stage import Arrays
@@ -41,26 +39,25 @@ def explain(
     # A region with no derivation only repeats the whole head's mean, and must not be named as a source.
     importances = importances * [not region or held[region].any() for _, _, region in FEATURES]
     segments = cut_segments(tracks, adaptive=False)
-    ictal, quiet = (
-        np.median(segments.features[segments.mean_of(labels == value) >= 0.5], axis=0) for value in (1, 0)
-    )
+    values = np.maximum(np.exp(segments.features) - LOG_OFFSET, LOG_OFFSET / 10)
+    ictal, quiet = (np.median(values[segments.mean_of(labels == value) >= 0.5], axis=0) for value in (1, 0))
     top = [
         int(column) for column in np.argsort(-importances, kind="stable")[:_TOP] if importances[column] > 0
     ]
     clues: list[Clue] = []
     for column in top:
         kind, shape, region = FEATURES[column]
-        rows = np.flatnonzero(held[region]).tolist() if region else [int(sizes.argmax())]
-        row, start, stop, waveform = _example(
-            seizure, rows, shape, {clue.derivation for clue in clues}, stage.labels
-        )
+        by_size = [int(row) for row in np.argsort(-sizes) if sizes[row] and (not region or held[region][row])]
+        shown = {clue.derivation for clue in clues}
+        rows = [row for row in by_size if stage.labels[row] not in shown] or by_size
+        row, start, stop, waveform = _example(seizure, rows, shape)
         first = int(np.clip((start + stop - _SHOWN) // 2, 0, seizure.shape[1] - _SHOWN))
         clues.append(
             Clue(
                 _NAMES[kind, shape],
                 region,
                 float(importances[column] / importances[top].sum()),
-                float(np.exp(ictal[column] - quiet[column])),
+                float(ictal[column] / quiet[column]),
                 stage.labels[row],
                 waveform,
                 tuple(seizure[row, first : first + _SHOWN].astype(float).round(1).tolist()),
@@ -73,18 +70,11 @@ def explain(
     return Explanation(sources, tuple(clues), seizures, int((labels == 1).sum()), int((labels == 0).sum()))
 
 
-def _example(
-    seizure: np.ndarray,
-    rows: list[int],
-    shape: Shape | None,
-    shown: set[str],
-    labels: Sequence[str],
-) -> tuple[int, int, int, str]:
+def _example(seizure: np.ndarray, rows: list[int], shape: Shape | None) -> tuple[int, int, int, str]:
     """The row, the samples and the name of the waveform that carries most of ``shape`` in these rows."""
     length = min(PIECE_S * RATE_HZ, seizure.shape[1])
     count = seizure.shape[1] // length
     if shape is not None:
-        rows = [row for row in rows if labels[row] not in shown] or rows
         pieces = np.pad(seizure[rows, : count * length].reshape(-1, length), ((0, 0), (0, SPAN - 1)))
         matches = pursue(pieces, ATOMS_A_SECOND * length // RATE_HZ)
         sizes = np.abs(matches.coefficient) * (SHAPES[matches.atom] == shape)

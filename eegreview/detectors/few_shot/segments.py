@@ -17,6 +17,7 @@ FEATURES = (
     ("ratio", None, ""),
 )
 """What each column measures, of which waveform and where."""
+LOG_OFFSET = 0.1
 SMOOTHING_S = 7
 _FIXED = 4
 _LONGEST = 8
@@ -61,7 +62,7 @@ def cut_segments(tracks: Arrays, adaptive: bool) -> Segments:
         [np.add.reduceat(values, starts, dtype=np.float32)[kept] for values in series], axis=1
     )
     # In logarithms, so that a split drawn at random is as likely among small values as among large ones.
-    features = np.log(sums / lengths[kept, np.newaxis].astype(np.float32) + np.float32(0.1))
+    features = np.log(sums / lengths[kept, np.newaxis].astype(np.float32) + np.float32(LOG_OFFSET))
     return Segments(starts[kept], lengths[kept], features)
 
 

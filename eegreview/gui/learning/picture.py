@@ -34,10 +34,7 @@ def draw_explanation(painter: QPainter, rect: QRectF, explanation: Explanation, 
     draw_head(painter, head, powers, 1.0, QColor(theme.ink), named=side > 12 * size_px)
     line = QRectF(rect.left(), head.bottom() + 0.2 * size_px, side, 1.25 * size_px)
     for region, share in list(explanation.regions.items())[:4]:
-        text = f"{region} {share:.0%}"
-        if pens.text_width(text, size_px) > side:
-            text = text.replace("left", "L").replace("right", "R")
-        pens.write(painter, line, text, theme.ink, pens.CENTRE, size_px)
+        pens.write(painter, line, _short(f"{region} {share:.0%}"), theme.ink, pens.CENTRE, size_px)
         line.translate(0, line.height())
 
     height_uv = max((float(np.ptp(clue.samples_uv)) for clue in explanation.clues), default=0.0)
@@ -63,6 +60,10 @@ def electrode_sizes(explanation: Explanation) -> dict[str, float]:
     return {name: mean / max(means.values()) for name, mean in means.items()}
 
 
+def _short(text: str) -> str:
+    return text.replace("left", "L").replace("right", "R")
+
+
 def _draw_clue(
     painter: QPainter, row: QRectF, clue: Clue, height_uv: float, size_px: int, theme: Colours
 ) -> None:
@@ -77,9 +78,7 @@ def _draw_clue(
         pens.write(painter, words.translated(0, words.height()), example, theme.muted, pens.LEFT, size_px)
     else:
         words = QRectF(row.left(), row.top(), row.width(), 1.2 * size_px)
-        if pens.text_width(title, size_px) > row.width():
-            title = title.replace("left", "L").replace("right", "R")
-        pens.write(painter, words, title, theme.ink, pens.LEFT, size_px)
+        pens.write(painter, words, _short(title), theme.ink, pens.LEFT, size_px)
         trace = QRectF(row.left(), words.bottom(), row.width() - 7 * size_px, row.bottom() - words.bottom())
         beside = QRectF(trace.right(), trace.top(), 7 * size_px, trace.height())
         pens.write(painter, beside, f"{clue.derivation} {facts}", theme.muted, pens.RIGHT, size_px)
