@@ -152,6 +152,7 @@ def embedded(held: HeldOut) -> Iterator[Row]:
             "Hours": f"{found['seconds'] / 3600:.1f}",
             "AUC": _auc(found["auc"]),
             "Found": f"{found['seizures_found']}/{found['seizures']}",
+            "False marks an hour": f"{found['event']['fp_per_day'] / 24:.1f}",
             "Background marked": f"{1 - found['sample']['specificity']:.1%}",
         }
 

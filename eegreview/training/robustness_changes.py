@@ -48,7 +48,7 @@ class Clip:
             seizures=spans(self.labels == 1),
             known=spans(~np.isnan(self.labels)),
             duration_s=len(self.labels),
-            open=partial(nullcontext, source),
+            open=lambda: nullcontext(source),
         )
 
 
@@ -101,7 +101,7 @@ def _with_hum(hz: int, clip: Clip, rng: Generator) -> Clip:
 
 def _one_electrode(clip: Clip, rng: Generator) -> np.ndarray:
     """The sign with which each channel holds one random electrode, as a column."""
-    held = [channel.electrode for channel in clip.channels]
+    held = [channel.electrode for channel in clip.channels if channel.electrode]
     name = rng.choice([name for name in ELECTRODES if name in held] or held)
     return np.array([[(one.electrode == name) - (one.reference == name)] for one in clip.channels])
 

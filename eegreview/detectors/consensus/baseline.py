@@ -12,8 +12,8 @@ _AROUND_MINUTES = 10
 _QUIET = 0.02
 """The usual probability of ordinary background, to which a raised one is brought back."""
 _MOST_LOG_ODDS = 2.5
-_FADING = (0.3, 0.5)
-"""Between these usual probabilities the allowance fades to none: a long seizure is no background."""
+_FADING = (0.4, 0.6)
+"""The allowance fades to none as the top tenth of a usual minute passes these: that may be a long seizure."""
 
 
 def allow_for_background(probability: np.ndarray) -> np.ndarray:
@@ -22,11 +22,15 @@ def allow_for_background(probability: np.ndarray) -> np.ndarray:
     if len(known) < _AROUND_MINUTES * _MINUTE_S:
         return probability
     whole = known[: len(known) // _MINUTE_S * _MINUTE_S].reshape(-1, _MINUTE_S)
-    minutes = np.sort(probability[whole])[:, _MINUTE_S // 2]
-    around = sliding_window_view(np.pad(minutes, _AROUND_MINUTES, "symmetric"), 2 * _AROUND_MINUTES + 1)
-    usual = np.median(around, axis=1)
+    minutes = np.sort(probability[whole])
+    usual, usual_top = (_median_around(minutes[:, round(share * _MINUTE_S)]) for share in (0.5, 0.9))
     raised = np.clip(logit(usual) - logit(_QUIET), 0, _MOST_LOG_ODDS)
-    factors = np.exp(-raised * np.interp(usual, _FADING, (1, 0)))
+    factors = np.exp(-raised * np.interp(usual_top, _FADING, (1, 0)))
     factor = np.interp(np.arange(len(probability)), whole[:, _MINUTE_S // 2], factors).astype(np.float32)
     lowered = probability * factor
     return lowered / (lowered + (1 - probability))
+
+
+def _median_around(minutes: np.ndarray) -> np.ndarray:
+    padded = np.pad(minutes, _AROUND_MINUTES, "symmetric")
+    return np.median(sliding_window_view(padded, 2 * _AROUND_MINUTES + 1), axis=1)

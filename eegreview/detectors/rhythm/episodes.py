@@ -135,7 +135,7 @@ def _splice(take: _Take, other: _Take, second: int, before: bool) -> None:
     angle[middle - RATE_HZ // 2 : middle + RATE_HZ // 2] = _FADE
     angle[middle + RATE_HZ // 2 :] = np.pi / 2
     own, new = (np.sin(angle), np.cos(angle)) if before else (np.cos(angle), np.sin(angle))
-    shared = take.usable.any(axis=1) & other.usable.any(axis=1)
+    shared = take.usable.max(axis=1) & other.usable.max(axis=1)
     if shared.any():
         part = slice(0, second) if before else slice(second, None)
         take.signal_uv = take.signal_uv * own + other.signal_uv * new

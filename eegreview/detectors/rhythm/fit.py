@@ -29,7 +29,7 @@ class Options:
     drawn: float = field(default=0.13, metadata={"range": (0, 0.5)})
     """The share of episodes with a synthetic discharge on real background."""
     marked: float = field(default=0.02, metadata={"range": (0, 0.5)})
-    """The share of held-out, seizure-free minutes in which one network may reach the threshold."""
+    """The share of held-out, seizure-free minutes that may get a candidate."""
 
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
@@ -54,7 +54,8 @@ def fit_with_strangers(
     )
     groups = groups if can_leave_out else [stretches]
 
-    networks, strangers = [], {}
+    networks = []
+    strangers: dict[str, Detector] = {}
     # One thread, so that a seed gives the same weights whatever the number of cores.
     with threadpool_limits(1):
         making, learning = part_of(options.progress, 0.05, 0.35), part_of(options.progress, 0.35, 0.95)

@@ -81,7 +81,8 @@ def brief_discharges(rng: Generator, count: int) -> np.ndarray:
     """What is too brief to be a seizure: lone spikes, or a drowsy child's bursts of theta."""
     if rng.random() < 0.5:
         spike = np.concatenate([-bump(rng.uniform(0.06, 0.14)), 0.4 * bump(0.1), -0.5 * bump(0.35)])
-        field = field_at(rng, *rng.uniform(-0.9, 0.9, 2), between(rng, 0.4, 1))
+        x, y = rng.uniform(-0.9, 0.9, 2)
+        field = field_at(rng, x, y, between(rng, 0.4, 1))
         return (
             BIPOLAR @ field * between(rng, 80, 400) * repeated(rng, count, between(rng, 1.5, 10), 0.9, spike)
         )

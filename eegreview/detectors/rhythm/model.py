@@ -44,7 +44,7 @@ class RhythmStage:
         odds = np.full(usable.shape[1], np.nan, np.float32)
         evidence = np.full(usable.shape, np.nan, np.float32)
         # An outage of all channels is treated like a gap: the EEG on either side of it is mirrored.
-        for start, stop in runs_of(usable.any(axis=0)):
+        for start, stop in runs_of(usable.max(axis=0)):
             if stop <= MARGIN_S or start >= len(odds) - MARGIN_S:
                 continue
             pad_s = np.array([[0, 0], [min(start, MARGIN_S), min(len(odds) - stop, MARGIN_S)]])

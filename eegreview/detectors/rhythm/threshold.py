@@ -45,7 +45,8 @@ def minute_peaks(
     peaks = []
     for piece in sample_pieces(calm, _BUDGET_S, piece_s=_MINUTE_S, margin_s=MARGIN_S, progress=progress):
         if np.sum(piece.labels == 0) == _MINUTE_S and piece.chunk.usable().any():
-            detector, tracks = strangers[piece.example.subject], {}
+            detector = strangers[piece.example.subject]
+            tracks: dict[str, np.ndarray] = {}
             for stage in detector.stages:
                 tracks.update(stage.score(piece.chunk, stage.prepare(piece.chunk.source, no_progress)))
             probability = np.nan_to_num(detector.combine(tracks)["probability"])

@@ -49,12 +49,17 @@ def test_it_goes_on_where_a_member_cannot():
 
 @pytest.mark.parametrize(
     ("usual", "seconds"),
-    [(0.02, 7200), (0.5, 7200), (0.97, 7200), (0.25, 599)],
-    ids=["quiet", "as likely as not", "all seizure", "too short to tell"],
+    [(0.02, 7200), (0.97, 7200), (0.25, 599)],
+    ids=["quiet", "all seizure", "too short to tell"],
 )
 def test_no_allowance(usual, seconds):
     probability = np.full(seconds, usual, np.float32)
     probability[100:130] = 0.8
+    np.testing.assert_allclose(allow_for_background(probability), probability, atol=1e-6)
+
+
+def test_a_long_seizure_that_shows_only_now_and_then_is_no_background():
+    probability = np.resize(np.repeat(np.float32([0.25, 0.7]), (45, 15)), 3600)
     np.testing.assert_allclose(allow_for_background(probability), probability, atol=1e-6)
 
 
