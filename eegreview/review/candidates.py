@@ -106,13 +106,14 @@ def settled_seconds(events: Iterable[Event], seconds: int) -> np.ndarray:
     for event in events:
         if event.proposed:
             spans.append(event.proposed)
-        if event.status is not Status.OVERRULED and (event.proposed or is_seizure(event.label)):
+        if (event.proposed or is_seizure(event.label)) and event.status is not Status.OVERRULED:
             spans.append((event.onset_s, event.stop_s))
     return second_mask(spans, seconds)
 
 
 def overruled_spans(events: Iterable[Event]) -> tuple[Span, ...]:
-    return tuple((event.onset_s, event.stop_s) for event in events if event.status is Status.OVERRULED)
+    overruled = Status.OVERRULED  # looking a member up is slower than all the rest of this loop
+    return tuple((event.onset_s, event.stop_s) for event in events if event.status is overruled)
 
 
 def queue_candidates(

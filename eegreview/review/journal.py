@@ -8,6 +8,8 @@ from typing import Any
 
 from eegreview.review.events import Event, Status
 
+_STATUSES = {status.value: status for status in Status}
+
 
 @dataclass(frozen=True)
 class Change:
@@ -68,7 +70,7 @@ def _stored(event: Event | None) -> dict[str, Any] | None:
 def _event(stored: dict[str, Any] | None) -> Event | None:
     if stored is None:
         return None
-    stored["status"] = Status(stored["status"])
+    stored["status"] = _STATUSES[stored["status"]]
     stored["channels"] = tuple(stored["channels"])
     stored["proposed"] = stored["proposed"] and tuple(stored["proposed"])
     event = Event(**stored)

@@ -6,6 +6,7 @@ or returns is noticed. The rollback journal is used because WAL fails on network
 """
 
 import contextlib
+import gc
 import json
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
@@ -170,7 +171,15 @@ def _last(database: sqlite3.Connection) -> tuple[int, str]:
 
 
 def _changes(database: sqlite3.Connection) -> list[Change]:
-    return [parse_change(*row) for row in database.execute(f"SELECT {_COLUMNS} FROM history ORDER BY seq")]
+    collecting = gc.isenabled()
+    gc.disable()  # it would search the new events for cycles again and again: 40 % of the time
+    try:
+        return [
+            parse_change(*row) for row in database.execute(f"SELECT {_COLUMNS} FROM history ORDER BY seq")
+        ]
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _state(database: sqlite3.Connection, keys: Sequence[str] | None = None) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from eegreview.review.events import Event, Status
 from eegreview.review.vocabulary import describe
 
 _MOST_ON_A_PAGE = 150
-_STATUSES = tuple(Status)
+_CODES = {status: code for code, status in enumerate(Status)}
 _EDGES = {Status.ACCEPTED: Qt.PenStyle.SolidLine, Status.CANDIDATE: Qt.PenStyle.DashLine}
 _FILLS = {Status.ACCEPTED: 0.07, Status.CANDIDATE: 0.08}
 _ORDER = (Status.ACCEPTED, Status.CANDIDATE, Status.REJECTED, Status.OVERRULED, Status.NOTE)
@@ -27,10 +27,10 @@ class EventIndex:
         self.events = tuple(events)
         self.onsets_s = np.array([event.onset_s for event in self.events], float)
         self.stops_s = self.onsets_s + np.array([event.duration_s for event in self.events], float)
-        self._statuses = np.array([_STATUSES.index(event.status) for event in self.events], np.int8)
+        self._statuses = np.array([_CODES[event.status] for event in self.events], np.int8)
 
     def having(self, status: Status) -> np.ndarray:
-        return self._statuses == _STATUSES.index(status)
+        return self._statuses == _CODES[status]
 
     def within(self, start_s: float, stop_s: float) -> list[Event]:
         """Of more than a page can show, notes are thinned out first."""
