@@ -37,7 +37,8 @@ Arrays = Mapping[str, np.ndarray]
 class Cache:
     def __init__(self, recording: Recording, setup: ChannelSetup) -> None:
         channels = [(c.label, c.kind, c.electrode, c.reference) for c in setup.apply(recording.channels)]
-        self.folder = _root() / _hash(__version__, fingerprint(recording), sorted(setup.bad), channels)
+        content = (fingerprint(recording), _written_ns(recording))
+        self.folder = _root() / _hash(__version__, content, sorted(setup.bad), channels)
         self.damaged = 0
         """How many entries could not be read."""
         with contextlib.suppress(OSError):
@@ -108,8 +109,12 @@ def join_scores(facts: Mapping[str, Any], arrays: Arrays) -> Scores:
     return Scores(probability=tracks.pop("probability"), tracks=tracks, **values)
 
 
-def clear_cache() -> None:
-    shutil.rmtree(_root(), ignore_errors=True)
+def _written_ns(recording: Recording) -> int:
+    """When the samples' file was last written. The fingerprint of a long one can miss a brief edit."""
+    try:
+        return max((path.stat() for path in recording.files), key=lambda held: held.st_size).st_mtime_ns
+    except OSError:
+        return 0
 
 
 def _root() -> Path:

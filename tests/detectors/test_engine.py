@@ -1,3 +1,4 @@
+import os
 from dataclasses import dataclass, field
 from types import SimpleNamespace
 
@@ -9,10 +10,13 @@ from eegreview.detectors.engine import Watcher, analyse
 from eegreview.detectors.worker import Worker
 from eegreview.errors import AnalysisError, CancelledError
 from eegreview.log import log_path
+from eegreview.recording.fingerprint import fingerprint
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import ChannelSetup
+from eegreview.recording.opening import open_recording
 from eegreview.signals.source import Source
+from tests.recording.edf_bytes import write
 
 
 @dataclass
@@ -131,3 +135,15 @@ def test_unknown_labels_are_refused_with_the_reason():
 def test_the_worker_reports_an_error_and_ends():
     ((values, _),) = Worker("eegreview.detectors.api:detect", {}).messages()
     assert values["kind"] == "error" and "TypeError" in values["text"]
+
+
+def test_a_brief_edit_that_the_fingerprint_cannot_see_misses_the_cache(tmp_path):
+    path = write(tmp_path / "long.edf", length=30_000)
+    os.utime(path, (0, 0))
+    recording = open_recording(path)
+    before = fingerprint(recording), Cache(recording, ChannelSetup()).folder
+    with path.open("r+b") as stream:
+        stream.seek(512 + 200 * 50)
+        stream.write(bytes(200))
+    recording = open_recording(path)
+    assert fingerprint(recording) == before[0] and Cache(recording, ChannelSetup()).folder != before[1]
