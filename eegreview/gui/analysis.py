@@ -37,12 +37,19 @@ class _Job(ProcessJob):
         self._recording, self._setup, self._choices = recording, setup, choices
         self._names, self._trends, self._compute, self._focus_s = names, trends, compute, focus_s
         self._warm = warm
+        self._trends_begun = False
 
     def digest(self, values: dict[str, Any], arrays: dict[str, Any]) -> object:
         if values["kind"] == "scores":
             scores = join_scores(values["facts"], arrays)
             self._warm(scores)
             return values, scores
+        if values["kind"] == "trends" and not self._trends_begun:
+            # Filling days of rows with NaN takes too long for the window's thread.
+            self._trends_begun = True
+            tracks: dict[str, np.ndarray] = {}
+            store_rows(tracks, math.ceil(self._recording.duration_s - 1e-6), values["start_s"], arrays)
+            return {"kind": "first trends"}, tracks
         return values, arrays
 
     def _drive(self, progress: Progress) -> Any:
@@ -96,7 +103,6 @@ class Analysis(QObject):
         self.share: float | None = None
         """How far the worker is; None while there is none."""
         self._recording = recording
-        self._growing_trends: dict[str, np.ndarray] = {}
         self._has_trends = False
         self._focus_s = 0.0
         self._job: _Job | None = None
@@ -141,7 +147,7 @@ class Analysis(QObject):
             for key in [key for key in held if name in (None, key)]:
                 del held[key]
         if name is None:
-            self.trends, self._growing_trends, self._has_trends = {}, {}, False
+            self.trends, self._has_trends = {}, False
             self.trends_changed.emit()
 
     def look_at(self, time_s: float) -> None:
@@ -171,10 +177,12 @@ class Analysis(QObject):
             case "all trends":
                 self.trends, self._has_trends = content, True
                 self.trends_changed.emit()
+            case "first trends":
+                self.trends = content
+                self._trend_timer.start()
             case "trends":
-                seconds = math.ceil(self._recording.duration_s - 1e-6)
-                store_rows(self._growing_trends, seconds, values["start_s"], content)
-                self.trends = self._growing_trends
+                for name, rows in content.items():
+                    self.trends[name][values["start_s"] : values["start_s"] + len(rows)] = rows
                 if not self._trend_timer.isActive():
                     self._trend_timer.start()
             case "damaged":

@@ -82,6 +82,10 @@ class Session(QObject):
         self.flush()
 
     @property
+    def reading_notes(self) -> bool:
+        return self._notes_job.running
+
+    @property
     def results(self) -> Mapping[str, Scores]:
         """The running detectors' scores so far, the chosen one first."""
         return {

@@ -39,6 +39,7 @@ COLUMNS = {
     "first_page_s": 2,
     "first_page_cpu_s": 2,
     "overlays_s": 2,
+    "notes_s": 2,
     "held": 1,
     "held_95": 1,
     "held_cpu_ms": 1,
@@ -172,8 +173,8 @@ def main():
     parser.add_argument("--cases", nargs="+", choices=cases(1), default=list(cases(1)))
     parser.add_argument("--no-mne", action="store_true", help="measure eegreview alone")
     arguments = parser.parse_args()
-    print(f"{'':40}   first page, s overlay    held turn, ms       reading, ms   memory")
-    print(f"{'':40}    wall     CPU       s  median     95%     CPU  median     95%      MB")
+    print(f"{'':40}   first page, s overlay   notes    held turn, ms       reading, ms   memory")
+    print(f"{'':40}    wall     CPU       s       s  median     95%     CPU  median     95%      MB")
     usual, lines, day = ("first_page_s", "held", "reading", "memory_mb"), [], None
     for name, case in cases(arguments.hours).items():
         if name not in arguments.cases:

@@ -72,6 +72,8 @@ class PageLoader(QObject):
         self._scaler = Scaler(recording)
         self._state = threading.Condition()
         self._frames: deque[Frame] = deque(maxlen=_KEPT_PAGES)
+        self._spare = QImage()
+        """The pixels of a page that was dropped. Fresh memory can cost a third of a turn in page faults."""
         self._wanted: Request | None = None
         self._ahead: Request | None = None
         self._thread: threading.Thread | None = None
@@ -136,6 +138,8 @@ class PageLoader(QObject):
                     self._ahead = None
                 if self._wanted == request:
                     self._wanted, asked = None, True
+                if len(self._frames) == _KEPT_PAGES:
+                    self._spare = QImage(self._frames[0].image)
                 self._frames.append(frame)
                 self._state.notify_all()
             if asked:
@@ -160,7 +164,8 @@ class PageLoader(QObject):
                 suited = self._scaler.opening_sensitivity(request.sheet, [row.curve for row in rows], usual)
                 better = None if suited == usual else suited
             check()
-            frame = Frame(request, rows, render(request, rows), better_sensitivity=better)
+            spare, self._spare = self._spare, QImage()
+            frame = Frame(request, rows, render(request, rows, spare), better_sensitivity=better)
         except CancelledError:
             raise
         except OSError as error:
@@ -171,9 +176,12 @@ class PageLoader(QObject):
         return frame
 
 
-def render(request: Request, rows: tuple[Drawn, ...]) -> QImage:
+def render(request: Request, rows: tuple[Drawn, ...], spare: QImage | None = None) -> QImage:
+    """Into ``spare`` if it fits. Qt copies its pixels first if a page on the screen still shares them."""
     sheet = request.sheet
     line, image = (blank_image(sheet.width, height, request.scale) for height in (1, sheet.height))
+    if spare is not None and (spare.size(), spare.devicePixelRatio()) == (image.size(), request.scale):
+        image = spare
     line.fill(request.colours.paper)
     with QPainter(line) as painter:
         painter.translate(-sheet.left, -sheet.top)
