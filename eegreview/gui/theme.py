@@ -121,7 +121,8 @@ def tint(colour: str, alpha: float = 1.0) -> QColor:
 
 def apply_theme(name: str) -> None:
     """``dark``, or anything else for the light theme."""
-    chosen = theme().colours = DARK if name == DARK.name else LIGHT
+    chosen = DARK if name == DARK.name else LIGHT
+    switched, theme().colours = chosen is not theme().colours, chosen
     if QApplication.style().name() != "fusion":  # the one style that obeys a palette on every system
         QApplication.setStyle("fusion")
     hints = QApplication.styleHints()
@@ -130,6 +131,9 @@ def apply_theme(name: str) -> None:
     palette = _palette(chosen)
     QApplication.setPalette(palette)
     QToolTip.setPalette(palette)
+    for widget in QApplication.allWidgets() if switched else ():
+        if sheet := widget.styleSheet():  # such a widget keeps its old colours until it is styled again
+            widget.setStyleSheet(sheet)
     theme().changed.emit()
 
 

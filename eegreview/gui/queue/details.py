@@ -88,9 +88,15 @@ class EventDetails(QScrollArea):
             return ["This span has not been analysed."]
         lines = [f"{name}: peak {peak:.2f}, mean {mean:.2f}" for name, (peak, mean) in found.peaks.items()]
         if found.channels:
-            lines.append("Strongest in " + ", ".join(f"{name} {value:.2f}" for name, value in found.channels))
+            lines.append(
+                "Strongest in "
+                + ", ".join(_unbroken(f"{name} {value:.2f}") for name, value in found.channels)
+            )
         elif rises := self._rises(event):
-            lines.append("Amplitude rose most in " + ", ".join(f"{name} ×{rise:.1f}" for name, rise in rises))
+            lines.append(
+                "Amplitude rose most in "
+                + ", ".join(_unbroken(f"{name} ×{rise:.1f}") for name, rise in rises)
+            )
         if found.anomaly is not None:
             lines.append(f"Anomaly up to {found.anomaly:.1f} SD")
         return lines + [f"Artifact for {seconds} s. {reason}" for reason, seconds in found.artifacts]
@@ -104,6 +110,10 @@ class EventDetails(QScrollArea):
             ranked = sorted(rises.items(), key=lambda entry: -entry[1])
             self._last_rises = (key, [entry for entry in ranked[:4] if entry[1] > _NOTABLE_RISE])
         return self._last_rises[1]
+
+
+def _unbroken(words: str) -> str:
+    return words.replace("-", "-\N{WORD JOINER}").replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _title(event: Event) -> str:

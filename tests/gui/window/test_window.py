@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QListWidget, QMessageBox
+from PySide6.QtWidgets import QLabel, QListWidget, QMessageBox
 
 from eegreview import EegReviewError
 from eegreview.cli.main import main
@@ -15,6 +15,7 @@ from eegreview.gui.crash import show_error
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.queue.labels import own_labels
 from eegreview.gui.recording_facts import RecordingFacts
+from eegreview.gui.theme import apply_theme
 from eegreview.log import log_path
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Status
@@ -153,3 +154,13 @@ def test_a_folder_is_a_worklist_to_which_closing_a_recording_returns(show, qtbot
     assert window.workspace.session.recording.path == path and not window.worklist.isVisible()
     press(window, "Ctrl+W")
     assert window.workspace is None and window.worklist.isVisible()
+
+
+def test_every_label_follows_a_change_of_theme(window):
+    window.banner.show_notice("note", "A notice")
+    apply_theme("dark")
+    inks = [
+        label.palette().windowText().color() for label in window.findChildren(QLabel) if label.isVisible()
+    ]
+    apply_theme("light")
+    assert inks and min(ink.lightness() for ink in inks) > 128
