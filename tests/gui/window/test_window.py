@@ -156,9 +156,10 @@ def test_a_folder_is_a_worklist_to_which_closing_a_recording_returns(show, qtbot
     assert window.workspace is None and window.worklist.isVisible()
 
 
-def test_every_label_follows_a_change_of_theme(window):
+def test_every_label_follows_a_change_of_theme(window, qapp):
     window.banner.show_notice("note", "A notice")
     apply_theme("dark")
+    qapp.processEvents()
     inks = [
         label.palette().windowText().color() for label in window.findChildren(QLabel) if label.isVisible()
     ]
