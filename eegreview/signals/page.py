@@ -15,6 +15,7 @@ from eegreview.signals.page_muscle import without_muscle
 
 _BLOCK_SAMPLES = 2_000_000
 """Of all channels together. It bounds the memory of a long, dense page and the wait for a cancel."""
+_MOST_SUMMED_TERMS = 500
 _MINOR_WEIGHT = 0.2
 """A channel that only makes up an average may go missing without blanking every trace."""
 _GREATEST = 1e15
@@ -158,7 +159,13 @@ def _read_block(
 def _derive(weights: np.ndarray, samples: np.ndarray) -> np.ndarray:
     if np.count_nonzero(weights) == len(weights) == np.count_nonzero(weights == 1):
         return samples[weights.argmax(axis=1)]
-    return weights @ samples
+    if np.count_nonzero(weights) > _MOST_SUMMED_TERMS:
+        return weights @ samples
+    # A matrix product wakes BLAS's threads, which then spin on the core that the next page needs.
+    rows = np.zeros((len(weights), samples.shape[1]), np.float32)
+    for row, column in zip(*np.nonzero(weights), strict=True):
+        rows[row] += weights[row, column] * samples[column]
+    return rows
 
 
 def _read_at_rate(recording: Recording, indices: Sequence[int], span: Span, rate_hz: float) -> np.ndarray:
