@@ -29,6 +29,12 @@ def log_error(what: str, error: BaseException) -> None:
         handler.close()
 
 
+def report_job_failure(error: Exception) -> str:
+    """Log a background job's unexpected error, and word it for the user."""
+    log_error("a background job failed", error)
+    return f"Unexpected {type(error).__name__}: {error}. Details are in {log_path()}."
+
+
 def _places(error: BaseException) -> str:
     lines: list[str] = []
     link: BaseException | None = error

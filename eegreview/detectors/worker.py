@@ -19,7 +19,7 @@ from typing import IO, Any
 import numpy as np
 
 from eegreview.errors import EegReviewError
-from eegreview.log import log_error, log_path
+from eegreview.log import report_job_failure
 
 Message = tuple[dict[str, Any], dict[str, np.ndarray]]
 
@@ -133,7 +133,5 @@ def main() -> int:
     except EegReviewError as error:
         link.send({"kind": "error", "text": str(error)})
     except Exception as error:
-        log_error("a background job failed", error)
-        text = f"Unexpected {type(error).__name__}: {error}. Details are in {log_path()}."
-        link.send({"kind": "error", "text": text})
+        link.send({"kind": "error", "text": report_job_failure(error)})
     os._exit(0)  # unloading the libraries takes a second and serves nothing

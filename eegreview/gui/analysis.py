@@ -1,6 +1,5 @@
 """The background analysis of the open recording: its process, progress, and results so far."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -12,7 +11,7 @@ from eegreview.detectors.contract import Scores
 from eegreview.errors import EegReviewError
 from eegreview.gui.jobs import ProcessJob
 from eegreview.recording.fingerprint import fingerprint
-from eegreview.recording.model import ChannelSetup, Progress, Recording
+from eegreview.recording.model import ChannelSetup, Progress, Recording, second_count
 from eegreview.review.choices import Choices
 from eegreview.signals.stage import store_rows
 
@@ -48,7 +47,7 @@ class _Job(ProcessJob):
             # Filling days of rows with NaN takes too long for the window's thread.
             self._trends_begun = True
             tracks: dict[str, np.ndarray] = {}
-            store_rows(tracks, math.ceil(self._recording.duration_s - 1e-6), values["start_s"], arrays)
+            store_rows(tracks, second_count(self._recording.duration_s), values["start_s"], arrays)
             return {"kind": "first trends"}, tracks
         return values, arrays
 

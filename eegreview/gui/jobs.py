@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from eegreview.detectors.worker import Worker
 from eegreview.errors import CancelledError, EegReviewError
 from eegreview.gui.plain import plain_label, show_message
-from eegreview.log import log_error, log_path
+from eegreview.log import report_job_failure
 from eegreview.recording.model import Progress
 
 T = TypeVar("T")
@@ -60,8 +60,7 @@ class ThreadJob(QObject):
         except EegReviewError as error:
             self._post("failed", str(error))
         except Exception as error:
-            log_error("a background job failed", error)
-            self._post("failed", f"Unexpected {type(error).__name__}: {error}. Details are in {log_path()}.")
+            self._post("failed", report_job_failure(error))
 
     def _post(self, signal: str, value: object) -> None:
         if not self._cancelled.is_set():

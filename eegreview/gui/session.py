@@ -1,6 +1,5 @@
 """One open recording: its review, its analysis, and the list of events that follows from both."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from operator import attrgetter
@@ -15,7 +14,7 @@ from eegreview.detectors.thresholds import Thresholds
 from eegreview.detectors.verdict import Verdict
 from eegreview.gui.analysis import Analysis
 from eegreview.gui.jobs import ThreadJob
-from eegreview.recording.model import Annotation, ChannelSetup, Recording
+from eegreview.recording.model import Annotation, ChannelSetup, Recording, second_count
 from eegreview.review.candidates import current_verdict, queue_candidates, settled_seconds
 from eegreview.review.choices import LEARNED, Choices
 from eegreview.review.events import Event
@@ -219,7 +218,7 @@ class Session(QObject):
     def _take_decisions(self) -> None:
         self._stored = self.review.events
         self.decided = Decided(self._stored)
-        self._settled = settled_seconds(self._stored, math.ceil(self.recording.duration_s - 1e-6))
+        self._settled = settled_seconds(self._stored, second_count(self.recording.duration_s))
         notes = [note for note in self._notes if not self.review.get(note.id)]
         self._fixed = sorted([*self._stored, *notes], key=attrgetter("onset_s"))
 

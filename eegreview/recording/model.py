@@ -1,5 +1,6 @@
 """What every reader gives: a header, segments on a true time axis, and ranged reads."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -81,6 +82,11 @@ class ChannelSetup:
 def sample_range(start_s: float, stop_s: float, rate_hz: float) -> range:
     """The samples that a read returns. Sample ``i`` lies at ``i / rate_hz`` seconds."""
     return range(round(start_s * rate_hz), round(stop_s * rate_hz))
+
+
+def second_count(duration_s: float) -> int:
+    """The rows of a track with one a second. A last part of a second has its own."""
+    return math.ceil(duration_s - 1e-6)
 
 
 class Recording(ABC):

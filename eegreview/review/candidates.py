@@ -11,8 +11,9 @@ from eegreview.detectors.thresholds import Thresholds
 from eegreview.detectors.verdict import Verdict, verdict
 from eegreview.recording.model import Span
 from eegreview.review.events import Event, Status
-from eegreview.review.spans import runs, second_mask
+from eegreview.review.spans import second_mask
 from eegreview.review.vocabulary import is_seizure
+from eegreview.signals.runs import runs
 
 _LONGEST_FLANK_S = 30
 _NEW_PEAK = 0.1

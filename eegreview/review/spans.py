@@ -35,11 +35,5 @@ def second_mask(spans: Iterable[Span], seconds: int) -> np.ndarray:
     return np.cumsum(steps[:seconds]) > 0
 
 
-def runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each run of True starts and stops."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2]
-
-
 def _length_s(spans: Iterable[Span]) -> float:
     return sum(stop_s - start_s for start_s, stop_s in spans)

@@ -1,7 +1,6 @@
 """A snapshot of a review, from which exports, reports, the worklist and training are made."""
 
 import contextlib
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,13 +11,14 @@ from eegreview.detectors.cache import Cache
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import EegReviewError
-from eegreview.recording.model import Annotation, ChannelSetup, Recording, Span
+from eegreview.recording.model import Annotation, ChannelSetup, Recording, Span, second_count
 from eegreview.review.candidates import overruled_spans, queue_candidates, settled_seconds
 from eegreview.review.choices import Choices, parse_thresholds
 from eegreview.review.events import Event, Status
 from eegreview.review.journal import Change
 from eegreview.review.review import Review
-from eegreview.review.spans import covered_share, runs
+from eegreview.review.spans import covered_share
+from eegreview.signals.runs import runs_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +62,7 @@ def note_events(annotations: Sequence[Annotation]) -> tuple[Event, ...]:
 
 
 def analysed_share(scores: Scores, recording: Recording) -> float:
-    starts, stops = runs(np.isfinite(scores.probability))
-    return covered_share(zip(starts.tolist(), stops.tolist(), strict=True), recording.segments)
+    return covered_share(runs_of(np.isfinite(scores.probability)), recording.segments)
 
 
 def cached_results(recording: Recording, setup: ChannelSetup, choices: Choices) -> dict[str, Scores]:
@@ -87,7 +86,7 @@ def snapshot(
     recording: Recording, review: Review, choices: Choices, results: Mapping[str, Scores]
 ) -> ReviewState:
     queued = {name: results[name] for name in choices.queued if name in results}
-    settled = settled_seconds(review.events, math.ceil(recording.duration_s - 1e-6))
+    settled = settled_seconds(review.events, second_count(recording.duration_s))
     scores, last = results.get(choices.chosen), review.recall("last_queue")
     if scores is None and last:  # the cache is disposable, but what remained to be reviewed is not forgotten
         found = [event for event in _parse_queue(last) if not settled[int(event.onset_s) :][:1].any()]

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-BACKGROUND = "bckg"
-
 _AWARENESS = {"a": "aware", "ia": "impaired awareness", "ua": "unknown awareness"}
 _FOCAL_SIGNS = {
     "m": ("automatisms", "atonic", "clonic", "spasms", "hyperkinetic", "myoclonic", "tonic"),

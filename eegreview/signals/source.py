@@ -5,7 +5,7 @@ from bisect import bisect_right
 from functools import cached_property
 from itertools import pairwise
 
-from eegreview.recording.model import ChannelSetup, Recording, Span
+from eegreview.recording.model import ChannelSetup, Recording, Span, second_count
 from eegreview.signals.chunk import Chunk
 from eegreview.signals.derivation import CHAINS, ELECTRODES, LONGITUDINAL, Derivation, Wiring
 from eegreview.signals.mains import find_mains_hz
@@ -33,7 +33,7 @@ class Source:
         if sum(self.standard) < _SPARSE_BELOW:
             _add_stand_ins(found, self.wiring)
         self.derivations = tuple(found)
-        self.seconds = math.ceil(recording.duration_s - 1e-6)
+        self.seconds = second_count(recording.duration_s)
         self._segments = _whole_seconds(recording.segments)
         self._starts = [start for start, _, _ in self._segments]
 

@@ -23,7 +23,8 @@ from eegreview.detectors.card import CARD_NAME
 from eegreview.detectors.contract import Example, Scores
 from eegreview.detectors.registry import Model, find_model
 from eegreview.errors import AnalysisError, EegReviewError, FileError
-from eegreview.review.spans import runs, second_mask
+from eegreview.review.spans import second_mask
+from eegreview.signals.runs import runs
 from eegreview.training.datasets import load_examples
 from eegreview.training.evaluation import judge
 from eegreview.training.metrics import Outcome, figures, grouped

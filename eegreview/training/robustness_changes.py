@@ -14,8 +14,8 @@ from scipy import signal
 from eegreview.detectors.contract import Example
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import Channel, Kind, Span
-from eegreview.review.spans import runs
 from eegreview.signals.derivation import ELECTRODES, Wiring
+from eegreview.signals.runs import runs
 from eegreview.signals.source import Source
 
 _HUM_UV = 100

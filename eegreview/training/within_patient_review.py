@@ -1,6 +1,5 @@
 """What a review teaches: its accepted seizures, its rejected candidates, and background away from both."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,12 +10,13 @@ import numpy as np
 
 from eegreview.detectors.contract import Example
 from eegreview.detectors.few_shot.needs import LEAST_SEIZURE_S, Presumed, check_enough
-from eegreview.recording.model import ChannelSetup, Span
+from eegreview.recording.model import ChannelSetup, Span, second_count
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
-from eegreview.review.spans import runs, second_mask, union
+from eegreview.review.spans import second_mask, union
 from eegreview.review.state import ReviewState
 from eegreview.review.vocabulary import is_seizure
+from eegreview.signals.runs import runs
 from eegreview.signals.source import Source
 
 _DISTANCES_S = (30, 10, 2)
@@ -60,7 +60,7 @@ class Teaching:
 
 
 def teaching_of(state: ReviewState) -> Teaching:
-    seconds = math.ceil(state.recording.duration_s - 1e-6)
+    seconds = second_count(state.recording.duration_s)
     accepted = [event for event in state.events if event.status is Status.ACCEPTED]
     seizures = union(_spans([event for event in accepted if is_seizure(event.label)]))
     refused = [event for event in state.events if event.status is Status.REJECTED]

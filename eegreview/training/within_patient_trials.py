@@ -1,6 +1,5 @@
 """Trials within a patient: learn from one seizure and some background, and score the other recordings."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +16,8 @@ from eegreview.detectors.few_shot.needs import LEAST_BACKGROUND_S, LEAST_SEIZURE
 from eegreview.detectors.few_shot.sources import least_margin_s
 from eegreview.detectors.few_shot.waveforms import WaveformStage
 from eegreview.errors import AnalysisError
-from eegreview.review.spans import runs
+from eegreview.recording.model import second_count
+from eegreview.signals.runs import runs
 from eegreview.signals.stage import Arrays, store_rows
 
 WANTED_BACKGROUND_S = 60
@@ -117,4 +117,4 @@ def _score(example: Example, models: Sequence[FewShot]) -> dict[FewShot, np.ndar
 
 
 def _labels(example: Example) -> np.ndarray:
-    return example.labels(math.ceil(example.duration_s - 1e-6))
+    return example.labels(second_count(example.duration_s))

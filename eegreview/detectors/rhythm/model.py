@@ -12,10 +12,10 @@ from scipy.special import expit
 
 from eegreview.detectors.card import ModelCard
 from eegreview.detectors.rhythm import features, network
-from eegreview.detectors.rhythm.stock import runs_of
 from eegreview.errors import AnalysisError
 from eegreview.recording.model import Progress
 from eegreview.signals.chunk import Chunk
+from eegreview.signals.runs import runs_of
 from eegreview.signals.source import Source
 from eegreview.signals.stage import Arrays
 

@@ -9,6 +9,7 @@ from eegreview.detectors.contract import Example
 from eegreview.detectors.rhythm.features import RATE_HZ, read_signal
 from eegreview.detectors.sampling import sample_pieces
 from eegreview.recording.model import Progress, no_progress
+from eegreview.signals.runs import runs_of
 
 _PIECE_S = 300
 _SHORTEST_S = 4
@@ -47,8 +48,3 @@ def gather(examples: Sequence[Example], seed: int, progress: Progress = no_progr
             if stop - start >= _SHORTEST_S
         ]
     return stretches
-
-
-def runs_of(mask: np.ndarray) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -9,7 +9,6 @@ from eegreview.atomic import write_text
 from eegreview.exchange.cells import counted
 from eegreview.exchange.content import Content
 from eegreview.exchange.formats import Options, Output
-from eegreview.exchange.nearby import base_name
 from eegreview.exchange.readers.context import quoted
 from eegreview.exchange.seizure_words import seizures_among, with_seizure_codes
 from eegreview.exchange.writers.losses import not_carried, text_writer
@@ -18,10 +17,6 @@ from eegreview.review.events import Event, Status
 from eegreview.review.vocabulary import is_seizure
 
 _COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
-
-
-def events_name(recording_path: Path) -> str:
-    return f"{base_name(recording_path)}_events.tsv"
 
 
 def scorable(events: Iterable[Event], duration_s: float) -> list[Event]:

@@ -18,8 +18,8 @@ from eegreview.gui.viewer.viewer import Viewer
 from eegreview.review import edits
 from eegreview.review.events import Event, Status
 from eegreview.review.review import Review
-from eegreview.review.spans import runs
 from eegreview.review.vocabulary import describe, is_seizure
+from eegreview.signals.runs import runs_of
 
 _FARTHEST_MERGE_S = 120
 
@@ -147,11 +147,7 @@ class Commands:
         """The artifact under the cursor, or else all those in the selected span or on this page."""
         scores = self._session.screening
         artifact = self._session.verdict(scores).artifact if scores else None
-        spans = (
-            []
-            if artifact is None
-            else list(zip(*(edge.tolist() for edge in runs(artifact > 0)), strict=True))
-        )
+        spans = [] if artifact is None else runs_of(artifact > 0)
         selection, at_s = self._viewer.selection, self._pointer_s()
         start_s, stop_s = (selection.start_s, selection.stop_s) if selection else self._viewer.page
         spans = [span for span in spans if span[0] < stop_s and span[1] > start_s]

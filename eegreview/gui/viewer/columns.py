@@ -9,6 +9,7 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 from eegreview.gui.theme import Colours, tint
 from eegreview.gui.viewer import pens
 from eegreview.gui.viewer.sheet import Lane
+from eegreview.signals.runs import runs_of
 
 _FEW_BARS = 40
 """Fewer than this are drawn faster one by one than as a picture."""
@@ -63,7 +64,7 @@ def covered(lane: Lane, starts_s: np.ndarray, stops_s: np.ndarray) -> np.ndarray
 
 
 def fill_columns(painter: QPainter, lane: Lane, mask: np.ndarray, paint: QColor | QBrush) -> None:
-    for first, stop in pens.runs(mask):
+    for first, stop in runs_of(mask):
         painter.fillRect(QRectF(lane.left + first, lane.top, stop - first, lane.height), paint)
 
 
@@ -72,7 +73,7 @@ def draw_unknown(painter: QPainter, lane: Lane, mask: np.ndarray, colours: Colou
     if not mask.any():
         return
     fill_columns(painter, lane, mask, QBrush(QColor(colours.grid), Qt.BrushStyle.BDiagPattern))
-    first, stop = max(pens.runs(mask), key=lambda run: run[1] - run[0])
+    first, stop = max(runs_of(mask), key=lambda run: run[1] - run[0])
     if text and lane.height >= 12 and stop - first > (width := pens.plate_width(text)):
         rect = QRectF(lane.left + (first + stop - width) / 2, lane.top + lane.height / 2 - 6, width, 12)
         painter.fillRect(rect, tint(colours.paper, 0.9))

@@ -13,6 +13,7 @@ from eegreview.gui.viewer.marks import EventIndex
 from eegreview.gui.viewer.sheet import Lane
 from eegreview.recording.model import Recording
 from eegreview.review.events import Status
+from eegreview.signals.runs import runs_of
 
 _SYMBOL_PX = 9
 _MOST_SYMBOLS = 80
@@ -73,7 +74,7 @@ def draw_gaps(painter: QPainter, lane: Lane, recording: Recording, colours: Colo
     recorded = columns.covered(lane, edges_s[:, 0], edges_s[:, 1])
     columns.fill_columns(painter, lane, gaps & ~recorded, QColor(colours.grid))
     columns.fill_columns(painter, lane, gaps & recorded, tint(colours.rule, 0.5))
-    for first, stop in pens.runs(gaps & ~recorded):
+    for first, stop in runs_of(gaps & ~recorded):
         if stop - first > 90:
             rect = QRectF(lane.left + first, lane.top, stop - first, lane.height)
             pens.write(painter, rect, "Not recorded", colours.ink, pens.CENTRE)

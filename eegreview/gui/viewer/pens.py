@@ -8,6 +8,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainter, QPen, QPolygonF
 from shiboken6 import VoidPtr
 
+from eegreview.signals.runs import runs_of
+
 LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
 RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 CENTRE = Qt.AlignmentFlag.AlignCenter.value
@@ -84,20 +86,13 @@ def polygon(x: np.ndarray, y: np.ndarray) -> QPolygonF:
     return made
 
 
-def runs(mask: np.ndarray) -> list[list[int]]:
-    """Start and stop of each stretch of true values."""
-    padded = np.zeros(len(mask) + 2, bool)
-    padded[1:-1] = mask
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2).tolist()
-
-
 def polylines(x: np.ndarray, y: np.ndarray) -> list[QPolygonF]:
     """The line through the points, broken wherever ``y`` is NaN. A lone point becomes a dot."""
     return [
         polygon(x[first:stop], y[first:stop])
         if stop - first > 1
         else polygon(x[first] + np.array([-1.0, 1.0]), y[[first, first]])
-        for first, stop in runs(~np.isnan(y))
+        for first, stop in runs_of(~np.isnan(y))
     ]
 
 

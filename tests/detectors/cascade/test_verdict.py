@@ -13,7 +13,7 @@ from eegreview.detectors.verdict import (
     tunable,
     verdict,
 )
-from eegreview.review.spans import runs
+from eegreview.signals.runs import runs
 
 
 @pytest.fixture

@@ -8,7 +8,6 @@ from eegreview.detectors.verdict import ONE_ELECTRODE, Verdict
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.theme import DARK, LIGHT, apply_theme
 from eegreview.gui.viewer import loader
-from eegreview.gui.viewer.pens import runs
 from eegreview.gui.viewer.ruler import RulerDialog, px_per_mm
 from eegreview.gui.viewer.scales import Scaler
 from eegreview.recording.labels import make_channel
@@ -17,6 +16,7 @@ from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.signals import trends
 from eegreview.signals.derivation import ELECTRODES
+from eegreview.signals.runs import runs_of
 from tests.gui.viewer.reader import like, pixels
 from tests.signals.traces import RATE_HZ, recording_of, scalp_noise, sine
 
@@ -165,7 +165,7 @@ def test_status_shows_in_the_line_of_an_edge(read):
     statuses = (Status.ACCEPTED, Status.CANDIDATE, Status.REJECTED)
     reader.viewer.set_events([Event(one, 1.5 + 3 * at, 1, status=one) for at, one in enumerate(statuses)])
     picture = reader.picture()
-    strokes = [runs(picture[60:260, reader.at(1.5 + 3 * at).x()].sum(axis=1) < 500) for at in range(3)]
+    strokes = [runs_of(picture[60:260, reader.at(1.5 + 3 * at).x()].sum(axis=1) < 500) for at in range(3)]
     assert [np.median(np.diff(found)) for found in strokes] == [200, 4, 1]
 
 
