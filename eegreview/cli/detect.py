@@ -9,15 +9,15 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from eegreview.batch.cluster import run_on_cluster
+from eegreview.batch.local import Runner, run_locally
+from eegreview.batch.naming import gather
+from eegreview.batch.receipts import Receipt
+from eegreview.batch.results import ResultsFolder
+from eegreview.batch.task import Task, choose_settings
 from eegreview.cli.values import probability
 from eegreview.detectors.registry import NAMES, default_name
-from eegreview.exchange.archive.cluster import run_on_cluster
-from eegreview.exchange.archive.local import Runner, run_locally
-from eegreview.exchange.archive.naming import gather
-from eegreview.exchange.archive.receipts import Receipt
-from eegreview.exchange.archive.results import ResultsFolder
-from eegreview.exchange.archive.task import Task, choose_settings
-from eegreview.exchange.cells import counted
+from eegreview.words import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

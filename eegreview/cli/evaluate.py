@@ -14,15 +14,15 @@ from eegreview.cli.values import probability
 from eegreview.detectors.contract import Example
 from eegreview.detectors.registry import NAMES, Model, default_name, find_model
 from eegreview.errors import EegReviewError, FileError, ModelError
-from eegreview.training.datasets import Dataset
-from eegreview.training.evaluation import Judging, Results, cross_validate, measure_model
+from eegreview.training.data.datasets import Dataset
+from eegreview.training.data.provenance import data_digest
+from eegreview.training.data.splits import make_splits, of_datasets
+from eegreview.training.evaluation.held_out import claim_folder, load_held_out
+from eegreview.training.evaluation.measuring import Judging, Results, cross_validate, measure_model
+from eegreview.training.evaluation.metrics import Figures
+from eegreview.training.evaluation.report import add_to_card, make_report
+from eegreview.training.evaluation.table import format_report
 from eegreview.training.fitting import option_words
-from eegreview.training.held_out import claim_folder, load_held_out
-from eegreview.training.metrics import Figures
-from eegreview.training.provenance import data_digest
-from eegreview.training.report import add_to_card, make_report
-from eegreview.training.splits import make_splits, of_datasets
-from eegreview.training.table import format_report
 
 _FOLDS = 5
 _LEAVE_ONE_OUT = "loo"
@@ -117,7 +117,7 @@ def _across_patients(
     report = make_report(arguments.detector, protocol, _command(arguments), results, dataset.failures)
     _show(report, format_report(report), arguments)
     if arguments.out:
-        from eegreview.training.plots import save_plots
+        from eegreview.training.evaluation.plots import save_plots
 
         title = "subjects that it never saw" if results.outcomes else "ITS OWN TRAINING SUBJECTS"
         save_plots(results.outcomes or results.familiar, f"{arguments.detector} on {title}", arguments.out)
@@ -185,7 +185,7 @@ def _cross_validate(
 
 
 def _within_patient(arguments: argparse.Namespace, examples: Sequence[Example]) -> None:
-    from eegreview.training import within_patient
+    from eegreview.training.patient import evaluation as within_patient
 
     if arguments.out:
         claim_folder(arguments.out, {"detector": arguments.detector})

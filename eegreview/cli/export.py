@@ -10,12 +10,13 @@ from eegreview.exchange.content import Content, converted_content, review_conten
 from eegreview.exchange.export import clips_around, plan_export
 from eegreview.exchange.formats import FORMATS, Options, format_for
 from eegreview.exchange.reading import QUESTION_KEYS, read_annotations
-from eegreview.exchange.seizure_words import seizures_among
 from eegreview.exchange.target import check_target
-from eegreview.recording.model import Recording, Span
+from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Status
+from eegreview.review.labels import seizures_among
 from eegreview.review.state import load_state
+from eegreview.timeline.spans import Span
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,8 +11,8 @@ from tqdm import tqdm
 
 from eegreview.detectors.contract import FitOptions
 from eegreview.errors import FileError
-from eegreview.recording.model import Progress
-from eegreview.training.datasets import Dataset, read_dataset
+from eegreview.jobs import Progress
+from eegreview.training.data.datasets import Dataset, read_dataset
 
 
 def add_common_arguments(parser: argparse.ArgumentParser) -> None:

@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     if words[:1] == ["--worker"]:  # how a frozen bundle starts its analysis process
-        return import_module("eegreview.detectors.worker").main()
+        return import_module("eegreview.jobs").main()
     if words and words[0] in COMMANDS:
         name = words.pop(0)
         parser = argparse.ArgumentParser(prog=f"eegreview {name}", description=COMMANDS[name].capitalize())

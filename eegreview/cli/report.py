@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 from eegreview.exchange import anonymity
-from eegreview.exchange.cells import counted
-from eegreview.exchange.standing import standing
 from eegreview.recording.opening import open_recording
+from eegreview.review.progress import standing
 from eegreview.review.state import load_state
+from eegreview.words import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,9 +35,9 @@ def run(arguments: argparse.Namespace) -> int:
     with open_recording(arguments.file) as recording:
         state = load_state(recording)
 
-        from eegreview.gui.application import ensure_application
+        from eegreview.gui.app.application import ensure_application
+        from eegreview.gui.drawing.display_options import PageView
         from eegreview.gui.report.pdf import write_report
-        from eegreview.gui.viewer.view import PageView
 
         ensure_application(headless=True)
         pages = write_report(state, arguments.to, PageView(), arguments.anonymous, arguments.eeg_pages)

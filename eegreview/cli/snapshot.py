@@ -33,9 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # Qt is imported here, so that --help works where it cannot load.
-    from eegreview.gui.application import ensure_application
-    from eegreview.gui.viewer.printing import SUFFIXES, PrintedPage, save_page
-    from eegreview.gui.viewer.view import PageView
+    from eegreview.gui.app.application import ensure_application
+    from eegreview.gui.drawing.display_options import PageView
+    from eegreview.gui.drawing.printing import SUFFIXES, PrintedPage, save_page
 
     if arguments.to.suffix.lower() not in SUFFIXES:
         arguments.usage_error("--to must end in .png, .jpg or .pdf")

@@ -8,9 +8,9 @@ from eegreview.cli import learning
 from eegreview.detectors.contract import Example
 from eegreview.detectors.registry import NAMES
 from eegreview.review.state import load_state
+from eegreview.training.data.labels import REVIEW
+from eegreview.training.data.splits import of_datasets
 from eegreview.training.fitting import check_replaceable, train_model
-from eegreview.training.labels import REVIEW
-from eegreview.training.splits import of_datasets
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _as_in_the_window(example: Example) -> list[Example]:
     """Learning one patient also takes background that nobody has seen, away from any candidate."""
-    from eegreview.training.within_patient_review import review_examples
+    from eegreview.training.patient.from_review import review_examples
 
     with example.open() as source:
         taught = review_examples(load_state(source.recording))

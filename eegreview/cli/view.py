@@ -22,8 +22,8 @@ def run(arguments: argparse.Namespace) -> int:
     from_desktop = sys.stderr is None or "GIO_LAUNCHED_DESKTOP_FILE" in os.environ or hasattr(sys, "frozen")
     recording = open_recording(path) if path and not path.is_dir() and not from_desktop else None
     try:
-        from eegreview.gui.application import ensure_application, has_display
-        from eegreview.gui.main_window import MainWindow
+        from eegreview.gui.app.application import ensure_application, has_display
+        from eegreview.gui.app.main_window import MainWindow
     except ImportError as error:
         raise EegReviewError(f"Qt cannot be loaded; a system library may be missing: {error}") from error
     if not has_display():

@@ -9,8 +9,8 @@ from eegreview.detectors.engine import analyse, check_source, make_scores
 from eegreview.detectors.registry import Model, find_model
 from eegreview.errors import EegReviewError
 from eegreview.recording.model import Recording
-from eegreview.signals.source import CHUNK_S, Source
-from eegreview.signals.stage import run_stage
+from eegreview.signals.stream.input import CHUNK_S, Source
+from eegreview.signals.stream.stage import run_stage
 
 
 def detect(recording: Recording, detector: str | None = None, *, model: str | Path | None = None) -> Scores:

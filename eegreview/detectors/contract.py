@@ -7,9 +7,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from eegreview.recording.model import Progress, Span, no_progress
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays, Stage
+from eegreview.jobs import Progress, no_progress
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays, Stage
+from eegreview.timeline.spans import Span
 
 
 @dataclass(frozen=True, eq=False)

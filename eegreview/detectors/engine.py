@@ -16,10 +16,10 @@ from eegreview.detectors.cache import Cache
 from eegreview.detectors.contract import Detector, Scores
 from eegreview.detectors.registry import Model
 from eegreview.errors import AnalysisError, CancelledError, EegReviewError, RecordingError
+from eegreview.jobs import Progress, no_progress
 from eegreview.log import log_error
-from eegreview.recording.model import Progress, no_progress
-from eegreview.signals.source import CHUNK_S, Source
-from eegreview.signals.stage import Arrays, Stage, store_rows
+from eegreview.signals.stream.input import CHUNK_S, Source
+from eegreview.signals.stream.stage import Arrays, Stage, store_rows
 
 _PREPARING_SHARE = 0.03
 _SHORTEST_PAUSE_S = 1.0

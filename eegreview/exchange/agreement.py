@@ -4,10 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from eegreview.exchange.seizure_words import seizures_among
-from eegreview.recording.model import Span
 from eegreview.review.events import Event, Status
-from eegreview.review.spans import covered_share, union
+from eegreview.review.labels import seizures_among
+from eegreview.timeline.spans import Span, covered_share, union
 
 EDGE_TOLERANCE_S = 5.0
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from eegreview.exchange.seizure_words import seizure_code
 from eegreview.recording.model import Recording
 from eegreview.review.events import Event
+from eegreview.review.labels import seizure_code
 from eegreview.review.vocabulary import is_seizure
 
 CAVEAT = (

@@ -19,8 +19,3 @@ def decimal(value: float, places: int = 6) -> str:
     """A number with no exponent and no trailing zeros."""
     text = f"{value:.{places}f}".rstrip("0").rstrip(".")
     return "0" if text == "-0" else text
-
-
-def counted(count: int, noun: str) -> str:
-    """``1 seizure`` or ``1,200 seizures``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

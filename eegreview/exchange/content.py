@@ -6,12 +6,13 @@ from datetime import datetime
 from pathlib import Path
 
 from eegreview.exchange.anonymity import anonymous_event, scrubber
-from eegreview.exchange.cells import counted
 from eegreview.exchange.reading import Imported
-from eegreview.exchange.standing import standing
-from eegreview.recording.model import Progress, Recording, no_progress
+from eegreview.jobs import Progress, no_progress
+from eegreview.recording.model import Recording
 from eegreview.review.events import Event, Status
+from eegreview.review.progress import standing
 from eegreview.review.state import ReviewState, note_events
+from eegreview.words import counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from eegreview.atomic import atomic_path
 from eegreview.exchange import anonymity
-from eegreview.exchange.cells import counted
 from eegreview.exchange.content import Content
 from eegreview.exchange.formats import Format, Options, Output
-from eegreview.exchange.seizure_words import seizure_spans
 from eegreview.exchange.target import check_target
-from eegreview.recording.model import Progress, Span, no_progress
+from eegreview.jobs import Progress, no_progress
 from eegreview.review.events import Event, Status
-from eegreview.review.spans import union
+from eegreview.review.labels import seizure_spans
+from eegreview.timeline.spans import Span, union
+from eegreview.words import counted
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eegreview.errors import FileError
-from eegreview.recording.model import Progress, Span
+from eegreview.jobs import Progress
+from eegreview.timeline.spans import Span
 
 if TYPE_CHECKING:
     from eegreview.exchange.content import Content

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from eegreview.errors import AnnotationError, RecordingError
-from eegreview.exchange.cells import counted
 from eegreview.exchange.readers import chbmit, persyst, review_json, siena
 from eegreview.exchange.readers.context import MOST_BYTES, Context, Question
 from eegreview.exchange.readers.grid import text_grid
@@ -14,11 +13,13 @@ from eegreview.exchange.readers.marks import from_text, shifted
 from eegreview.exchange.readers.table import read_table
 from eegreview.exchange.readers.text import decode, is_binary
 from eegreview.exchange.readers.workbook import workbook_grid
+from eegreview.jobs import Progress, no_progress
 from eegreview.recording.fingerprint import origin
-from eegreview.recording.model import Progress, Recording, no_progress
+from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event
 from eegreview.review.store import read_events, read_state
+from eegreview.words import counted
 
 QUESTION_KEYS = (
     "align",

@@ -18,8 +18,8 @@ def open_window(path: str | Path | None = None, detect: bool = True) -> QMainWin
     With ``detect`` false nothing is analysed until the user asks, and cached scores still show. Raises
     ``EegReviewError`` for a recording that cannot be opened.
     """
-    from eegreview.gui.application import ensure_application
-    from eegreview.gui.main_window import MainWindow
+    from eegreview.gui.app.application import ensure_application
+    from eegreview.gui.app.main_window import MainWindow
     from eegreview.recording.opening import open_recording
 
     recording = None if path is None else open_recording(path)

@@ -10,10 +10,11 @@ from eegreview.detectors.cache import WHOLE_TRENDS, Cache, join_scores
 from eegreview.detectors.contract import Scores
 from eegreview.errors import EegReviewError
 from eegreview.gui.jobs import ProcessJob
+from eegreview.jobs import Progress
 from eegreview.recording.fingerprint import fingerprint
-from eegreview.recording.model import ChannelSetup, Progress, Recording, second_count
+from eegreview.recording.model import ChannelSetup, Recording, second_count
 from eegreview.review.choices import Choices
-from eegreview.signals.stage import store_rows
+from eegreview.signals.stream.stage import store_rows
 
 _TRENDS_EVERY_MS = 1500
 
@@ -32,7 +33,7 @@ class _Job(ProcessJob):
         focus_s: float,
         warm: Callable[[Scores], object],
     ) -> None:
-        super().__init__("eegreview.detectors.worker_job:analyse_file")
+        super().__init__("eegreview.detectors.job:analyse_file")
         self._recording, self._setup, self._choices = recording, setup, choices
         self._names, self._trends, self._compute, self._focus_s = names, trends, compute, focus_s
         self._warm = warm

@@ -7,11 +7,10 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QEventLoop, QObject, Qt, Signal
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from eegreview.detectors.worker import Worker
 from eegreview.errors import CancelledError, EegReviewError
-from eegreview.gui.plain import plain_label, show_message
+from eegreview.gui.widgets.plain import plain_label, show_message
+from eegreview.jobs import Progress, Worker
 from eegreview.log import report_job_failure
-from eegreview.recording.model import Progress
 
 T = TypeVar("T")
 

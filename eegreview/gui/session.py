@@ -9,9 +9,9 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from eegreview.detectors.contract import Scores
+from eegreview.detectors.gating import Verdict
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.detectors.verdict import Verdict
 from eegreview.gui.analysis import Analysis
 from eegreview.gui.jobs import ThreadJob
 from eegreview.recording.model import Annotation, ChannelSetup, Recording, second_count

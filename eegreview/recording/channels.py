@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from eegreview.recording.labels import Reading, make_channel, read_label
 from eegreview.recording.model import Channel, Kind
-from eegreview.recording.text import listing
 from eegreview.recording.units import MICROVOLT
+from eegreview.words import listing
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,4})")
 _SPARE_INPUTS = re.compile(r"|X|EX[GT]?|AUX|BI?P|DIFF?|AC|N[AR]|MISC|IN(PUT)?|POLY|PNG|CH(AN(NEL)?)?")

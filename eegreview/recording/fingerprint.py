@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from eegreview.recording.model import Recording, Span
+from eegreview.recording.model import Recording
+from eegreview.timeline.spans import Span
 
 _WHOLE_UP_TO_SAMPLES = 2_000_000
 _DENSE_UP_TO_SAMPLES = 50_000_000

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from eegreview.recording.model import Channel, Recording, Span, sample_range
+from eegreview.recording.model import Channel, Recording, sample_range
+from eegreview.timeline.spans import Span
 
 
 class ArrayRecording(Recording):

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
@@ -11,15 +11,8 @@ from typing import Self
 
 import numpy as np
 
-Span = tuple[float, float]
-"""Start and stop, in seconds from the first sample, gaps included."""
-
-Progress = Callable[[float], None]
-"""Told the share done, from 0 to 1. It may raise ``CancelledError`` to stop the job."""
-
-
-def no_progress(share: float) -> None:
-    """The ``Progress`` of a job that nobody watches."""
+from eegreview.jobs import Progress, no_progress
+from eegreview.timeline.spans import Span
 
 
 class Kind(StrEnum):

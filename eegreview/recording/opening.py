@@ -9,11 +9,11 @@ from pathlib import Path
 
 from eegreview.errors import RecordingError
 from eegreview.recording.companions import neighbours
-from eegreview.recording.datafile import DataFile
-from eegreview.recording.edf.header import looks_like_edf
-from eegreview.recording.edf.reader import EdfRecording
+from eegreview.recording.formats.common.datafile import DataFile
+from eegreview.recording.formats.common.ini import as_ascii_compatible
+from eegreview.recording.formats.edf.header import looks_like_edf
+from eegreview.recording.formats.edf.reader import EdfRecording
 from eegreview.recording.model import Recording
-from eegreview.recording.vendors.ini import as_ascii_compatible
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class _Format:
 
     def open(self, path: Path) -> Recording:
         module, name = self.reader.split(".")
-        return getattr(import_module(f"eegreview.recording.vendors.{module}"), name)(path)
+        return getattr(import_module(f"eegreview.recording.formats.{module}"), name)(path)
 
 
 _NIHON_KOHDEN = _Format(

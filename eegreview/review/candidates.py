@@ -7,13 +7,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from eegreview.detectors.contract import Scores
+from eegreview.detectors.gating import Verdict, verdict
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.detectors.verdict import Verdict, verdict
-from eegreview.recording.model import Span
 from eegreview.review.events import Event, Status
-from eegreview.review.spans import second_mask
 from eegreview.review.vocabulary import is_seizure
-from eegreview.signals.runs import runs
+from eegreview.timeline.spans import Span, runs, second_mask
 
 _LONGEST_FLANK_S = 30
 _NEW_PEAK = 0.1

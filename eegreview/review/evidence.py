@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.verdict import ARTIFACT_REASONS, Verdict
+from eegreview.detectors.gating import ARTIFACT_REASONS, Verdict
 from eegreview.review.events import Event
 from eegreview.signals.derivation import ELECTRODES
 

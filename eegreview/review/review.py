@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from eegreview.errors import ReviewError
-from eegreview.recording.model import ChannelSetup, Recording, Span
+from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review import store
 from eegreview.review.events import Event, new_id
 from eegreview.review.journal import Change, Replay
 from eegreview.review.locating import Located, locate
-from eegreview.review.spans import union
+from eegreview.timeline.spans import Span, union
 
 
 def login_name() -> str:

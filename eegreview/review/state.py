@@ -11,14 +11,13 @@ from eegreview.detectors.cache import Cache
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import EegReviewError
-from eegreview.recording.model import Annotation, ChannelSetup, Recording, Span, second_count
+from eegreview.recording.model import Annotation, ChannelSetup, Recording, second_count
 from eegreview.review.candidates import overruled_spans, queue_candidates, settled_seconds
 from eegreview.review.choices import Choices, parse_thresholds
 from eegreview.review.events import Event, Status
 from eegreview.review.journal import Change
 from eegreview.review.review import Review
-from eegreview.review.spans import covered_share
-from eegreview.signals.runs import runs_of
+from eegreview.timeline.spans import Span, covered_share, runs_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from typing import Any
 from eegreview.errors import ReviewError
 from eegreview.review.events import Event
 from eegreview.review.journal import Change, Replay, parse_change
-from eegreview.review.spans import union
+from eegreview.timeline.spans import union
 
 SUFFIX = ".eegreview"
 SCHEMA_VERSION = 1

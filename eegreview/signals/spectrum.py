@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from eegreview.recording.model import Progress, Recording, Span, no_progress
+from eegreview.jobs import Progress, no_progress
+from eegreview.recording.model import Recording
 from eegreview.signals.montage import Trace
-from eegreview.signals.page import Curve, read_curves
-from eegreview.signals.page_filters import Filters
+from eegreview.signals.page.curves import Curve, read_curves
+from eegreview.signals.page.filters import Filters
+from eegreview.timeline.spans import Span
 
 BANDS_HZ = {"delta": (0.5, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 SHORTEST_S = 0.25

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from eegreview.recording.model import Progress
+from eegreview.jobs import Progress
 from eegreview.signals import scalp
 from eegreview.signals.derivation import LONGITUDINAL, Derivation
 
 if TYPE_CHECKING:
-    from eegreview.signals.chunk import Chunk
-    from eegreview.signals.source import Source
-    from eegreview.signals.stage import Arrays
+    from eegreview.signals.stream.chunk import Chunk
+    from eegreview.signals.stream.input import Source
+    from eegreview.signals.stream.stage import Arrays
 
 SPECTROGRAM = "trends_spectrogram"
 """Mean power density in dB re 1 µV²/Hz, at ``SPECTROGRAM_HZ``."""

@@ -11,7 +11,7 @@ from eegreview.detectors.card import CARD_NAME, ModelCard, read_card, write_card
 from eegreview.detectors.contract import Example, FitOptions
 from eegreview.detectors.registry import Model, fitter
 from eegreview.errors import EegReviewError, FileError, ModelError
-from eegreview.training.provenance import credit_for, describe_data
+from eegreview.training.data.provenance import credit_for, describe_data
 
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 

@@ -23,14 +23,13 @@ from eegreview.detectors.card import CARD_NAME
 from eegreview.detectors.contract import Example, Scores
 from eegreview.detectors.registry import Model, find_model
 from eegreview.errors import AnalysisError, EegReviewError, FileError
-from eegreview.review.spans import second_mask
-from eegreview.signals.runs import runs
-from eegreview.training.datasets import load_examples
-from eegreview.training.evaluation import judge
-from eegreview.training.metrics import Outcome, figures, grouped
-from eegreview.training.provenance import familiar_subjects
-from eegreview.training.robustness_changes import CHANGES, Clip, join, read_clip
-from eegreview.training.splits import of_datasets
+from eegreview.timeline.spans import runs, second_mask
+from eegreview.training.data.datasets import load_examples
+from eegreview.training.data.provenance import familiar_subjects
+from eegreview.training.data.splits import of_datasets
+from eegreview.training.evaluation.alterations import CHANGES, Clip, join, read_clip
+from eegreview.training.evaluation.measuring import judge
+from eegreview.training.evaluation.metrics import Outcome, figures, grouped
 
 _LONGEST_CLIP_S = 900
 _LONG_S = 900

@@ -14,14 +14,14 @@ import numpy as np
 
 from eegreview.detectors.api import score_source
 from eegreview.detectors.cascade import screening
+from eegreview.detectors.gating import ALL_ELECTRODES, GENERAL, ONE_ELECTRODE, verdict
 from eegreview.detectors.registry import find_model
-from eegreview.detectors.verdict import ALL_ELECTRODES, GENERAL, ONE_ELECTRODE, verdict
 from eegreview.review.candidates import default_thresholds, find_candidates
-from eegreview.training.assembled import assemble
-from eegreview.training.datasets import load_examples
-from eegreview.training.held_out import model_folder
-from eegreview.training.metrics import auc
-from eegreview.training.splits import make_splits
+from eegreview.training.data.datasets import load_examples
+from eegreview.training.data.splits import make_splits
+from eegreview.training.evaluation.assembled import assemble
+from eegreview.training.evaluation.held_out import model_folder
+from eegreview.training.evaluation.metrics import auc
 
 MOST_SEIZURE = 0.25
 RULES = {ALL_ELECTRODES: "all electrodes", ONE_ELECTRODE: "one electrode", GENERAL: "general"}

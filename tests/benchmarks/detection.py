@@ -17,7 +17,7 @@ from multiprocessing import get_context
 from eegreview.detectors.engine import Watcher, analyse
 from eegreview.detectors.registry import default_name, find_model, shipped_names
 from eegreview.recording.opening import open_recording
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 from tests.benchmarks.generate import generated_edf
 
 WINDOW = "window"

@@ -21,9 +21,9 @@ from eegreview.detectors.engine import analyse
 from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.review.candidates import default_thresholds, find_candidates
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 from eegreview.training.fitting import train_model
-from eegreview.training.within_patient_review import Teaching
+from eegreview.training.patient.from_review import Teaching
 from tests.benchmarks.generate import generated_edf
 
 SEIZURE = (324, 392)

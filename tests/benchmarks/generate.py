@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from eegreview.atomic import atomic_path
-from eegreview.recording.edf.reader import SIMULATED_MARK
+from eegreview.recording.formats.edf.reader import SIMULATED_MARK
 from eegreview.recording.labels import ELECTRODE_NAMES
-from eegreview.recording.simulation.head import ELECTRODES
-from eegreview.recording.simulation.session import LABELS, SHORTEST_S, simulate
+from eegreview.simulation.course import LABELS, SHORTEST_S, simulate
+from eegreview.simulation.head import ELECTRODES
 from tests.recording import edf_bytes
 
 _BLOCK_SAMPLES = 30_000_000

@@ -29,8 +29,8 @@ from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.review.review import Review
-from eegreview.signals.source import Source
-from eegreview.signals.stage import run_stage
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import run_stage
 from eegreview.signals.trends import TrendStage
 from tests.benchmarks.generate import generated_edf
 

@@ -7,15 +7,15 @@ import pytest
 
 from eegreview.detectors.cache import Cache
 from eegreview.detectors.engine import Watcher, analyse
-from eegreview.detectors.worker import Worker
 from eegreview.errors import AnalysisError, CancelledError
+from eegreview.jobs import Worker
 from eegreview.log import log_path
 from eegreview.recording.fingerprint import fingerprint
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import open_recording
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 from tests.recording.edf_bytes import write
 
 

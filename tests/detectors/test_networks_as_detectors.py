@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from eegreview.detectors.api import score_source
+from eegreview.detectors.common.calibration import best_f1_threshold
 from eegreview.detectors.contract import FitOptions
-from eegreview.detectors.cutoff import best_f1_threshold
 from eegreview.detectors.registry import find_model
 from eegreview.errors import AnalysisError, EegReviewError
 from eegreview.recording.memory import ArrayRecording
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
+from eegreview.training.evaluation.metrics import auc
 from eegreview.training.fitting import train_model
-from eegreview.training.metrics import auc
 from tests.training.builders import example, noise
 
 

@@ -1,6 +1,7 @@
 """Every shipped model still gives the scores that it was shipped with, on a generated recording.
 
-After training a model, or a deliberate change of its scores: python -m tests.detectors.test_pinned_scores NAME
+After training a model, or a deliberate change of its scores:
+python -m tests.detectors.test_pinned_scores NAME
 """
 
 import sys
@@ -11,10 +12,10 @@ import numpy as np
 import pytest
 
 import eegreview
+from eegreview.detectors.gating import verdict
 from eegreview.detectors.registry import shipped_names
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.detectors.verdict import verdict
-from eegreview.recording.simulation.demo import write_simulated
+from eegreview.simulation.demo import write_simulated
 
 PINS = Path(__file__).parent / "data" / "pinned"
 LENGTH_S = 620  # long enough for the stages that compare a window with its own recording

@@ -9,9 +9,9 @@ from eegreview.errors import AnnotationError
 from eegreview.exchange.nearby import find_annotation_files
 from eegreview.exchange.readers.context import AmbiguousError
 from eegreview.exchange.reading import read_annotations
-from eegreview.exchange.seizure_words import seizure_code, seizure_spans
 from eegreview.recording.model import Annotation
 from eegreview.review.events import Status
+from eegreview.review.labels import seizure_code, seizure_spans
 from tests.exchange.builders import START, header_only, marks, read
 from tests.exchange.samples import SIENA, SUMMARY
 

@@ -19,9 +19,9 @@ from python_calamine import CalamineWorkbook
 
 from eegreview.errors import AnnotationError, FileError
 from eegreview.exchange.reading import read_annotations
-from eegreview.exchange.seizure_words import seizure_spans
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
+from eegreview.review.labels import seizure_spans
 from eegreview.review.state import note_events
 from eegreview.review.vocabulary import SEIZURE_TYPES
 from tests.exchange.builders import START, export, header_only, marks

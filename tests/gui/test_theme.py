@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QColor
 
-from eegreview.gui.theme import DARK, LIGHT
+from eegreview.gui.widgets.theme import DARK, LIGHT
 
 THEMES = pytest.mark.parametrize("theme", [LIGHT, DARK], ids=lambda theme: theme.name)
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])

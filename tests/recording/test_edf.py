@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from eegreview import open_recording
 from eegreview.errors import CancelledError, RecordingError
-from eegreview.recording import datafile, limits
+from eegreview.recording import limits
+from eegreview.recording.formats.common import datafile
 from eegreview.recording.model import Annotation, sample_range
 from tests.recording.edf_bytes import counts, header, note_record, signal, write
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.review.candidates import candidate_spans, find_candidates, queue_candidates, settled_seconds
 from eegreview.review.events import Event, Status
-from eegreview.review.spans import covered_share
 from eegreview.review.tuning import Decided, consequences, histogram, suggest
 from eegreview.review.vocabulary import SEIZURE_TYPES
+from eegreview.timeline.spans import covered_share
 from tests.review.builders import scores_with, spans
 
 USUAL = Thresholds(0.5, shortest_s=5, merge_gap_s=10)

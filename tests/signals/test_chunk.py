@@ -6,7 +6,7 @@ from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import ChannelSetup
 from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 
 
 def source_of(samples, labels=ELECTRODES, rate_hz=256, segments=None, setup=None):

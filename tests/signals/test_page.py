@@ -6,10 +6,10 @@ from scipy import signal
 
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
-from eegreview.signals import page
 from eegreview.signals.montage import AS_RECORDED, Headbox
-from eegreview.signals.page import read_curves
-from eegreview.signals.page_filters import Filters
+from eegreview.signals.page import curves as page
+from eegreview.signals.page.curves import read_curves
+from eegreview.signals.page.filters import Filters
 from tests.signals.traces import RATE_HZ, recording_of, scalp_noise, sine
 
 OFF = Filters(0, 0)

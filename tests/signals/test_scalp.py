@@ -4,9 +4,9 @@ import pytest
 from eegreview.errors import EegReviewError
 from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
 from eegreview.signals.montage import Headbox
-from eegreview.signals.page_filters import Filters
+from eegreview.signals.page.filters import Filters
+from eegreview.signals.page.voltages import scalp_voltages
 from eegreview.signals.scalp import position, spline_weights
-from eegreview.signals.scalp_voltages import scalp_voltages
 from tests.signals.traces import RATE_HZ, recording_of, scalp_noise
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 from eegreview.signals.montage import AS_RECORDED, Headbox
-from eegreview.signals.page_filters import Filters
+from eegreview.signals.page.filters import Filters
 from eegreview.signals.spectrum import BANDS_HZ, trace_spectra, welch
 from tests.signals.traces import RATE_HZ, recording_of, scalp_noise, sine
 

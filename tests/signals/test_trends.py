@@ -6,8 +6,8 @@ import pytest
 from eegreview.signals import trends
 from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.scalp import side
-from eegreview.signals.source import Source
-from eegreview.signals.stage import run_stage
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import run_stage
 from tests.signals.traces import RATE_HZ, recording_of, scalp_noise, sine
 
 LEFT, RIGHT = 0, 1

@@ -7,9 +7,9 @@ import numpy as np
 from eegreview.detectors.contract import Example
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
-from eegreview.recording.simulation.demo import write_simulated
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
+from eegreview.simulation.demo import write_simulated
 
 _HEAD = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
 

@@ -7,10 +7,11 @@ import pytest
 from eegreview import detect, open_recording
 from eegreview.cli.main import main
 from eegreview.detectors.card import read_card
-from eegreview.training import evaluation, fitting
-from eegreview.training.datasets import load_examples
-from eegreview.training.held_out import load_held_out
-from eegreview.training.metrics import auc
+from eegreview.training import fitting
+from eegreview.training.data.datasets import load_examples
+from eegreview.training.evaluation import measuring as evaluation
+from eegreview.training.evaluation.held_out import load_held_out
+from eegreview.training.evaluation.metrics import auc
 from tests.training.builders import write_subject
 
 QUICK = ["--detector", "scale-mixture", "--set", "epochs=1", "--set", "batch=250", "--set", "window_s=3"]

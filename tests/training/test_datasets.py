@@ -8,9 +8,9 @@ from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.review.review import Review
-from eegreview.training.datasets import load_examples, read_dataset
-from eegreview.training.provenance import credit_for
-from eegreview.training.subjects import local_subjects, patient_key
+from eegreview.training.data.datasets import load_examples, read_dataset
+from eegreview.training.data.provenance import credit_for
+from eegreview.training.data.subjects import local_subjects, patient_key
 from tests.recording import edf_bytes
 from tests.training.builders import write_events
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sklearn import metrics as reference
 
-from eegreview.training.metrics import Outcome, auc, average_precision, figures, summarise
+from eegreview.training.evaluation.metrics import Outcome, auc, average_precision, figures, summarise
 from tests.training.builders import example
 
 

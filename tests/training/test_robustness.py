@@ -4,11 +4,11 @@ import pytest
 from eegreview.detectors.contract import FitOptions
 from eegreview.detectors.registry import shipped_folder
 from eegreview.recording.memory import ArrayRecording
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 from eegreview.training import robustness
-from eegreview.training.datasets import load_examples
+from eegreview.training.data.datasets import load_examples
+from eegreview.training.evaluation.alterations import CHANGES, Clip, join
 from eegreview.training.fitting import train_model
-from eegreview.training.robustness_changes import CHANGES, Clip, join
 from tests.training.builders import example, noise, write_subject
 
 

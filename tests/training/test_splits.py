@@ -3,10 +3,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from eegreview.detectors.sampling import sample_pieces, subject_folds
+from eegreview.detectors.common.sampling import sample_pieces, subject_folds
 from eegreview.errors import EegReviewError
-from eegreview.training.assembled import assemble
-from eegreview.training.splits import make_splits
+from eegreview.training.data.splits import make_splits
+from eegreview.training.evaluation.assembled import assemble
 from tests.training.builders import example
 
 EXAMPLES = [

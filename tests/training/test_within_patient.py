@@ -13,12 +13,12 @@ from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.review.review import Review
 from eegreview.review.state import load_state
-from eegreview.signals.source import Source
-from eegreview.training import within_patient
-from eegreview.training.datasets import load_examples
+from eegreview.signals.stream.input import Source
+from eegreview.training.data.datasets import load_examples
 from eegreview.training.fitting import train_model
-from eegreview.training.within_patient_review import review_examples, teaching_of
-from eegreview.training.within_patient_trials import plan_trials
+from eegreview.training.patient import evaluation as within_patient
+from eegreview.training.patient.from_review import review_examples, teaching_of
+from eegreview.training.patient.trials import plan_trials
 from tests.detectors.few_shot.patient import example, source, write_edf
 
 QUICK = FitOptions(settings={"trees": "40", "blend": "0"})

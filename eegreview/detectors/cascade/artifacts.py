@@ -6,10 +6,10 @@ neither leads nor labels, so these rules stand in. They are strict, and miss mos
 
 import numpy as np
 
-from eegreview.detectors import riemann
 from eegreview.detectors.cascade.features import MARGIN_S
 from eegreview.detectors.cascade.potato import ARTIFACTS, ROW_NAMES, VIEWS
-from eegreview.signals.chunk import Chunk
+from eegreview.detectors.common import riemann
+from eegreview.signals.stream.chunk import Chunk
 
 _RATE_HZ = 100
 _HALF = _RATE_HZ // 2

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from eegreview.detectors.verdict import WINDOW_S
+from eegreview.detectors.gating import WINDOW_S
 from eegreview.signals.derivation import CHAINS, ELECTRODES, Derivation
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 
 HOPS_A_SECOND = 10
 _BILATERAL = ("Fp1-Fp2", "F7-F8", "T7-T8", "P7-P8", "F3-F4", "C3-C4", "P3-P4", "Fz-Cz", "Cz-Pz", "O1-O2")

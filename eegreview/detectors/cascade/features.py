@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegreview.detectors import riemann
 from eegreview.detectors.cascade.contact import HOPS_A_SECOND, hop_amplitudes, mean_of_usable
 from eegreview.detectors.cascade.potato import (
     ARTIFACTS,
@@ -15,12 +14,13 @@ from eegreview.detectors.cascade.potato import (
     Band,
     Potato,
 )
-from eegreview.detectors.riemann import Covariances
-from eegreview.detectors.verdict import moving_mean
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays
+from eegreview.detectors.common import riemann
+from eegreview.detectors.common.riemann import Covariances
+from eegreview.detectors.gating import moving_mean
+from eegreview.jobs import Progress
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays
 
 MARGIN_S = 3
 WINDOW_HOPS = 5

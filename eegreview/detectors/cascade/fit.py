@@ -11,25 +11,25 @@ from safetensors.numpy import save
 
 from eegreview.detectors.cascade import features
 from eegreview.detectors.cascade.contact import HOPS_A_SECOND
-from eegreview.detectors.cascade.harvest import Harvest, group_of
 from eegreview.detectors.cascade.model import POPULATION_FILE, POTATOES_FILE, REFERENCES, SMOOTHING_S
 from eegreview.detectors.cascade.outliers import METHODS
 from eegreview.detectors.cascade.potato import OWN
 from eegreview.detectors.cascade.screening import is_own_reference
-from eegreview.detectors.contract import Example, FitOptions, Fitted
-from eegreview.detectors.operating import (
+from eegreview.detectors.cascade.training_data import Harvest, group_of
+from eegreview.detectors.common.calibration import (
     LabelledRows,
     has_both_classes,
     held_out_odds,
     offset_for_background,
     rows_without_some_electrodes,
 )
-from eegreview.detectors.options import parse_options
-from eegreview.detectors.sampling import Piece, sample_pieces
+from eegreview.detectors.common.options import parse_options
+from eegreview.detectors.common.sampling import Piece, sample_pieces
+from eegreview.detectors.contract import Example, FitOptions, Fitted
 from eegreview.errors import EegReviewError
-from eegreview.recording.model import no_progress
-from eegreview.signals.chunk import RATE_HZ
-from eegreview.signals.stage import Arrays
+from eegreview.jobs import no_progress
+from eegreview.signals.stream.chunk import RATE_HZ
+from eegreview.signals.stream.stage import Arrays
 
 _BACKGROUND_MARKED = {"own": 0.1, "population": 0.03}
 """The share of background seconds above the threshold. The first two stages veto most of ``own``'s."""

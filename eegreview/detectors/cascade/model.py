@@ -16,12 +16,12 @@ from eegreview.detectors.cascade.contact import HOPS_A_SECOND
 from eegreview.detectors.cascade.outliers import METHODS
 from eegreview.detectors.cascade.potato import EMG_RATE_HZ, VIEWS, Potato
 from eegreview.detectors.cascade.screening import SHORTEST_REFERENCE_S, ScreeningStage, is_own_reference
-from eegreview.detectors.verdict import SCREENING_TRACKS, moving_mean
+from eegreview.detectors.gating import SCREENING_TRACKS, moving_mean
 from eegreview.errors import AnalysisError
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays, Stage
+from eegreview.jobs import Progress
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays, Stage
 
 POTATOES_FILE = "potatoes.safetensors"
 POPULATION_FILE = "population.safetensors"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegreview.signals.stage import Arrays
+from eegreview.signals.stream.stage import Arrays
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from eegreview.detectors import riemann
-from eegreview.detectors.riemann import Covariances
+from eegreview.detectors.common import riemann
+from eegreview.detectors.common.riemann import Covariances
 from eegreview.signals.derivation import LONGITUDINAL
-from eegreview.signals.stage import Arrays
+from eegreview.signals.stream.stage import Arrays
 
 ROW_NAMES = tuple("-".join(pair) for pair in LONGITUDINAL)
 _FEWEST_WINDOWS = 20

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegreview.detectors import riemann
 from eegreview.detectors.cascade.contact import HOPS_A_SECOND, ContactRows, hop_amplitudes, mean_of_usable
 from eegreview.detectors.cascade.outliers import METHODS
-from eegreview.detectors.verdict import SCREENING_TRACKS, WINDOW_S
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
+from eegreview.detectors.common import riemann
+from eegreview.detectors.gating import SCREENING_TRACKS, WINDOW_S
+from eegreview.jobs import Progress
 from eegreview.signals.derivation import LONGITUDINAL
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays
 
 SHORTEST_REFERENCE_S = 600
 """A shorter recording may well be mostly seizure, so it cannot say what is usual."""

@@ -7,13 +7,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from eegreview.detectors.card import ModelCard, write_card
+from eegreview.detectors.common.options import parse_options
+from eegreview.detectors.common.sampling import subject_folds
 from eegreview.detectors.consensus.model import LEADER, PARTNER, Consensus
 from eegreview.detectors.contract import Detector, Example, FitOptions, Fitted
-from eegreview.detectors.options import parse_options
 from eegreview.detectors.registry import Model, fitter
 from eegreview.detectors.rhythm.fit import Options, fit_with_strangers, part_of
 from eegreview.detectors.rhythm.threshold import choose_threshold
-from eegreview.detectors.sampling import subject_folds
 from eegreview.errors import EegReviewError
 
 _PARTNER_FOLDS = 2

@@ -11,13 +11,13 @@ from eegreview.detectors.card import ModelCard
 from eegreview.detectors.cascade.screening import ScreeningStage
 from eegreview.detectors.consensus.baseline import allow_for_background
 from eegreview.detectors.contract import Detector
+from eegreview.detectors.gating import SCREENING_TRACKS
 from eegreview.detectors.registry import find_model
-from eegreview.detectors.verdict import SCREENING_TRACKS
 from eegreview.errors import AnalysisError
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays, Stage
+from eegreview.jobs import Progress
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays, Stage
 
 LEADER, PARTNER = "rhythm", "tangent-space"
 _PARTNER_SHARE = 0.2

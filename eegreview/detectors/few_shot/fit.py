@@ -8,23 +8,23 @@ from pathlib import Path
 import numpy as np
 
 from eegreview.detectors.cache import Cache
+from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.contract import Example, FitOptions, Fitted
 from eegreview.detectors.few_shot import explanation
-from eegreview.detectors.few_shot.clues import explain
 from eegreview.detectors.few_shot.dictionary import RATE_HZ
 from eegreview.detectors.few_shot.forest import Table, paper_threshold, quiet_threshold
-from eegreview.detectors.few_shot.lessons import Lessons, Piece, choose_lessons, seconds_of, spread
+from eegreview.detectors.few_shot.importances import explain
 from eegreview.detectors.few_shot.model import FOREST_NAME, MODEL_VERSION, SOURCES_NAME
 from eegreview.detectors.few_shot.needs import Presumed, check_enough
 from eegreview.detectors.few_shot.options import Options
 from eegreview.detectors.few_shot.regions import find_rows
 from eegreview.detectors.few_shot.segments import SMOOTHING_S
 from eegreview.detectors.few_shot.sources import SourceStage, learn_sources, least_margin_s
+from eegreview.detectors.few_shot.training_data import Lessons, Piece, choose_lessons, seconds_of, spread
 from eegreview.detectors.few_shot.waveforms import BAND_HZ, TRACK, WaveformStage
-from eegreview.detectors.options import parse_options
-from eegreview.recording.model import Progress
-from eegreview.signals.source import CHUNK_S, Source
-from eegreview.signals.stage import Arrays, store_rows
+from eegreview.jobs import Progress
+from eegreview.signals.stream.input import CHUNK_S, Source
+from eegreview.signals.stream.stage import Arrays, store_rows
 
 _ICA_BUDGET_S = 240
 _LOOKALIKES = 12

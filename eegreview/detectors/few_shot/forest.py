@@ -5,7 +5,7 @@ import numpy as np
 
 from eegreview.detectors.few_shot.options import Options
 from eegreview.detectors.few_shot.segments import SMOOTHING_S, cut_segments
-from eegreview.signals.stage import Arrays
+from eegreview.signals.stream.stage import Arrays
 
 _CANDIDATES = np.arange(1, 100) / 100
 _WORTH_OF_A_HIT = 30

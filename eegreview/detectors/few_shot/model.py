@@ -16,8 +16,8 @@ from eegreview.detectors.few_shot.sources import CHANGE_TRACK, SourceStage
 from eegreview.detectors.few_shot.waveforms import BAND_HZ, TRACK, WaveformStage
 from eegreview.detectors.registry import find_model, shipped_names
 from eegreview.errors import AnalysisError, ModelError
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays, Stage
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays, Stage
 
 MODEL_VERSION = 1
 FOREST_NAME = "forest.txt"

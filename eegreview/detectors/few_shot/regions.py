@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eegreview.signals.derivation import LONGITUDINAL, Derivation
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 
 REGIONS = {
     "left frontal": ("Fp1-F7", "Fp1-F3", "F3-C3"),

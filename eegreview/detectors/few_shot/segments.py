@@ -8,8 +8,8 @@ from eegreview.detectors.few_shot.explanation import change_times_s
 from eegreview.detectors.few_shot.regions import REGIONS
 from eegreview.detectors.few_shot.sources import CHANGE_TRACK, VARIANCE_TRACK
 from eegreview.detectors.few_shot.waveforms import MEASURES, TRACK
-from eegreview.detectors.verdict import moving_mean
-from eegreview.signals.stage import Arrays
+from eegreview.detectors.gating import moving_mean
+from eegreview.signals.stream.stage import Arrays
 
 FEATURES = (
     *((kind, shape, region) for shape, kind in MEASURES for region in REGIONS),

@@ -15,10 +15,10 @@ from eegreview.detectors.few_shot.options import Options
 from eegreview.detectors.few_shot.regions import find_rows
 from eegreview.detectors.few_shot.variance import local_variance, plug_in_bandwidth, smooth
 from eegreview.detectors.few_shot.waveforms import BAND_HZ
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays
+from eegreview.jobs import Progress
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays
 
 BLOCK_S = 128
 _CONTEXT_S = 64

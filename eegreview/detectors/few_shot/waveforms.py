@@ -12,10 +12,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from eegreview.detectors.few_shot.dictionary import ATOMS, RATE_HZ, Shape
 from eegreview.detectors.few_shot.pursuit import SPAN, Matches, pursue
 from eegreview.detectors.few_shot.regions import find_rows, regional_mean
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays
+from eegreview.jobs import Progress
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays
 
 BAND_HZ = (0.53, 70.0)
 PIECE_S = 8

@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 import torch
 
+from eegreview.detectors.common.calibration import best_f1_threshold
+from eegreview.detectors.common.networks import descend, save_weights, seeded
+from eegreview.detectors.common.options import parse_options
+from eegreview.detectors.common.sampling import sample_pieces, subject_folds
 from eegreview.detectors.contract import Example, FitOptions, Fitted
-from eegreview.detectors.cutoff import best_f1_threshold
+from eegreview.detectors.gating import moving_mean
 from eegreview.detectors.mr_eegwavenet.model import build_network, predict, read_signal, standardise
 from eegreview.detectors.mr_eegwavenet.networks import RATE_HZ, STRIDE
 from eegreview.detectors.mr_eegwavenet.windows import SPEEDS, Stretch, Windows
-from eegreview.detectors.networks import descend, save_weights, seeded
-from eegreview.detectors.options import parse_options
-from eegreview.detectors.sampling import sample_pieces, subject_folds
-from eegreview.detectors.verdict import moving_mean
 from eegreview.errors import EegReviewError
-from eegreview.recording.model import Progress
+from eegreview.jobs import Progress
 
 _CLASS_WEIGHTS = (0.75, 1.5)
 _SEIZURE_SHARE = 1 / 3

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegreview.detectors.ecod import Ecod
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays
+from eegreview.detectors.common.ecod import Ecod
+from eegreview.jobs import Progress
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays
 
 BAND_HZ = (1.0, 60.0)
 _RATE_HZ = 128

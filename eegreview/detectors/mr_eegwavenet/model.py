@@ -9,15 +9,15 @@ import numpy as np
 import torch
 
 from eegreview.detectors.card import ModelCard
+from eegreview.detectors.common.networks import LEAST_DERIVATIONS, check_source, inference, load_weights
+from eegreview.detectors.gating import moving_mean
 from eegreview.detectors.mr_eegwavenet.gate import BAND_HZ, EcodStage, passes
 from eegreview.detectors.mr_eegwavenet.networks import RATE_HZ, EegNet, EegWaveNet, MrEegWaveNet
-from eegreview.detectors.networks import LEAST_DERIVATIONS, check_source, inference, load_weights
-from eegreview.detectors.verdict import moving_mean
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
+from eegreview.jobs import Progress
 from eegreview.signals.derivation import LONGITUDINAL
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays, Stage
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays, Stage
 
 _LEAST_GATED_WINDOWS = 3
 _SWEEP_S = 40

@@ -12,9 +12,9 @@ from eegreview.detectors.rhythm.discharges import discharge
 from eegreview.detectors.rhythm.features import MIRROR, RATE_HZ, describe
 from eegreview.detectors.rhythm.mimics import ARTIFACTS, STATES
 from eegreview.detectors.rhythm.shapes import between, scatter
-from eegreview.detectors.rhythm.stock import Stretch
-from eegreview.recording.model import Progress, no_progress
-from eegreview.signals.runs import runs_of
+from eegreview.detectors.rhythm.training_data import Stretch
+from eegreview.jobs import Progress, no_progress
+from eegreview.timeline.spans import runs_of
 
 EPISODE_S = 64
 _SOURCE_LENGTHS_S = (50, 54, 60, 64, 64, 70, 75, 80)

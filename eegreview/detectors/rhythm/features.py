@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from eegreview.signals.chunk import Chunk
+from eegreview.signals.stream.chunk import Chunk
 
 RATE_HZ = 96
 """Any file from 100 Hz up can give this rate, so no feature can tell one amplifier's rate from another's."""

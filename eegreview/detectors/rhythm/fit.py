@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from eegreview.detectors.common.options import parse_options
+from eegreview.detectors.common.sampling import subject_folds
 from eegreview.detectors.contract import Detector, Example, FitOptions, Fitted
-from eegreview.detectors.options import parse_options
 from eegreview.detectors.rhythm.episodes import make_episodes
 from eegreview.detectors.rhythm.features import RATE_HZ
 from eegreview.detectors.rhythm.learning import learn
 from eegreview.detectors.rhythm.model import Rhythm, RhythmStage, save_networks
-from eegreview.detectors.rhythm.stock import gather
 from eegreview.detectors.rhythm.threshold import choose_threshold
-from eegreview.detectors.sampling import subject_folds
+from eegreview.detectors.rhythm.training_data import gather
 from eegreview.errors import EegReviewError
-from eegreview.recording.model import Progress
+from eegreview.jobs import Progress
 
 
 @dataclass(frozen=True)

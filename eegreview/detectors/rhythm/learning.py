@@ -11,7 +11,7 @@ from torch.nn import functional
 from eegreview.detectors.rhythm.episodes import Episodes
 from eegreview.detectors.rhythm.features import COUNT, without_lost_partners
 from eegreview.detectors.rhythm.network import REGIONS, STRIDE_S, forward, weight_shapes
-from eegreview.recording.model import Progress, no_progress
+from eegreview.jobs import Progress, no_progress
 from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
 
 _BATCH = 8

@@ -13,11 +13,11 @@ from scipy.special import expit
 from eegreview.detectors.card import ModelCard
 from eegreview.detectors.rhythm import features, network
 from eegreview.errors import AnalysisError
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
-from eegreview.signals.runs import runs_of
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays
+from eegreview.jobs import Progress
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays
+from eegreview.timeline.spans import runs_of
 
 MARGIN_S = features.REACH_S + network.REACH_S + 1
 _WEIGHTS = "networks.safetensors"

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from eegreview.detectors.common.sampling import sample_pieces
 from eegreview.detectors.contract import Detector, Example
 from eegreview.detectors.rhythm.model import MARGIN_S
-from eegreview.detectors.sampling import sample_pieces
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.recording.model import Progress, no_progress
-from eegreview.signals.runs import runs_of
+from eegreview.jobs import Progress, no_progress
+from eegreview.timeline.spans import runs_of
 
 _MINUTE_S = 60
 _AWAY_S = 180

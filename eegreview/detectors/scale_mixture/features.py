@@ -8,8 +8,8 @@ import numpy as np
 from scipy import fft
 
 from eegreview.detectors.scale_mixture.student import fit_student_t
-from eegreview.signals.chunk import Chunk
 from eegreview.signals.muscle import limit_in_hz, muscle_filter
+from eegreview.signals.stream.chunk import Chunk
 
 RATE_HZ = 200
 _PAPER_LAG_S = 0.002

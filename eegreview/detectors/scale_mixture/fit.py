@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import torch
 
+from eegreview.detectors.common.calibration import best_f1_threshold
+from eegreview.detectors.common.networks import LEAST_DERIVATIONS, descend, save_weights, seeded
+from eegreview.detectors.common.options import parse_options
+from eegreview.detectors.common.sampling import sample_pieces
 from eegreview.detectors.contract import Example, FitOptions, Fitted
-from eegreview.detectors.cutoff import best_f1_threshold
-from eegreview.detectors.networks import LEAST_DERIVATIONS, descend, save_weights, seeded
-from eegreview.detectors.options import parse_options
-from eegreview.detectors.sampling import sample_pieces
 from eegreview.detectors.scale_mixture.features import RATE_HZ
 from eegreview.detectors.scale_mixture.model import Design, classify, standardise
 from eegreview.errors import EegReviewError
-from eegreview.recording.model import Progress
+from eegreview.jobs import Progress
 
 _READING_SHARE = 0.8
 _LEAST_SEQUENCES = 500

@@ -10,14 +10,14 @@ import torch
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eegreview.detectors.card import ModelCard
-from eegreview.detectors.networks import check_source, inference, load_weights
+from eegreview.detectors.common.networks import check_source, inference, load_weights
 from eegreview.detectors.scale_mixture.classifiers import Lstm, Rllgmn
 from eegreview.detectors.scale_mixture.features import Extractor
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
+from eegreview.jobs import Progress
 from eegreview.signals.derivation import LONGITUDINAL
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays, Stage
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays, Stage
 
 _CZ_ROWS = [row for row, pair in enumerate(LONGITUDINAL) if "Cz" in pair]
 _GAUSSIAN_FLOOR = 0.01

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegreview.detectors import riemann
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
-from eegreview.signals.source import Source
+from eegreview.detectors.common import riemann
+from eegreview.jobs import Progress
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
 
 BAND_HZ = (2.0, 40.0)
 RATE_HZ = 100

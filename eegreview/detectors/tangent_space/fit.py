@@ -11,21 +11,21 @@ from safetensors.numpy import save
 from sklearn.neural_network import MLPClassifier
 
 from eegreview.detectors.cascade.screening import is_own_reference
-from eegreview.detectors.contract import Example, FitOptions, Fitted
-from eegreview.detectors.operating import (
+from eegreview.detectors.common.calibration import (
     LabelledRows,
     held_out_odds,
     offset_for_background,
     rows_without_some_electrodes,
 )
-from eegreview.detectors.options import parse_options
-from eegreview.detectors.riemann import Covariances
-from eegreview.detectors.sampling import Piece, sample_pieces
+from eegreview.detectors.common.options import parse_options
+from eegreview.detectors.common.riemann import Covariances
+from eegreview.detectors.common.sampling import Piece, sample_pieces
+from eegreview.detectors.contract import Example, FitOptions, Fitted
 from eegreview.detectors.tangent_space import features
 from eegreview.detectors.tangent_space.model import WEIGHTS_FILE, log_odds
 from eegreview.errors import EegReviewError
-from eegreview.recording.model import no_progress
-from eegreview.signals.stage import Arrays
+from eegreview.jobs import no_progress
+from eegreview.signals.stream.stage import Arrays
 
 _BACKGROUND_MARKED = 0.03
 _MIRRORED = np.r_[4:8, 0:4, 12:16, 8:12, 16, 17]

@@ -11,13 +11,13 @@ from scipy.special import expit
 
 from eegreview.detectors.card import ModelCard
 from eegreview.detectors.cascade.screening import SHORTEST_REFERENCE_S, is_own_reference
+from eegreview.detectors.gating import moving_mean
 from eegreview.detectors.tangent_space import features
-from eegreview.detectors.verdict import moving_mean
 from eegreview.errors import AnalysisError
-from eegreview.recording.model import Progress
-from eegreview.signals.chunk import Chunk
-from eegreview.signals.source import Source
-from eegreview.signals.stage import Arrays
+from eegreview.jobs import Progress
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import Arrays
 
 WEIGHTS_FILE = "weights.safetensors"
 _SMOOTHING_S = 5

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from eegreview.errors import AnnotationError
-from eegreview.recording.model import Progress, Recording, no_progress
+from eegreview.jobs import Progress, no_progress
+from eegreview.recording.model import Recording
 
 MOST_ANNOTATIONS = 2_000_000
 MOST_BYTES = 1 << 30

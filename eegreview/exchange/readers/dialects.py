@@ -8,8 +8,8 @@ from eegreview.exchange.readers.context import Context
 from eegreview.exchange.readers.grid import Grid
 from eegreview.exchange.readers.marks import from_text, shifted
 from eegreview.exchange.readers.text import keyword
-from eegreview.exchange.seizure_words import CODES
 from eegreview.review.events import Event
+from eegreview.review.labels import CODES
 
 SZCORE, TUSZ, MNE = "SzCORE", "TUSZ", "MNE"
 

@@ -6,8 +6,8 @@ from datetime import datetime
 
 from eegreview.exchange.cells import decimal
 from eegreview.exchange.readers.context import Context
-from eegreview.exchange.seizure_words import CODES
 from eegreview.review.events import Event, Status
+from eegreview.review.labels import CODES
 
 _DETECTION = re.compile(r"@SeizureDetected\b(?:.*\bp=([01](?:[.,]\d+)?))?", re.IGNORECASE)
 

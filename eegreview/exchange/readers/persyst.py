@@ -8,8 +8,8 @@ import numpy as np
 from eegreview.exchange.readers.context import LATEST_S, Context, quoted
 from eegreview.exchange.readers.marks import from_text
 from eegreview.exchange.readers.text import numbered_lines
-from eegreview.recording.model import Span
 from eegreview.review.events import Event
+from eegreview.timeline.spans import Span
 
 SIGNATURE = re.compile(r"^[ \t]*\[ *(?:comments|fileinfo) *\]", re.IGNORECASE | re.MULTILINE)
 _SECTION = re.compile(r"\[ *([A-Za-z][^\[\]]{0,80}?) *\]")

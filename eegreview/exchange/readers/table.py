@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import chain, repeat
 from pathlib import PureWindowsPath
 
-from eegreview.exchange.cells import counted, unguard
+from eegreview.exchange.cells import unguard
 from eegreview.exchange.readers.columns import Column, Header
 from eegreview.exchange.readers.context import Context, quoted
 from eegreview.exchange.readers.dialects import finish, format_name
@@ -13,8 +13,9 @@ from eegreview.exchange.readers.grid import Grid, Row
 from eegreview.exchange.readers.numbers import Numbers
 from eegreview.exchange.readers.text import keyword
 from eegreview.exchange.readers.times import Times, is_blank
-from eegreview.exchange.seizure_words import seizure_code
 from eegreview.review.events import Event, Status
+from eegreview.review.labels import seizure_code
+from eegreview.words import counted
 
 _MOST_CELLS = 50_000_000
 _STATUSES = {status.value: status for status in Status} | {"unreviewed": Status.CANDIDATE}

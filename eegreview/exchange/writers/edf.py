@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eegreview.exchange.cells import counted, decimal
+from eegreview.exchange.cells import decimal
 from eegreview.exchange.content import Content, mark_text
 from eegreview.exchange.formats import Options, Output
 from eegreview.exchange.writers import edf_header
@@ -28,9 +28,11 @@ from eegreview.exchange.writers.edf_samples import (
     samples_of,
 )
 from eegreview.exchange.writers.losses import changed, not_carried, tally
-from eegreview.recording.edf.reader import SIMULATED_MARK
-from eegreview.recording.model import Progress, Span
+from eegreview.jobs import Progress
+from eegreview.recording.formats.edf.reader import SIMULATED_MARK
 from eegreview.review.events import Event, Status
+from eegreview.timeline.spans import Span
+from eegreview.words import counted
 
 _NO_DATE = datetime(1985, 1, 1)
 _CONTROL = re.compile(r"\r\n|[\x00\x14\x15\r\n]")

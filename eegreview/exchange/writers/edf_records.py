@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from eegreview.errors import RecordingError
 from eegreview.exchange.writers.edf_header import number_field
-from eegreview.recording.edf.reader import EdfRecording
-from eegreview.recording.model import Recording, Span
+from eegreview.recording.formats.edf.reader import EdfRecording
+from eegreview.recording.model import Recording
+from eegreview.timeline.spans import Span
 
 _SHORTEST_RECORD_S = 0.05
 _LONGEST_RECORD_S = 10.0

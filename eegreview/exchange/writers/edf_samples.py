@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from eegreview.exchange.cells import counted
 from eegreview.exchange.writers.edf_header import SignalFields
 from eegreview.exchange.writers.edf_ranges import find_grid, finest, on_grid
 from eegreview.exchange.writers.edf_records import Layout
-from eegreview.recording.datafile import DataFile
-from eegreview.recording.edf.header import Signal
-from eegreview.recording.edf.reader import EdfRecording
-from eegreview.recording.model import Progress, Recording, sample_range
-from eegreview.recording.stored import StoredRecording
+from eegreview.jobs import Progress
+from eegreview.recording.formats.common.datafile import DataFile
+from eegreview.recording.formats.common.stored import StoredRecording
+from eegreview.recording.formats.edf.header import Signal
+from eegreview.recording.formats.edf.reader import EdfRecording
+from eegreview.recording.model import Recording, sample_range
 from eegreview.recording.units import MICROVOLT, microvolts_in
+from eegreview.words import counted
 
 _BLOCK_BYTES = 4 * 2**20
 _ENOUGH_VALUES = 5000

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from eegreview.exchange.cells import counted
 from eegreview.exchange.content import Content
-from eegreview.recording.model import Progress
+from eegreview.jobs import Progress
 from eegreview.review.events import Event, Status
+from eegreview.words import counted
 
 _FIELDS = {
     "comment": "comments",

@@ -7,15 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from eegreview.errors import FileError
-from eegreview.exchange.cells import counted, decimal
+from eegreview.exchange.cells import decimal
 from eegreview.exchange.content import Content, mark_text
 from eegreview.exchange.formats import Options, Output
 from eegreview.exchange.readers.context import Context
 from eegreview.exchange.readers.persyst import comments, section_name, stored_times, true_times
 from eegreview.exchange.readers.text import numbered_lines
 from eegreview.exchange.writers.losses import changed, not_carried, tally, text_writer
-from eegreview.recording.text import decode
+from eegreview.recording.formats.common.text import decode
 from eegreview.review.events import Status
+from eegreview.words import counted
 
 _USUAL_FIELDS = "0,65536"
 _SIGNAL_SECTIONS = ("fileinfo", "channelmap", "sampletimes")

@@ -16,8 +16,9 @@ from eegreview.exchange.content import Content
 from eegreview.exchange.formats import Options, Output
 from eegreview.exchange.readers.workbook import SHEET_ROWS
 from eegreview.exchange.writers.losses import not_carried, tally, text_writer
-from eegreview.recording.model import Progress, Span
+from eegreview.jobs import Progress
 from eegreview.review.events import Event, Status
+from eegreview.timeline.spans import Span
 
 _WIDTHS = {
     "onset": 11,

@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegreview.atomic import write_text
-from eegreview.exchange.cells import counted
 from eegreview.exchange.content import Content
 from eegreview.exchange.formats import Options, Output
 from eegreview.exchange.readers.context import quoted
-from eegreview.exchange.seizure_words import seizures_among, with_seizure_codes
 from eegreview.exchange.writers.losses import not_carried, text_writer
 from eegreview.recording.model import Recording
 from eegreview.review.events import Event, Status
+from eegreview.review.labels import seizures_among, with_seizure_codes
 from eegreview.review.vocabulary import is_seizure
+from eegreview.words import counted
 
 _COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
 

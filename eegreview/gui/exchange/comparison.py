@@ -11,18 +11,17 @@ from PySide6.QtWidgets import QCheckBox, QDockWidget, QGridLayout, QWidget
 
 from eegreview.exchange.agreement import Finding, Outcome, compare, marked_seizures
 from eegreview.exchange.reading import Imported
-from eegreview.exchange.times import day_and_time
-from eegreview.gui.actions import make_button
-from eegreview.gui.exchange.rows import RowTable
-from eegreview.gui.plain import menu_text, plain_label
 from eegreview.gui.session import Session
+from eegreview.gui.widgets.actions import make_button
+from eegreview.gui.widgets.lazy_table import RowTable
+from eegreview.gui.widgets.plain import menu_text, plain_label
 from eegreview.review.events import Event, Status, new_id
 from eegreview.review.review import Review
 from eegreview.review.vocabulary import describe
-from eegreview.signals.clock import format_duration
+from eegreview.timeline.clock import day_and_time, format_duration
 
 if TYPE_CHECKING:
-    from eegreview.gui.main_window import MainWindow
+    from eegreview.gui.app.main_window import MainWindow
     from eegreview.gui.viewer.viewer import Viewer
 
 

@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QFileDialog
 
-from eegreview.gui.actions import make_action
-from eegreview.gui.dialogs import open_dialog
 from eegreview.gui.jobs import ThreadJob
 from eegreview.gui.session import Session
-from eegreview.recording.model import Progress, Recording
+from eegreview.gui.widgets.actions import make_action
+from eegreview.gui.widgets.dialogs import open_dialog
+from eegreview.jobs import Progress
+from eegreview.recording.model import Recording
 from eegreview.review.events import Event
 
 if TYPE_CHECKING:
     from eegreview.exchange.reading import Imported
+    from eegreview.gui.app.main_window import MainWindow
     from eegreview.gui.exchange.comparison import ComparisonDock
-    from eegreview.gui.main_window import MainWindow
     from eegreview.gui.viewer.viewer import Viewer
 
 NOTICE = "annotation files"
@@ -117,6 +118,6 @@ class Controller(QObject):
 def _find(
     recording: Recording, held: tuple[Event, ...], exported: list[str], progress: Progress
 ) -> list[Path]:
-    from eegreview.exchange.adoption import files_to_offer
+    from eegreview.exchange.importing import files_to_offer
 
     return files_to_offer(recording, held, exported, progress)

@@ -7,21 +7,22 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QSpinBox
 
 from eegreview.errors import EegReviewError
-from eegreview.exchange.cells import counted
 from eegreview.exchange.content import review_content
 from eegreview.exchange.export import Export, clips_around, plan_export
 from eegreview.exchange.formats import FORMATS, Format, Options
 from eegreview.exchange.nearby import base_name
-from eegreview.exchange.seizure_words import seizures_among
-from eegreview.gui.exchange.forms import LatestJob, TargetField, button_row, remarks_box
 from eegreview.gui.jobs import run_job
-from eegreview.gui.plain import plain_label, show_message
 from eegreview.gui.session import Session
-from eegreview.recording.model import Progress, Span
+from eegreview.gui.widgets.forms import LatestJob, TargetField, button_row, remarks_box
+from eegreview.gui.widgets.plain import plain_label, show_message
+from eegreview.jobs import Progress
 from eegreview.review.events import Event, Status
+from eegreview.review.labels import seizures_among
+from eegreview.timeline.spans import Span
+from eegreview.words import counted
 
 if TYPE_CHECKING:
-    from eegreview.gui.main_window import MainWindow
+    from eegreview.gui.app.main_window import MainWindow
     from eegreview.gui.viewer.viewer import Viewer
 
 _TAILS = {

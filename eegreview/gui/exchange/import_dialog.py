@@ -7,21 +7,21 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from eegreview.exchange.adoption import Row, adopt
-from eegreview.exchange.cells import counted, decimal
+from eegreview.exchange.cells import decimal
+from eegreview.exchange.importing import Row, adopt
 from eegreview.exchange.readers.context import AmbiguousError, Question
 from eegreview.exchange.reading import Imported, read_annotations
-from eegreview.exchange.seizure_words import seizure_code
-from eegreview.exchange.times import day_and_time
-from eegreview.gui.exchange.forms import LatestJob, button_row, remarks_box
-from eegreview.gui.exchange.rows import RowTable
-from eegreview.gui.plain import plain_label
 from eegreview.gui.queue.model import STATUS_WORDS
 from eegreview.gui.session import Session
-from eegreview.recording.model import Progress
+from eegreview.gui.widgets.forms import LatestJob, button_row, remarks_box
+from eegreview.gui.widgets.lazy_table import RowTable
+from eegreview.gui.widgets.plain import plain_label
+from eegreview.jobs import Progress
 from eegreview.review.events import Status
+from eegreview.review.labels import seizure_code
 from eegreview.review.vocabulary import describe
-from eegreview.signals.clock import format_duration
+from eegreview.timeline.clock import day_and_time, format_duration
+from eegreview.words import counted
 
 _AS = {"Candidates to review": Status.CANDIDATE, "Accepted events": None}
 

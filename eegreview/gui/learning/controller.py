@@ -12,19 +12,19 @@ from eegreview.detectors.few_shot.explanation import change_times_s
 from eegreview.detectors.few_shot.needs import TooLittleError
 from eegreview.detectors.registry import default_name
 from eegreview.errors import EegReviewError
-from eegreview.gui.actions import make_action
 from eegreview.gui.jobs import ProcessJob
 from eegreview.gui.learning.panel import ExplanationPanel
 from eegreview.gui.learning.store import copy_model, explanation_in_use
-from eegreview.gui.plain import show_message
 from eegreview.gui.session import Session
+from eegreview.gui.widgets.actions import make_action
+from eegreview.gui.widgets.plain import show_message
 from eegreview.review.choices import LEARNED
 from eegreview.review.events import Status
 from eegreview.review.vocabulary import is_seizure
-from eegreview.training.within_patient_review import teaching_of
+from eegreview.training.patient.from_review import teaching_of
 
 if TYPE_CHECKING:
-    from eegreview.gui.main_window import MainWindow
+    from eegreview.gui.app.main_window import MainWindow
     from eegreview.gui.viewer.viewer import Viewer
 
 NOTICE = "learning"
@@ -72,7 +72,7 @@ class Controller(QObject):
             return
         setup, self._offered = session.review.setup, True
         self._job = job = ProcessJob(
-            "eegreview.training.within_patient_job:learn_patient",
+            "eegreview.training.patient.job:learn_patient",
             path=str(session.recording.path.absolute()),
             bad=sorted(setup.bad),
             assigned=sorted(setup.assigned.items()),

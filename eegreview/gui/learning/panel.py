@@ -5,10 +5,10 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from eegreview.detectors.few_shot.explanation import Explanation
+from eegreview.gui.drawing.pens import SMALL_PX
 from eegreview.gui.learning.picture import LEGEND, LINES, draw_explanation
-from eegreview.gui.plain import plain_label, plain_tooltip
-from eegreview.gui.theme import colours, theme
-from eegreview.gui.viewer.pens import SMALL_PX
+from eegreview.gui.widgets.plain import plain_label, plain_tooltip
+from eegreview.gui.widgets.theme import colours, theme
 
 TITLE = "What the patient's model looks for"
 

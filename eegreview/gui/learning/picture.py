@@ -7,9 +7,9 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from eegreview.detectors.few_shot.explanation import SHOWN_S, Clue, Explanation
-from eegreview.gui.headmap import draw_head
-from eegreview.gui.theme import Colours
-from eegreview.gui.viewer import pens
+from eegreview.gui.drawing import pens
+from eegreview.gui.drawing.headmap import draw_head
+from eegreview.gui.widgets.theme import Colours
 from eegreview.recording.labels import identify
 
 _ROWS = 5

@@ -9,7 +9,7 @@ from eegreview.detectors.few_shot.explanation import Explanation
 from eegreview.gui.learning.panel import TITLE
 from eegreview.gui.learning.picture import LEGEND, draw_explanation
 from eegreview.gui.learning.store import explanation_in_use
-from eegreview.gui.theme import LIGHT
+from eegreview.gui.widgets.theme import LIGHT
 from eegreview.review.state import ReviewState
 
 

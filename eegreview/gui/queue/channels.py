@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from eegreview.gui.dialogs import open_dialog
-from eegreview.gui.plain import plain_label
+from eegreview.gui.widgets.dialogs import open_dialog
+from eegreview.gui.widgets.plain import plain_label
 
 
 def ask_channels(

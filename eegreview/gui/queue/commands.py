@@ -6,8 +6,6 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from eegreview.exchange.seizure_words import seizure_code
-from eegreview.gui.dialogs import ask_text, open_dialog
 from eegreview.gui.queue.channels import ask_channels
 from eegreview.gui.queue.history import HistoryDialog
 from eegreview.gui.queue.labels import label_from_text
@@ -15,11 +13,13 @@ from eegreview.gui.queue.navigation import Navigation
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
+from eegreview.gui.widgets.dialogs import ask_text, open_dialog
 from eegreview.review import edits
 from eegreview.review.events import Event, Status
+from eegreview.review.labels import seizure_code
 from eegreview.review.review import Review
 from eegreview.review.vocabulary import describe, is_seizure
-from eegreview.signals.runs import runs_of
+from eegreview.timeline.spans import runs_of
 
 _FARTHEST_MERGE_S = 120
 

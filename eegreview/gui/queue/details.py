@@ -6,16 +6,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from eegreview.errors import RecordingError
-from eegreview.gui.plain import plain_label
 from eegreview.gui.queue.history import when_text
 from eegreview.gui.queue.model import STATUS_WORDS
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
+from eegreview.gui.widgets.plain import plain_label
 from eegreview.review.events import Event, Status
 from eegreview.review.evidence import evidence
 from eegreview.review.vocabulary import describe
-from eegreview.signals.clock import format_duration, format_time
 from eegreview.signals.rise import amplitude_rises
+from eegreview.timeline.clock import format_duration, format_time
 
 _NOTABLE_RISE = 1.2
 _HINT = (

@@ -9,7 +9,7 @@ from eegreview.gui.queue.model import STATUS_WORDS
 from eegreview.review.events import Event
 from eegreview.review.journal import Change
 from eegreview.review.vocabulary import describe
-from eegreview.signals.clock import format_time
+from eegreview.timeline.clock import format_time
 
 
 def when_text(stamp: str) -> str:

@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QMenu, QWidget
 
-from eegreview.gui.actions import make_action
-from eegreview.gui.plain import menu_text, plain_label
 from eegreview.gui.preferences import Preferences
+from eegreview.gui.widgets.actions import make_action
+from eegreview.gui.widgets.plain import menu_text, plain_label
 from eegreview.review.vocabulary import SEIZURE_TYPES, describe
 
 LABEL_KEYS = tuple(f"F{number}" for number in range(2, 10))

@@ -7,15 +7,15 @@ from PySide6.QtCore import QPoint
 from PySide6.QtGui import QAction, QCursor
 from PySide6.QtWidgets import QMenu, QWidget
 
-from eegreview.gui.actions import make_action
-from eegreview.gui.dialogs import open_dialog
-from eegreview.gui.plain import menu_text
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.queue.commands import Commands
 from eegreview.gui.queue.labels import LabelKeysDialog, add_seizure_types, own_labels
 from eegreview.gui.queue.model import PEAK, TIME
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
+from eegreview.gui.widgets.actions import make_action
+from eegreview.gui.widgets.dialogs import open_dialog
+from eegreview.gui.widgets.plain import menu_text
 from eegreview.review.events import Status
 from eegreview.review.vocabulary import describe
 

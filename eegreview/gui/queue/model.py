@@ -8,12 +8,12 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QFont
 
-from eegreview.gui.plain import plain_tooltip
-from eegreview.gui.theme import colours
+from eegreview.gui.widgets.plain import plain_tooltip
+from eegreview.gui.widgets.theme import colours
 from eegreview.review.choices import LEARNED
 from eegreview.review.events import Event, Status
 from eegreview.review.vocabulary import describe
-from eegreview.signals.clock import DAY_S, day_number, format_time
+from eegreview.timeline.clock import DAY_S, day_number, format_time
 
 Index = QModelIndex | QPersistentModelIndex
 

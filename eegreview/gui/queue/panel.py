@@ -4,9 +4,9 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPo
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
 
-from eegreview.gui.plain import plain_label
 from eegreview.gui.queue.model import FILTERS, LENGTH, PEAK, STATUS, TIME, QueueModel
 from eegreview.gui.session import Session
+from eegreview.gui.widgets.plain import plain_label
 from eegreview.review.events import Event, Status
 
 _SELECT_ROWS = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows

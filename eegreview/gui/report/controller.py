@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 from shiboken6 import isValid
 
-from eegreview.gui.actions import make_action
-from eegreview.gui.dialogs import open_dialog
 from eegreview.gui.session import Session
+from eegreview.gui.widgets.actions import make_action
+from eegreview.gui.widgets.dialogs import open_dialog
 
 if TYPE_CHECKING:
-    from eegreview.gui.main_window import MainWindow
+    from eegreview.gui.app.main_window import MainWindow
     from eegreview.gui.report.dialog import ReportDialog
     from eegreview.gui.viewer.viewer import Viewer
 

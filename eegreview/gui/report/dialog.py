@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, Q
 
 from eegreview.exchange import anonymity
 from eegreview.exchange.nearby import base_name
-from eegreview.exchange.report import make_report
-from eegreview.gui.exchange.forms import TargetField, button_row
 from eegreview.gui.jobs import run_job
-from eegreview.gui.plain import plain_label
 from eegreview.gui.report.pdf import write_report
 from eegreview.gui.session import Session
+from eegreview.gui.widgets.forms import TargetField, button_row
+from eegreview.gui.widgets.plain import plain_label
+from eegreview.report.content import make_report
 
 if TYPE_CHECKING:
-    from eegreview.gui.main_window import MainWindow
+    from eegreview.gui.app.main_window import MainWindow
     from eegreview.gui.viewer.viewer import Viewer
 
 _KEEP_AFTER_MS = 2000

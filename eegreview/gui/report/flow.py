@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTextLayout, QTextOption
 
-from eegreview.gui.theme import LIGHT
+from eegreview.gui.widgets.theme import LIGHT
 
 MM = 10
 _GAP = 3 * MM

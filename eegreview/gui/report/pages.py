@@ -9,16 +9,16 @@ import numpy as np
 from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QPainter
 
-from eegreview.exchange.report import Report
+from eegreview.gui.drawing.display_options import PageView
+from eegreview.gui.drawing.picture import draw_page, draw_trends
 from eegreview.gui.learning.report import explanation_section
 from eegreview.gui.report.flow import BODY, MM, MUTED, Flow, Sheet, Style, wrapped
-from eegreview.gui.theme import LIGHT
-from eegreview.gui.viewer.picture import draw_page, draw_trends
-from eegreview.gui.viewer.view import PageView
+from eegreview.gui.widgets.theme import LIGHT
+from eegreview.report.content import Report
 from eegreview.review.candidates import current_verdict, overruled_spans
 from eegreview.review.events import Event
 from eegreview.review.vocabulary import describe
-from eegreview.signals.clock import format_date, format_duration
+from eegreview.timeline.clock import format_date, format_duration
 
 _SMALL = Style(7.5, colour=LIGHT.muted)
 _LEAD_IN = 0.2

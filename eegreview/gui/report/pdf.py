@@ -10,15 +10,15 @@ from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 from eegreview.atomic import atomic_path
 from eegreview.detectors.cache import WHOLE_TRENDS, Cache
 from eegreview.detectors.engine import Watcher, analyse
-from eegreview.exchange.report import make_report
 from eegreview.exchange.target import check_target
+from eegreview.gui.drawing.display_options import PageView
 from eegreview.gui.report.flow import MM, Sheet
 from eegreview.gui.report.pages import lay_out
-from eegreview.gui.viewer.view import PageView
-from eegreview.recording.model import Progress, no_progress
+from eegreview.jobs import Progress, no_progress
+from eegreview.report.content import make_report
 from eegreview.review.state import ReviewState
-from eegreview.signals.source import Source
-from eegreview.signals.stage import store_rows
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import store_rows
 from eegreview.signals.trends import TrendStage
 
 _TRENDS_SHARE = 0.5

@@ -10,15 +10,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from eegreview.detectors.contract import Scores
+from eegreview.detectors.gating import tunable
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.detectors.verdict import tunable
-from eegreview.gui.actions import make_action, make_button
-from eegreview.gui.plain import plain_label
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.session import Session
 from eegreview.gui.tuning.histogram import Histogram
 from eegreview.gui.tuning.presets import PresetMenu
 from eegreview.gui.tuning.sliders import DIALS, DialRow
+from eegreview.gui.widgets.actions import make_action, make_button
+from eegreview.gui.widgets.plain import plain_label
 from eegreview.review.tuning import Consequences, consequences, histogram, suggest
 
 _ALWAYS_SHOWN = ("probability", "delta")

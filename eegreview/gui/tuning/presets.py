@@ -8,10 +8,10 @@ from typing import Any
 from PySide6.QtWidgets import QMenu, QWidget
 
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.gui.actions import make_action
-from eegreview.gui.dialogs import ask_text
-from eegreview.gui.plain import menu_text
 from eegreview.gui.preferences import Preferences
+from eegreview.gui.widgets.actions import make_action
+from eegreview.gui.widgets.dialogs import ask_text
+from eegreview.gui.widgets.plain import menu_text
 from eegreview.review.choices import parse_thresholds
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
-from eegreview.gui.plain import plain_label
+from eegreview.gui.widgets.plain import plain_label
 
 
 @dataclass(frozen=True)

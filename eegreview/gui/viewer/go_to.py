@@ -4,9 +4,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout, QWidget
 
 from eegreview.errors import EegReviewError
-from eegreview.gui.plain import plain_label
-from eegreview.gui.viewer.display import Display
-from eegreview.signals.clock import day_number, format_date, format_time, parse_time
+from eegreview.gui.viewer.display_model import Display
+from eegreview.gui.widgets.plain import plain_label
+from eegreview.timeline.clock import day_number, format_date, format_time, parse_time
 
 
 class GoToDialog(QDialog):

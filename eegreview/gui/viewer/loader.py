@@ -1,64 +1,26 @@
 """Preparing pages away from the window's thread, so that a slow disk or a dense page never stalls it."""
 
 import contextlib
-import math
 import threading
 import time
 from collections import deque
-from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage, QPainter
 
 from eegreview.errors import CancelledError, RecordingError
-from eegreview.gui.theme import Colours
-from eegreview.gui.viewer.layer import blank_image
-from eegreview.gui.viewer.paper import Drawn, draw_grid, draw_traces
-from eegreview.gui.viewer.scales import Scaler
-from eegreview.gui.viewer.sheet import Sheet
-from eegreview.gui.viewer.view import PageView
-from eegreview.recording.model import Progress, Recording, no_progress
-from eegreview.signals.page import read_curves
+from eegreview.gui.drawing.cached_image import blank_image
+from eegreview.gui.drawing.frame import Frame, Request, read_rows
+from eegreview.gui.drawing.scales import Scaler
+from eegreview.gui.drawing.traces import Drawn, draw_grid, draw_traces
+from eegreview.recording.model import Recording
 
 _KEPT_PAGES = 3
 _LINGER_S = 1.0
 """The thread ends after this long without work."""
 _WORTH_FINISHING_S = 0.15
 """A superseded page is dropped only once it has run this long, so a held key still shows pages going by."""
-
-
-@dataclass(frozen=True)
-class Request:
-    sheet: Sheet
-    view: PageView
-    clock: datetime | None
-    colours: Colours
-    scale: float
-    """Device pixels to one of the sheet's."""
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """A page that is ready to show. After an ``error`` it has the grid alone."""
-
-    request: Request
-    rows: tuple[Drawn, ...]
-    image: QImage
-    error: Exception | None = None
-    better_sensitivity: float | None = None
-    """On the first page only, where the recording cannot be read at the sensitivity asked for."""
-
-
-def read_rows(
-    recording: Recording, request: Request, scaler: Scaler, progress: Progress = no_progress
-) -> tuple[Drawn, ...]:
-    sheet, filters = request.sheet, request.view.filters
-    columns = math.ceil(sheet.width * request.scale)
-    curves = read_curves(recording, sheet.traces, (sheet.start_s, sheet.stop_s), filters, columns, progress)
-    scales = scaler.scales(sheet, curves, request.view.sensitivity_uv_per_mm, filters.low_cut_hz > 0)
-    return tuple(map(Drawn, curves, scales))
 
 
 class PageLoader(QObject):

@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from eegreview.gui.viewer import pens
-from eegreview.gui.viewer.loader import Frame
+from eegreview.gui.drawing import pens
+from eegreview.gui.drawing.frame import Frame
 from eegreview.signals.montage import Trace
-from eegreview.signals.page import Curve, swing
+from eegreview.signals.page.curves import Curve, swing
 
 
 @dataclass(frozen=True)

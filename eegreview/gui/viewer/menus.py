@@ -11,15 +11,15 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from eegreview.gui.plain import menu_text
-from eegreview.gui.theme import theme_menu
-from eegreview.gui.viewer.display import ROW_CHOICES
+from eegreview.gui.drawing.display_options import recall, stepped
+from eegreview.gui.drawing.scales import step_sensitivity
+from eegreview.gui.drawing.trend_lanes import TRENDS
+from eegreview.gui.viewer.dialogs import Tools
+from eegreview.gui.viewer.display_model import ROW_CHOICES
 from eegreview.gui.viewer.navigator import PAGES_PER_S
-from eegreview.gui.viewer.scales import step_sensitivity
-from eegreview.gui.viewer.settings import Setting, add_setting_menu, page_settings
-from eegreview.gui.viewer.tools import Tools
-from eegreview.gui.viewer.trend_lanes import TRENDS
-from eegreview.gui.viewer.view import recall, stepped
+from eegreview.gui.viewer.toolbar import Setting, add_setting_menu, page_settings
+from eegreview.gui.widgets.plain import menu_text
+from eegreview.gui.widgets.theme import theme_menu
 from eegreview.signals.montage_files import standard_montages
 
 if TYPE_CHECKING:

@@ -6,9 +6,10 @@ from operator import itemgetter
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from eegreview.gui.viewer.canvas import Canvas
-from eegreview.recording.model import Recording, Span
-from eegreview.signals.page import segments_within
+from eegreview.gui.viewer.page_widget import Canvas
+from eegreview.recording.model import Recording
+from eegreview.signals.page.curves import segments_within
+from eegreview.timeline.spans import Span
 
 PAGES_PER_S = (0.25, 0.5, 1, 2, 3, 5, 8, 12, 20)
 _LEAD_IN = 0.2

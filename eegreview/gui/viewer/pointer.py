@@ -11,18 +11,18 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
-from eegreview.gui.plain import plain_tooltip
-from eegreview.gui.viewer.loader import Frame
-from eegreview.gui.viewer.marks import caption
+from eegreview.gui.drawing.frame import Frame
+from eegreview.gui.drawing.geometry import Sheet
+from eegreview.gui.drawing.page_events import caption
 from eegreview.gui.viewer.measure import Measure, draw_measure, nearest_trace
-from eegreview.gui.viewer.scene import Scene
+from eegreview.gui.viewer.overlays import Scene
 from eegreview.gui.viewer.selection import Selection, draw_cursor, draw_moving_edge, draw_selection
-from eegreview.gui.viewer.sheet import Sheet
+from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.review.events import Event, Status
-from eegreview.signals.clock import format_duration, format_time
+from eegreview.timeline.clock import format_duration, format_time
 
 if TYPE_CHECKING:
-    from eegreview.gui.viewer.canvas import Canvas
+    from eegreview.gui.viewer.page_widget import Canvas
 
 _GRAB_PX = 5
 _DRAG_PX = 4

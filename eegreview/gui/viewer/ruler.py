@@ -4,11 +4,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QSlider, QVBoxLayout, QWidget
 
-from eegreview.gui.plain import plain_label
+from eegreview.gui.drawing import pens
+from eegreview.gui.drawing.geometry import NOMINAL_PX_PER_MM
 from eegreview.gui.preferences import Preferences
-from eegreview.gui.theme import colours
-from eegreview.gui.viewer import pens
-from eegreview.gui.viewer.sheet import NOMINAL_PX_PER_MM
+from eegreview.gui.widgets.plain import plain_label
+from eegreview.gui.widgets.theme import colours
 
 _LEAST_PX_PER_MM, _MOST_PX_PER_MM = 1.0, 12.0
 _CARD_MM = 85.6

@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPainter
 
-from eegreview.gui.theme import tint
-from eegreview.gui.viewer import pens
-from eegreview.gui.viewer.loader import Request
-from eegreview.signals.clock import format_duration, format_time
+from eegreview.gui.drawing import pens
+from eegreview.gui.drawing.frame import Request
+from eegreview.gui.widgets.theme import tint
+from eegreview.timeline.clock import format_duration, format_time
 
 
 @dataclass(frozen=True)

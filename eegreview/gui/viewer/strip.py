@@ -7,19 +7,21 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from eegreview.gui.plain import plain_tooltip
-from eegreview.gui.theme import colours, tint
-from eegreview.gui.viewer import columns, event_marks, overlay, pens
-from eegreview.gui.viewer.display import Display
-from eegreview.gui.viewer.layer import Layer
-from eegreview.gui.viewer.margins import draw_time_axis
-from eegreview.gui.viewer.marks import caption
-from eegreview.gui.viewer.scene import Scene
-from eegreview.gui.viewer.sheet import Lane
-from eegreview.gui.viewer.trend_lanes import LEGEND_PX, NAMES_PX, draw_trend_lanes
-from eegreview.recording.model import Span
+from eegreview.gui.drawing import columns, pens
+from eegreview.gui.drawing import score_lanes as overlay
+from eegreview.gui.drawing import strip_events as event_marks
+from eegreview.gui.drawing.axes import draw_time_axis
+from eegreview.gui.drawing.cached_image import Layer
+from eegreview.gui.drawing.geometry import Lane
+from eegreview.gui.drawing.page_events import caption
+from eegreview.gui.drawing.trend_lanes import LEGEND_PX, NAMES_PX, draw_trend_lanes
+from eegreview.gui.viewer.display_model import Display
+from eegreview.gui.viewer.overlays import Scene
+from eegreview.gui.widgets.plain import plain_tooltip
+from eegreview.gui.widgets.theme import colours, tint
 from eegreview.review.events import Event, Status
-from eegreview.signals.clock import format_date, format_duration, format_time
+from eegreview.timeline.clock import format_date, format_duration, format_time
+from eegreview.timeline.spans import Span
 
 _CLOSEST_S = 30.0
 _AXIS_PX = 15

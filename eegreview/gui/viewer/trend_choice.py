@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from eegreview.gui.drawing.trend_lanes import TRENDS
 from eegreview.gui.preferences import Preferences
-from eegreview.gui.viewer.trend_lanes import TRENDS
 
 _LEAST_LANE_PX, _USUAL_LANE_PX = 26, 46
 

@@ -10,27 +10,28 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
 
+from eegreview.gui.drawing.display_options import PAGES_S, SPEEDS_MM_PER_S, PageView, stepped
+from eegreview.gui.drawing.frame import Frame
+from eegreview.gui.drawing.page_events import EventIndex
+from eegreview.gui.drawing.scales import fitting_sensitivity
+from eegreview.gui.drawing.score_lanes import Overlay
 from eegreview.gui.preferences import Preferences
-from eegreview.gui.theme import theme
-from eegreview.gui.viewer.canvas import Canvas
-from eegreview.gui.viewer.display import Display
-from eegreview.gui.viewer.loader import Frame
-from eegreview.gui.viewer.marks import EventIndex
+from eegreview.gui.viewer.display_model import Display
 from eegreview.gui.viewer.menus import Menus
 from eegreview.gui.viewer.navigator import Navigator
-from eegreview.gui.viewer.overlay import Overlay
-from eegreview.gui.viewer.scales import fitting_sensitivity
-from eegreview.gui.viewer.scene import Scene
+from eegreview.gui.viewer.overlays import Scene
+from eegreview.gui.viewer.page_widget import Canvas
 from eegreview.gui.viewer.selection import Selection
-from eegreview.gui.viewer.settings import Controls
 from eegreview.gui.viewer.strip import Strip
+from eegreview.gui.viewer.toolbar import Controls
 from eegreview.gui.viewer.trend_choice import TrendChoice
-from eegreview.gui.viewer.view import PAGES_S, SPEEDS_MM_PER_S, PageView, stepped
-from eegreview.recording.model import ChannelSetup, Recording, Span
+from eegreview.gui.widgets.theme import theme
+from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review.events import Event
+from eegreview.timeline.spans import Span
 
 if TYPE_CHECKING:
-    from eegreview.detectors.verdict import Verdict
+    from eegreview.detectors.gating import Verdict
 
 _COMPACT_BELOW_PX = 800
 _WHEEL_NOTCH = 120

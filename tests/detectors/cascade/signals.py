@@ -6,9 +6,9 @@ import numpy as np
 
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
-from eegreview.recording.simulation.session import LABELS, simulate
 from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
+from eegreview.simulation.course import LABELS, simulate
 from tests.training.builders import example
 
 

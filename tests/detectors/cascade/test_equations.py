@@ -7,14 +7,14 @@ import pytest
 from scipy.stats import zscore
 from sklearn.covariance import oas, shrunk_covariance
 
-from eegreview.detectors import riemann
 from eegreview.detectors.cascade import features, screening
 from eegreview.detectors.cascade.contact import ContactRows
 from eegreview.detectors.cascade.outliers import METHODS
 from eegreview.detectors.cascade.potato import VIEWS, Potato
+from eegreview.detectors.common import riemann
 from eegreview.detectors.tangent_space.features import MARGIN_S, TangentMap, read_covariances
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.stage import run_stage
+from eegreview.signals.stream.stage import run_stage
 from tests.detectors.cascade.signals import everything, random_covariances, simulated, source_of
 
 with warnings.catch_warnings():

@@ -10,17 +10,17 @@ from eegreview.detectors.api import score_source
 from eegreview.detectors.cascade import screening
 from eegreview.detectors.cascade.artifacts import label_artifacts
 from eegreview.detectors.contract import FitOptions, Scores
+from eegreview.detectors.gating import ALL_ELECTRODES, verdict
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.detectors.verdict import ALL_ELECTRODES, verdict
 from eegreview.errors import AnalysisError, EegReviewError
 from eegreview.recording.opening import open_recording
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.source import Source
-from eegreview.signals.stage import run_stage
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import run_stage
+from eegreview.training.evaluation.metrics import auc
 from eegreview.training.fitting import train_model
-from eegreview.training.metrics import auc
 from tests.detectors.cascade.signals import bipolar_source, examples, recording_of, simulated, source_of
 from tests.training.builders import example
 

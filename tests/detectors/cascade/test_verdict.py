@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.thresholds import Thresholds
-from eegreview.detectors.verdict import (
+from eegreview.detectors.gating import (
     ALL_ELECTRODES,
     GENERAL,
     ONE_ELECTRODE,
@@ -13,7 +12,8 @@ from eegreview.detectors.verdict import (
     tunable,
     verdict,
 )
-from eegreview.signals.runs import runs
+from eegreview.detectors.thresholds import Thresholds
+from eegreview.timeline.spans import runs
 
 
 @pytest.fixture

@@ -7,10 +7,10 @@ from scipy.special import logit
 import eegreview
 from eegreview.detectors.consensus.baseline import allow_for_background
 from eegreview.detectors.engine import analyse
+from eegreview.detectors.gating import SCREENING_TRACKS
 from eegreview.detectors.registry import find_model, shipped_folder
-from eegreview.detectors.verdict import SCREENING_TRACKS
 from eegreview.recording.memory import ArrayRecording
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 from tests.training.builders import noise
 
 

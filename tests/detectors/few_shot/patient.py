@@ -11,7 +11,7 @@ from eegreview.detectors.contract import Example
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import Channel
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 
 VERSION_1 = Path(__file__).parent / "data" / "model_v1"
 """This patient's model, as the first release saved it."""

@@ -8,18 +8,18 @@ from eegreview.detectors.api import score_source
 from eegreview.detectors.contract import FitOptions
 from eegreview.detectors.few_shot import forest
 from eegreview.detectors.few_shot.explanation import change_times_s, explanation_of
-from eegreview.detectors.few_shot.lessons import choose_lessons, seconds_of
 from eegreview.detectors.few_shot.model import blend
 from eegreview.detectors.few_shot.needs import Presumed, TooLittleError
 from eegreview.detectors.few_shot.segments import cut_segments
 from eegreview.detectors.few_shot.sources import CHANGE_TRACK, VARIANCE_TRACK
+from eegreview.detectors.few_shot.training_data import choose_lessons, seconds_of
 from eegreview.detectors.few_shot.waveforms import TRACK
 from eegreview.detectors.registry import find_model
 from eegreview.errors import AnalysisError, ModelError
 from eegreview.recording.memory import ArrayRecording
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 from eegreview.training.fitting import train_model
 from tests.detectors.few_shot.patient import VERSION_1, example, samples_uv, source
 

@@ -3,13 +3,13 @@ import pytest
 import torch
 from pyod.models.ecod import ECOD
 
-from eegreview.detectors import ecod
+from eegreview.detectors.common import ecod
+from eegreview.detectors.common.networks import seeded
 from eegreview.detectors.mr_eegwavenet.gate import BAND_HZ, EcodStage, passes
 from eegreview.detectors.mr_eegwavenet.networks import HOP, EegNet, EegWaveNet, MrEegWaveNet
-from eegreview.detectors.networks import seeded
 from eegreview.recording.memory import ArrayRecording
-from eegreview.signals.source import Source
-from eegreview.signals.stage import run_stage
+from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.stage import run_stage
 from tests.training.builders import noise
 
 

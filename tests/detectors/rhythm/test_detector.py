@@ -8,17 +8,17 @@ from eegreview.detectors.api import score_source
 from eegreview.detectors.card import write_card
 from eegreview.detectors.contract import FitOptions
 from eegreview.detectors.registry import find_model
-from eegreview.detectors.rhythm import stock
+from eegreview.detectors.rhythm import training_data as stock
 from eegreview.detectors.rhythm.episodes import make_episodes
 from eegreview.detectors.rhythm.model import save_networks
 from eegreview.errors import AnalysisError, EegReviewError, ModelError
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import ChannelSetup
-from eegreview.recording.simulation.demo import write_simulated
 from eegreview.review.candidates import default_thresholds, find_candidates
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
+from eegreview.simulation.demo import write_simulated
+from eegreview.training.evaluation.metrics import auc
 from eegreview.training.fitting import train_model
-from eegreview.training.metrics import auc
 from tests.training.builders import example, noise
 
 SMALL = {"networks": "2", "episodes": "24", "steps": "40"}

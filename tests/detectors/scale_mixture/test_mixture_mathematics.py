@@ -9,7 +9,7 @@ from eegreview.detectors.scale_mixture.classifiers import Rllgmn
 from eegreview.detectors.scale_mixture.features import Extractor
 from eegreview.detectors.scale_mixture.student import fit_student_t
 from eegreview.recording.memory import ArrayRecording
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 from tests.training.builders import noise
 
 SCALE = np.array([[4.0, 1.0, -0.5], [1.0, 2.0, 0.3], [-0.5, 0.3, 1.0]])

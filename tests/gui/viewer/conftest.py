@@ -3,7 +3,7 @@ import threading
 import pytest
 from PySide6.QtCore import QEvent
 
-from eegreview.gui.theme import DARK, apply_theme, colours
+from eegreview.gui.widgets.theme import DARK, apply_theme, colours
 from tests.gui.viewer.reader import Reader
 from tests.signals.traces import recording_of, scalp_noise
 

@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 
-from eegreview.detectors.verdict import ONE_ELECTRODE, Verdict
+from eegreview.detectors.gating import ONE_ELECTRODE, Verdict
+from eegreview.gui.drawing.scales import Scaler
 from eegreview.gui.preferences import Preferences
-from eegreview.gui.theme import DARK, LIGHT, apply_theme
 from eegreview.gui.viewer import loader
 from eegreview.gui.viewer.ruler import RulerDialog, px_per_mm
-from eegreview.gui.viewer.scales import Scaler
+from eegreview.gui.widgets.theme import DARK, LIGHT, apply_theme
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.signals import trends
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.runs import runs_of
+from eegreview.timeline.spans import runs_of
 from tests.gui.viewer.reader import like, pixels
 from tests.signals.traces import RATE_HZ, recording_of, scalp_noise, sine
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication
 
-from eegreview.gui.viewer.marks import EventIndex
+from eegreview.gui.drawing.page_events import EventIndex
 from eegreview.review.events import Event, Status
 from tests.signals.traces import recording_of, scalp_noise, sine
 

@@ -2,14 +2,15 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
+from eegreview.gui.drawing.display_options import PageView
+from eegreview.gui.montages import channels_dialog
+from eegreview.gui.montages import editor as montage_editor
 from eegreview.gui.preferences import Preferences
-from eegreview.gui.theme import LIGHT
-from eegreview.gui.viewer import channels_dialog, montage_editor
-from eegreview.gui.viewer.view import PageView
+from eegreview.gui.widgets.theme import LIGHT
 from eegreview.recording.model import ChannelSetup
 from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
 from eegreview.signals.montage_files import own_montages
-from eegreview.signals.page_filters import Filters
+from eegreview.signals.page.filters import Filters
 from tests.gui.viewer.reader import like
 from tests.signals.traces import recording_of, scalp_noise, sine
 

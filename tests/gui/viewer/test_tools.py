@@ -5,16 +5,16 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtPrintSupport import QPrintDialog
 
 from eegreview.cli.main import main
-from eegreview.gui.headmap import draw_head
-from eegreview.gui.theme import LIGHT
-from eegreview.gui.viewer.picture import draw_page
-from eegreview.gui.viewer.view import PageView
+from eegreview.gui.drawing.display_options import PageView
+from eegreview.gui.drawing.headmap import draw_head
+from eegreview.gui.drawing.picture import draw_page
+from eegreview.gui.widgets.theme import LIGHT
 from eegreview.recording.opening import open_recording
-from eegreview.recording.simulation.demo import write_simulated
 from eegreview.review.events import Event
 from eegreview.review.review import Review
 from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
-from eegreview.signals.page_filters import Filters
+from eegreview.signals.page.filters import Filters
+from eegreview.simulation.demo import write_simulated
 from tests.gui.viewer.reader import like, pixels
 from tests.signals.traces import RATE_HZ, recording_of, scalp_noise, sine
 

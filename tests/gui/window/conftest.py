@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QEvent
 
 from eegreview.gui import open_window
-from eegreview.recording.simulation.demo import write_simulated
+from eegreview.simulation.demo import write_simulated
 from tests.gui.window.driving import PATIENCE_MS, finish, plant_scores
 
 

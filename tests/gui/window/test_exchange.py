@@ -9,9 +9,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 from eegreview.exchange.reading import read_annotations
-from eegreview.gui.exchange import forms
 from eegreview.gui.exchange.export_dialog import ExportDialog
 from eegreview.gui.exchange.import_dialog import ImportDialog
+from eegreview.gui.widgets import forms
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.review.review import Review

@@ -14,7 +14,7 @@ from eegreview.gui.learning.report import explanation_section
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Status
 from eegreview.review.state import load_state
-from eegreview.signals.source import Source
+from eegreview.signals.stream.input import Source
 from tests.detectors.few_shot.patient import VERSION_1, write_edf
 from tests.gui.window.driving import PATIENCE_MS, plant_scores, press
 

@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QInputDialog, QLabel, QListWidget, QMenu
 
-from eegreview.gui.key_sheet import KeySheet, menu_keys
+from eegreview.gui.app.key_sheet import KeySheet, menu_keys
 from eegreview.gui.queue.history import HistoryDialog
 from eegreview.gui.queue.labels import LabelKeysDialog, add_seizure_types
 from eegreview.gui.queue.model import PEAK

@@ -9,8 +9,8 @@ import pytest
 
 from eegreview.cli.main import main
 from eegreview.detectors.registry import default_name, shipped_folder
-from eegreview.recording.simulation.demo import write_simulated
 from eegreview.review.events import Status
+from eegreview.simulation.demo import write_simulated
 from tests.gui.window.driving import PATIENCE_MS, finish, listed, notices, press
 
 

@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QLabel, QListWidget, QMessageBox
 from eegreview import EegReviewError
 from eegreview.cli.main import main
 from eegreview.gui import open_window
-from eegreview.gui.crash import show_error
+from eegreview.gui.app.crash import show_error
+from eegreview.gui.app.recording_facts import RecordingFacts
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.queue.labels import own_labels
-from eegreview.gui.recording_facts import RecordingFacts
-from eegreview.gui.theme import apply_theme
+from eegreview.gui.widgets.theme import apply_theme
 from eegreview.log import log_path
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Status
@@ -100,7 +100,7 @@ def test_a_review_that_cannot_be_saved_holds_the_window_open(window, path, monke
 
     with monkeypatch.context() as patch:
         patch.setattr(sqlite3, "connect", full)
-        patch.setattr("eegreview.gui.notices.ask", lambda *arguments: None)
+        patch.setattr("eegreview.gui.app.notices.ask", lambda *arguments: None)
         press(window, "N A")
         assert "disk is full" in notices(window) and "NOT SAVED" in window.status.facts.text()
         assert not window.close()

@@ -1,0 +1,1 @@
+"""Detection over folders and clusters, and the worklist that follows from it."""

@@ -1,0 +1,250 @@
+"""The main window. It only wires parts together."""
+
+from __future__ import annotations
+
+import atexit
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from PySide6.QtCore import QByteArray
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWidget
+from shiboken6 import isValid
+
+from eegreview.errors import EegReviewError
+from eegreview.gui.app.about import show_about
+from eegreview.gui.app.application import application_icon
+from eegreview.gui.app.crash import report_errors
+from eegreview.gui.app.features import Features
+from eegreview.gui.app.file_menu import FileMenu
+from eegreview.gui.app.key_sheet import KeySheet
+from eegreview.gui.app.notices import Notices
+from eegreview.gui.app.recording_facts import RecordingFacts
+from eegreview.gui.app.start_page import StartPage
+from eegreview.gui.app.status_bar import StatusBar
+from eegreview.gui.app.workspace import Workspace
+from eegreview.gui.preferences import Preferences
+from eegreview.gui.session import Session
+from eegreview.gui.widgets.actions import make_action
+from eegreview.gui.widgets.banner import Banner
+from eegreview.gui.widgets.dialogs import ask_text, open_dialog
+from eegreview.gui.widgets.plain import show_message
+from eegreview.gui.widgets.theme import apply_theme
+from eegreview.recording.model import Recording
+from eegreview.recording.opening import open_recording
+from eegreview.review.review import login_name
+
+if TYPE_CHECKING:
+    from eegreview.gui.worklist.page import Worklist
+
+_ANNOTATION_SUFFIXES = {".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json", ".eegreview"}
+
+
+class MainWindow(QMainWindow):
+    _open: ClassVar[set[MainWindow]] = set()
+    """Keeps a window alive while it is open, whatever its caller does with it."""
+
+    def __init__(self, detect: bool = True) -> None:
+        super().__init__()
+        report_errors()
+        self.preferences = Preferences()
+        apply_theme(self.preferences.get("theme", "light"))
+        self.workspace: Workspace | None = None
+        self.features: Features | None = None
+        self.worklist: Worklist | None = None
+        self.banner = Banner()
+        self.status = StatusBar(self)
+        self._detect = detect
+        self._page: QWidget | None = None
+        self._menus: list[QMenu] = []
+        self.setStatusBar(self.status)
+        self.setCentralWidget(central := QWidget())
+        self._layout = QVBoxLayout(central)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(0)
+        self._layout.addWidget(self.banner)
+        self._make_menus()
+        self.setWindowIcon(application_icon())
+        self.setAcceptDrops(True)
+        if not self.restoreGeometry(
+            QByteArray.fromBase64(self.preferences.get("window/geometry", "").encode())
+        ):
+            self.resize(self.screen().availableSize())
+        self._show_start_page()
+        if self.preferences.notice:
+            self.banner.show_notice("settings", self.preferences.notice)
+        self._open.add(self)
+
+    @property
+    def reviewer(self) -> str:
+        return self.preferences.get("reviewer", "") or login_name()
+
+    def open_path(self, path: Path) -> None:
+        """Open a recording, or a folder as a worklist. If that fails, what was open stays."""
+        try:
+            if path.is_dir():
+                self._show_worklist(path)
+            else:
+                self.show_recording(open_recording(path))
+        except EegReviewError as error:
+            show_message(self, "The recording cannot be opened", str(error))
+
+    def show_recording(self, recording: Recording) -> None:
+        if not self._may_leave():
+            return
+        session = Session(recording, self.reviewer, self._detect)
+        self._put_away()
+        self.workspace = workspace = Workspace(session, self.preferences, self.status.say)
+        self._notices = Notices(session, self.banner, self._show_facts, workspace)
+        workspace.viewer.read_failed.connect(self._notices.read_failed)
+        self._set_page(workspace)
+        self.addToolBar(workspace.viewer.toolbar)
+        self._menus = [*workspace.viewer.menus, workspace.side.menu, workspace.side.detectors.menu]
+        for menu in self._menus:
+            self.menuBar().insertMenu(self._help.menuAction(), menu)
+        self.features = Features(self, workspace)
+        self.file_menu.follow(
+            recording,
+            [
+                *self.features.file_actions,
+                make_action(workspace, "Save a copy of the review…", self._notices.save_copy),
+                make_action(workspace, "About this recording…", self._show_facts),
+                make_action(workspace, "Close the recording", self.close_recording, "Ctrl+W"),
+            ],
+        )
+        self.status.follow(workspace)
+        simulated = " (simulated)" if recording.simulated else ""
+        self.setWindowTitle(f"{recording.path.name.replace('[*]', '[*][*]')}{simulated} – eegreview")
+        workspace.viewer.setFocus()
+
+    def close_recording(self) -> None:
+        if self._may_leave():
+            self._put_away()
+            self._show_home()
+
+    def createPopupMenu(self) -> QMenu:
+        """The toolbar is not to be hidden by accident."""
+        return QMenu(self)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_leave():
+            event.ignore()
+            return
+        self.preferences.set("window/geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self._put_away()
+        self._drop_worklist()
+        self._open.discard(self)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]:
+            event.acceptProposedAction()
+            if self.features and paths[0].suffix.lower() in _ANNOTATION_SUFFIXES:
+                self.features.exchange.preview(paths[0])
+            else:
+                self.open_path(paths[0])
+
+    def _put_away(self) -> None:
+        if (workspace := self.workspace) is None:
+            return
+        if self.features:
+            self.features.shut_down()
+        workspace.shut_down()
+        workspace.session.recording.close()
+        self.workspace = self.features = None
+        self.file_menu.follow(None)
+        self.status.follow(None)
+        self.banner.clear()
+        for menu in self._menus:
+            self.menuBar().removeAction(menu.menuAction())
+        self.removeToolBar(workspace.viewer.toolbar)
+        workspace.viewer.toolbar.deleteLater()
+        self._set_page(QWidget())
+
+    def _set_page(self, page: QWidget) -> None:
+        if self._page:
+            self._page.hide()
+            self._layout.removeWidget(self._page)
+            if self._page is not self.worklist:
+                self._page.deleteLater()
+        self._page = page
+        self._layout.addWidget(page, 1)
+        page.show()
+
+    def _show_start_page(self) -> None:
+        page = StartPage(self.file_menu.recent)
+        page.open_requested.connect(self.file_menu.ask_file)
+        page.folder_requested.connect(self.file_menu.ask_folder)
+        page.demo_requested.connect(self.file_menu.open_demo)
+        page.recent_chosen.connect(self.open_path)
+        self._set_page(page)
+        self.file_menu.follow(None)
+        self.setWindowTitle("eegreview")
+
+    def _show_worklist(self, folder: Path) -> None:
+        from eegreview.gui.worklist.page import Worklist
+
+        if self._may_leave():
+            self._put_away()
+            self._drop_worklist()
+            self.worklist = Worklist(folder)
+            self.worklist.open_requested.connect(self.open_path)
+            self._show_home()
+
+    def _drop_worklist(self) -> None:
+        if self.worklist:
+            self.worklist.shut_down()
+            self._set_page(QWidget())
+            self.worklist.deleteLater()
+            self.worklist = None
+
+    def _show_home(self) -> None:
+        """What shows without a recording: the worklist if one is open."""
+        if self.worklist is None:
+            self._show_start_page()
+            return
+        self._set_page(self.worklist)
+        self.setWindowTitle("Worklist – eegreview")
+        self.worklist.setFocus()
+
+    def _may_leave(self) -> bool:
+        return self.workspace is None or self._notices.may_close()
+
+    def _show_facts(self) -> None:
+        if self.workspace:
+            open_dialog(RecordingFacts(self, self.workspace.session))
+
+    def _make_menus(self) -> None:
+        self.file_menu = FileMenu(self, self.preferences, self.status.say)
+        self.file_menu.chosen.connect(self.open_path)
+        self.file_menu.addAction(make_action(self, "Reviewer's name…", self._ask_reviewer))
+        self.file_menu.addAction(make_action(self, "Quit", self.close, "Ctrl+Q"))
+        self.menuBar().addMenu(self.file_menu)
+        self._help = self.menuBar().addMenu("&Help")
+        self._help.addAction(
+            make_action(self, "Keys", lambda: open_dialog(KeySheet(self, self.menuBar())), "F1")
+        )
+        self._help.addAction(make_action(self, "About eegreview", partial(show_about, self)))
+
+    def _ask_reviewer(self) -> None:
+        def answer(name: str) -> None:
+            self.preferences.set("reviewer", name.strip())
+            if self.workspace:
+                self.workspace.session.review.reviewer = self.reviewer
+                self.status.refresh()
+
+        ask_text(self, "Reviewer", "Your name, as stored with each decision:", self.reviewer, answer)
+
+
+@atexit.register
+def _close_windows() -> None:
+    """A script may end without closing its window. Workers must stop before the interpreter does."""
+    if QApplication.instance():
+        for window in list(MainWindow._open):
+            if isValid(window):
+                window._put_away()
+                window._drop_worklist()

@@ -1,0 +1,42 @@
+"""The last thing done, how much has been seen, and whether the review is safe."""
+
+from PySide6.QtWidgets import QStatusBar, QWidget
+
+from eegreview.gui.app.workspace import Workspace
+from eegreview.gui.widgets.plain import plain_label, plain_tooltip
+from eegreview.timeline.spans import covered_share
+
+_MESSAGE_MS = 8000
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setSizeGripEnabled(False)
+        self._workspace: Workspace | None = None
+        self.facts = plain_label()
+        self.facts.setContentsMargins(0, 0, 8, 0)
+        self.addPermanentWidget(self.facts)
+
+    def say(self, text: str) -> None:
+        self.showMessage(" ".join(text.split()), _MESSAGE_MS)
+
+    def follow(self, workspace: Workspace | None) -> None:
+        self._workspace = workspace
+        self.clearMessage()
+        if workspace:
+            for signal in (workspace.seen_changed, workspace.session.saved):
+                signal.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        if self._workspace is None:
+            self.facts.clear()
+            return
+        recording, review = self._workspace.session.recording, self._workspace.session.review
+        parts = ["SIMULATED EEG"] if recording.simulated else []
+        parts.append(f"{int(100 * covered_share(review.seen, recording.segments))} % of pages seen")
+        parts.append(f"Reviewer: {review.reviewer[:40]}")
+        parts.append("⚠ NOT SAVED" if review.unsaved else "All decisions saved")
+        self.facts.setText("   ·   ".join(parts))
+        self.facts.setToolTip(plain_tooltip(f"The review is kept in {review.path}"))

@@ -1,0 +1,104 @@
+"""One open recording in the window: wires its session to the viewer and the side panel."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
+from PySide6.QtWidgets import QSplitter
+
+from eegreview.detectors.thresholds import Thresholds
+from eegreview.gui.app.side_panel import SidePanel
+from eegreview.gui.preferences import Preferences
+from eegreview.gui.session import Session
+from eegreview.gui.viewer.viewer import Viewer
+from eegreview.review.events import Event
+
+_LONGEST_READABLE_PAGE_S = 60
+_SHOW_SEEN_MS = 400
+_BEGIN_ANYWAY_MS = 500
+
+
+class Workspace(QSplitter):
+    seen_changed = Signal()
+
+    def __init__(self, session: Session, preferences: Preferences, say: Callable[[str], None]) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        session.setParent(self)
+        self.session = session
+        self._preferences = preferences
+        self.viewer = viewer = Viewer(session.recording, preferences)
+        self.side = SidePanel(session, viewer, preferences, say)
+        self.addWidget(viewer)
+        self.addWidget(self.side)
+        self.setStretchFactor(0, 1)
+        self.setChildrenCollapsible(False)
+        self.setSizes([1000, int(preferences.get("window/side_px", 340))])
+        self.splitterMoved.connect(lambda: preferences.set("window/side_px", self.side.width()))
+        self._seen_timer = QTimer(self, singleShot=True, interval=_SHOW_SEEN_MS)
+        self._seen_timer.timeout.connect(self._show_seen)
+
+        # Background work waits for the first page, but not for one that cannot be drawn.
+        self._begin_timer = QTimer(self, singleShot=True, interval=_BEGIN_ANYWAY_MS)
+        self._begin_timer.timeout.connect(session.begin)
+        self._begin_timer.start()
+
+        queue, commands = self.side.queue, self.side.commands
+        viewer.set_setup(session.review.setup)
+        viewer.set_events(session.events)
+        viewer.go_to(session.review.recall("place_s", 0.0))
+        viewer.page_changed.connect(self._turned)
+        viewer.page_shown.connect(self._shown)
+        viewer.event_clicked.connect(lambda key: queue.set_current(commands.find(key)))
+        viewer.event_resized.connect(commands.resize)
+        viewer.context_requested.connect(self._show_menu)
+        viewer.setup_changed.connect(session.set_setup)
+        viewer.message.connect(say)
+        queue.picked.connect(self._reveal)
+        queue.current_changed.connect(lambda: viewer.set_current(queue.current.id if queue.current else None))
+        queue.finished_typing.connect(viewer.setFocus)
+        session.events_changed.connect(lambda: viewer.set_events(session.events))
+        session.overlay_changed.connect(self._show_overlay)
+        session.setup_changed.connect(lambda: viewer.set_setup(session.review.setup))
+        session.analysis.trends_changed.connect(lambda: viewer.set_trends(session.analysis.trends))
+        session.analysis.message.connect(say)
+
+    def shut_down(self) -> None:
+        self._seen_timer.stop()
+        self._begin_timer.stop()
+        self.viewer.shut_down()
+        self.session.shut_down()
+
+    def _turned(self, start_s: float, stop_s: float) -> None:
+        self.session.remember("place_s", start_s)
+        self.session.analysis.look_at(start_s)
+
+    def _shown(self, start_s: float, stop_s: float) -> None:
+        if self._begin_timer.isActive():
+            self._begin_timer.start(0)
+        if stop_s - start_s <= _LONGEST_READABLE_PAGE_S + 1e-6:
+            self.session.mark_seen(max(0.0, start_s), min(stop_s, self.session.recording.duration_s))
+        if not self._seen_timer.isActive():
+            self._seen_timer.start()
+
+    def _show_seen(self) -> None:
+        self.viewer.set_seen(self.session.review.seen)
+        self.seen_changed.emit()
+
+    def _reveal(self, event: Event) -> None:
+        self.viewer.reveal(event.onset_s, event.stop_s)
+        self.viewer.setFocus()
+
+    def _show_menu(self, time_s: float, event_id: str, at: QPoint) -> None:
+        if event_id:
+            self.side.queue.set_current(self.side.commands.find(event_id))
+        self.side.menu.pop_up(at, time_s)
+
+    def _show_overlay(self) -> None:
+        session = self.session
+        traces = {name: session.verdict(scores).probability for name, scores in session.results.items()}
+        first, screening = next(iter(session.results.values()), None), session.screening
+        self.viewer.set_overlay(
+            traces,
+            (session.choices.thresholds(first) if first else Thresholds()).probability,
+            session.verdict(screening) if screening else None,
+            (session.choices.thresholds(screening) if screening else Thresholds()).delta,
+        )

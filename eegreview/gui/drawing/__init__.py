@@ -1,0 +1,1 @@
+"""Painting pages, lanes and trends, for the screen and for paper alike."""

@@ -1,0 +1,123 @@
+"""What is written around and on a page: labels, the time axis, gaps and the scale bar."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from eegreview.gui.drawing import pens
+from eegreview.gui.drawing.frame import Request
+from eegreview.gui.drawing.geometry import Lane, Sheet
+from eegreview.gui.drawing.scales import at_sensitivity, round_step
+from eegreview.gui.drawing.traces import Drawn, trace_colour
+from eegreview.gui.widgets.theme import Colours, tint
+from eegreview.recording.model import Recording
+from eegreview.signals.montage import Trace
+from eegreview.signals.page.curves import segments_within
+from eegreview.timeline.clock import (
+    DAY_S,
+    day_number,
+    format_date,
+    format_duration,
+    format_time,
+    tick_step_s,
+    ticks_s,
+)
+
+FLAGS_PX = 18
+AXIS_PX = 17
+_LABEL_PX = 13
+
+
+def gutter_px(traces: Sequence[Trace]) -> int:
+    """The width that the labels need, within reason."""
+    widest = max((pens.text_width(trace.label[:60], _LABEL_PX) for trace in traces), default=0.0)
+    return round(min(max(widest + 14, 84), 170))
+
+
+def draw_labels(painter: QPainter, sheet: Sheet, left: float, colours: Colours) -> None:
+    size_px = int(min(max(sheet.row_px - 2, 7), _LABEL_PX))
+    every = math.ceil(size_px / sheet.row_px)
+    for trace, y in list(zip(sheet.traces, sheet.baselines, strict=True))[::every]:
+        colour = colours.muted if trace.bad else trace_colour(trace, colours)
+        rect = QRectF(left + 3, y - 10, sheet.left - left - 10, 20)
+        pens.write(painter, rect, trace.label, colour, pens.RIGHT, size_px)
+
+
+def draw_time_axis(painter: QPainter, lane: Lane, clock: datetime | None, colours: Colours) -> None:
+    step_s = tick_step_s(84 / lane.px_per_s)
+    step_s = max(step_s, 1.0) if lane.length_s >= 3 else step_s
+    rule = QColor(colours.rule)
+    for time_s in ticks_s(clock, lane.start_s, lane.stop_s, step_s):
+        x = math.floor(lane.x(time_s) + 1e-6)
+        text = format_time(clock, time_s, 1 if step_s < 1 else 0)
+        if clock and step_s >= 60:
+            text = text[:-3] if text != "00:00:00" else format_date(clock, time_s + 1).rpartition(" ")[0]
+        elif step_s >= DAY_S / 4:
+            text = f"{round(time_s / 3600)} h"
+        painter.fillRect(QRectF(x, lane.top, 1, 5), rule)
+        if x + 4 + 6.4 * len(text) <= lane.right:
+            pens.write(painter, QRectF(x + 4, lane.top, 130, lane.height), text, colours.muted)
+
+
+def draw_margins(
+    painter: QPainter, recording: Recording, request: Request, rows: Sequence[Drawn], left: float
+) -> None:
+    """Everything but the labels. ``left`` is the outer edge of their gutter."""
+    sheet, colours, clock = request.sheet, request.colours, request.clock
+    axis = sheet.below(AXIS_PX)
+    draw_time_axis(painter, axis, clock, colours)
+    if clock:
+        date = format_date(clock, sheet.start_s)
+    else:
+        date = f"Day {day_number(None, sheet.start_s)}" if recording.duration_s > DAY_S else "Elapsed"
+    pens.write(
+        painter, QRectF(left, axis.top, sheet.left - left - 5, AXIS_PX), date, colours.muted, pens.RIGHT
+    )
+    _draw_gaps(painter, recording, sheet, colours)
+    backing = tint(colours.paper, 0.85)
+    if sheet.row_px >= 11 and any(segments_within(recording, sheet.start_s, sheet.stop_s)):
+        for row, y in zip(rows, sheet.baselines, strict=False):
+            if row.scale.note:
+                top = y - (18 if sheet.row_px >= 30 else 8)
+                pens.plate(painter, QPointF(sheet.left + 1, top), row.scale.note, colours.muted, backing)
+    if any(map(at_sensitivity, sheet.traces)):
+        _draw_scale_bar(painter, sheet, request.view.sensitivity_uv_per_mm, colours)
+
+
+def draw_muscle_warning(painter: QPainter, request: Request) -> None:
+    """Drawn last, so that nothing covers it."""
+    if request.view.filters.remove_muscle:
+        sheet, colours, text = request.sheet, request.colours, "Muscle removed (BSS-CCA)"
+        painter.setPen(QColor(colours.warning))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(sheet.rect.adjusted(0, 0, -1, -1))
+        corner = QPointF(sheet.right - pens.plate_width(text, True), sheet.top - 16)
+        pens.plate(painter, corner, text, colours.paper, QColor(colours.warning), bold=True)
+
+
+def _draw_gaps(painter: QPainter, recording: Recording, sheet: Sheet, colours: Colours) -> None:
+    edges = [edge for span in segments_within(recording, sheet.start_s, sheet.stop_s) for edge in span]
+    for start_s, stop_s in zip([sheet.start_s, *edges[1::2]], [*edges[::2], sheet.stop_s], strict=True):
+        if stop_s - start_s > 1e-6:
+            rect = sheet.span_rect(start_s, stop_s)
+            painter.fillRect(rect, tint(colours.muted, 0.14))
+            if rect.width() > 150:
+                text = "End of the recording" if start_s >= recording.duration_s else "Not recorded"
+                pens.write(painter, rect, text, colours.muted, pens.CENTRE, _LABEL_PX)
+
+
+def _draw_scale_bar(painter: QPainter, sheet: Sheet, sensitivity: float, colours: Colours) -> None:
+    px_per_uv = sheet.px_per_mm / sensitivity
+    height_uv, length_s = round_step(22 / px_per_uv), tick_step_s(46 / sheet.px_per_s)
+    length_s = max(length_s, 1.0) if sheet.px_per_s < 200 else length_s
+    height, width = round(height_uv * px_per_uv), round(length_s * sheet.px_per_s)
+    right, bottom = math.floor(sheet.right) - 6, math.floor(sheet.bottom) - 3
+    text = f"{format_duration(length_s)}, {height_uv:g} µV"
+    corner = QPointF(right - 2 - pens.plate_width(text), bottom - 17)
+    pens.plate(painter, corner, text, colours.ink, tint(colours.paper, 0.85))
+    ink = QColor(colours.ink)
+    painter.fillRect(QRectF(right - width, bottom - 2, width, 2), ink)
+    painter.fillRect(QRectF(right - 2, bottom - height, 2, height), ink)

@@ -1,0 +1,129 @@
+"""Events on a page. Status shows in the words on the flag, its outline and the line of the edges."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from eegreview.gui.drawing import pens
+from eegreview.gui.drawing.axes import FLAGS_PX
+from eegreview.gui.drawing.geometry import Sheet
+from eegreview.gui.widgets.theme import Colours, tint
+from eegreview.review.events import Event, Status
+from eegreview.review.vocabulary import describe
+
+_MOST_ON_A_PAGE = 150
+_CODES = {status: code for code, status in enumerate(Status)}
+_EDGES = {Status.ACCEPTED: Qt.PenStyle.SolidLine, Status.CANDIDATE: Qt.PenStyle.DashLine}
+_FILLS = {Status.ACCEPTED: 0.07, Status.CANDIDATE: 0.08}
+_ORDER = (Status.ACCEPTED, Status.CANDIDATE, Status.REJECTED, Status.OVERRULED, Status.NOTE)
+
+
+class EventIndex:
+    """Events with their times in arrays, so that a page finds its own at once among very many."""
+
+    def __init__(self, events: Sequence[Event] = ()) -> None:
+        self.events = tuple(events)
+        self.onsets_s = np.array([event.onset_s for event in self.events], float)
+        self.stops_s = self.onsets_s + np.array([event.duration_s for event in self.events], float)
+        self._statuses = np.array([_CODES[event.status] for event in self.events], np.int8)
+
+    def having(self, status: Status) -> np.ndarray:
+        return self._statuses == _CODES[status]
+
+    def within(self, start_s: float, stop_s: float) -> list[Event]:
+        """Of more than a page can show, notes are thinned out first."""
+        touching = (self.onsets_s < stop_s) & ((self.stops_s > start_s) | (self.onsets_s >= start_s))
+        found = np.flatnonzero(touching)
+        if len(found) > _MOST_ON_A_PAGE:
+            is_note = self.having(Status.NOTE)[found]
+            notes = found[is_note]
+            found = np.concatenate([found[~is_note], notes[:: len(notes) // _MOST_ON_A_PAGE + 1]])
+        return [self.events[at] for at in found]
+
+
+def caption(event: Event) -> str:
+    if event.status is Status.NOTE:
+        return " ".join(event.label.split())
+    if event.status is Status.OVERRULED:
+        return "Artifact overruled"
+    text = f"{event.status.capitalize()}: {describe(event.label)}"
+    if event.status is Status.CANDIDATE and event.probability is not None:
+        text += f" ({event.probability:.2f})"
+    return " ".join(f"{text} – {event.comment}".split()) if event.comment else text
+
+
+def draw_events(
+    painter: QPainter, sheet: Sheet, events: Sequence[Event], colours: Colours, current_id: str | None = None
+) -> None:
+    """The current event has heavier edges, with handles."""
+    ranked = sorted(events, key=lambda event: (event.id != current_id, _ORDER.index(event.status)))
+    for event in reversed(ranked):
+        _draw_span(painter, sheet, event, colours, event.id == current_id)
+    taken: list[QRectF] = []
+    for event in ranked:
+        if rect := _place_flag(sheet, event, taken):
+            taken.append(rect)
+            _draw_flag(painter, rect, event, colours)
+
+
+def draw_compared(painter: QPainter, sheet: Sheet, events: Sequence[Event], colours: Colours) -> None:
+    """A second reader's events: bars along the foot of the page, where they are not taken for one's own."""
+    for event in events:
+        span = sheet.span_rect(event.onset_s, event.stop_s)
+        bar = QRectF(span.left(), sheet.bottom - 15, max(span.width(), 3), 15)
+        painter.fillRect(bar, QColor(colours.accent))
+        if bar.width() > 40:
+            pens.write(painter, bar.adjusted(4, 0, -2, 0), f"Second reader – {caption(event)}", colours.paper)
+
+
+def _draw_span(painter: QPainter, sheet: Sheet, event: Event, colours: Colours, current: bool) -> None:
+    colour = colours.status(event.status)
+    rows = sheet.rows_of(event.channels) if event.channels else None
+    if fill := _FILLS.get(event.status):
+        if rows is not None:
+            painter.fillRect(sheet.span_rect(event.onset_s, event.stop_s), tint(colour, fill / 3))
+        for rect in sheet.row_rects(event.onset_s, event.stop_s, rows):
+            painter.fillRect(rect, tint(colour, fill * (1 if rows is None else 1.4)))
+    span = sheet.span_rect(event.onset_s, event.stop_s)
+    painter.fillRect(QRectF(span.left(), sheet.top - 2, span.width(), 2), QColor(colour))
+    style = _EDGES.get(event.status, Qt.PenStyle.DotLine)
+    for time_s in {event.onset_s, event.stop_s}:
+        if sheet.start_s <= time_s <= sheet.stop_s:
+            x = min(round(sheet.x(time_s)), sheet.right - 1)
+            for shift in (0, -1) if current else (0,):
+                pens.line(painter, (x + shift, sheet.top), (x + shift, sheet.bottom - 1), colour, style)
+            if current and event.status is not Status.NOTE:
+                _draw_handle(painter, x, sheet.top + sheet.height / 2, colour, colours)
+
+
+def _draw_handle(painter: QPainter, x: float, y: float, colour: str, colours: Colours) -> None:
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(colour), 1.5))
+    painter.setBrush(QColor(colours.paper))
+    painter.drawRoundedRect(QRectF(x - 3.5, y - 14, 7, 28), 3, 3)
+    painter.restore()
+
+
+def _place_flag(sheet: Sheet, event: Event, taken: Sequence[QRectF]) -> QRectF | None:
+    """Above the page where there is room, else in one of two rows under its top."""
+    width = min(pens.plate_width(caption(event)[:120]) + 2, 420, sheet.width)
+    left = min(max(round(sheet.x(event.onset_s)), sheet.left), sheet.right - width)
+    for level in range(3):
+        rect = QRectF(left, sheet.top + (level - 1) * FLAGS_PX + 1, width, FLAGS_PX - 1)
+        if not any(rect.intersects(other) for other in taken):
+            return rect
+    return None
+
+
+def _draw_flag(painter: QPainter, rect: QRectF, event: Event, colours: Colours) -> None:
+    colour = colours.status(event.status)
+    solid = event.status is Status.ACCEPTED
+    painter.fillRect(rect, QColor(colour if solid else colours.paper))
+    if not solid:
+        painter.setPen(QColor(colour if event.status is Status.CANDIDATE else tint(colour, 0.45)))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(rect.adjusted(0, 0, -1, -1))
+    pens.write(painter, rect.adjusted(5, 0, -4, -1), caption(event), colours.paper if solid else colour)

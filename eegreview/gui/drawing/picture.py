@@ -1,0 +1,131 @@
+"""A page or the trends on any surface: for pictures, the printer and the report. Always dark ink on white."""
+
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QRect, QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from eegreview.gui.drawing import pens
+from eegreview.gui.drawing import score_lanes as overlay
+from eegreview.gui.drawing import strip_events as event_marks
+from eegreview.gui.drawing.axes import (
+    AXIS_PX,
+    FLAGS_PX,
+    draw_labels,
+    draw_margins,
+    draw_muscle_warning,
+    draw_time_axis,
+    gutter_px,
+)
+from eegreview.gui.drawing.display_options import PageView
+from eegreview.gui.drawing.frame import Request, read_rows
+from eegreview.gui.drawing.geometry import NOMINAL_PX_PER_MM, Lane, Sheet
+from eegreview.gui.drawing.page_events import EventIndex, draw_events
+from eegreview.gui.drawing.scales import Scaler, fitting_sensitivity
+from eegreview.gui.drawing.traces import draw_grid, draw_traces
+from eegreview.gui.drawing.trend_lanes import LEGEND_PX, NAMES_PX, TRENDS, draw_trend_lanes
+from eegreview.gui.widgets.theme import LIGHT
+from eegreview.jobs import Progress, no_progress
+from eegreview.recording.model import ChannelSetup, Recording
+from eegreview.review.events import Event
+from eegreview.signals.montage import Headbox
+
+_CAPTION_PX = 18
+_UNITS_PER_MM = 4.4
+"""Lettering on paper is a little smaller than on a screen."""
+_USUAL_VIEW, _NO_SETUP = PageView(), ChannelSetup()
+
+
+@contextlib.contextmanager
+def _in_units(painter: QPainter, rect: QRect | QRectF, px_per_mm: float) -> Iterator[tuple[int, int]]:
+    """Scale the painter so that sizes meant for a screen suit the surface; gives the width and height."""
+    scale = px_per_mm / _UNITS_PER_MM
+    painter.save()
+    try:
+        painter.fillRect(rect, QColor(LIGHT.paper))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.translate(rect.left(), rect.top())
+        painter.scale(scale, scale)
+        yield int(rect.width() / scale), int(rect.height() / scale)
+    finally:
+        painter.restore()
+
+
+def draw_page(
+    painter: QPainter,
+    rect: QRect | QRectF,
+    recording: Recording,
+    start_s: float,
+    view: PageView = _USUAL_VIEW,
+    events: Sequence[Event] = (),
+    setup: ChannelSetup = _NO_SETUP,
+    px_per_mm: float = NOMINAL_PX_PER_MM,
+    *,
+    fit: bool = False,
+    progress: Progress = no_progress,
+) -> None:
+    """Labels, traces, events and time axis, over a line that states montage, scales and filters.
+
+    ``px_per_mm`` is in the painter's units. With ``fit``, traces too tall to read are made smaller.
+    """
+    headbox = Headbox(recording.channels, setup)
+    traces = view.traces(headbox)
+    with _in_units(painter, rect, px_per_mm) as (width, height):
+        left = gutter_px(traces)
+        plot = left, FLAGS_PX, max(20, width - left), max(20, height - FLAGS_PX - AXIS_PX - _CAPTION_PX)
+        sheet = Sheet(*plot, start_s, view.length_s(plot[2] / _UNITS_PER_MM), traces, _UNITS_PER_MM)
+        request = Request(sheet, view, None if view.elapsed else recording.start, LIGHT, scale=2.0)
+        scaler = Scaler(recording)
+        rows = read_rows(recording, request, scaler, progress)
+        curves, sensitivity = [row.curve for row in rows], view.sensitivity_uv_per_mm
+        if fit:
+            sensitivity = max(sensitivity, fitting_sensitivity(sheet, curves, rows_tall=2.2) or 0)
+        elif view.montage is None:
+            sensitivity = scaler.opening_sensitivity(sheet, curves, sensitivity)
+        if sensitivity != view.sensitivity_uv_per_mm:
+            request = replace(request, view=replace(view, sensitivity_uv_per_mm=sensitivity))
+            rows = read_rows(recording, request, scaler, progress)
+        draw_grid(painter, sheet, request.clock, LIGHT)
+        draw_traces(painter, sheet, rows, LIGHT)
+        draw_labels(painter, sheet, 0, LIGHT)
+        draw_margins(painter, recording, request, rows, 0)
+        draw_events(painter, sheet, EventIndex(events).within(sheet.start_s, sheet.stop_s), LIGHT)
+        draw_muscle_warning(painter, request)
+        speed = sheet.px_per_s / _UNITS_PER_MM
+        caption = f"{view.montage_on(headbox).name}, {sensitivity:g} µV/mm, {speed:.3g} mm/s, negative up"
+        caption = f"{caption}; {view.filters.describe()}" + ("; SIMULATED EEG" if recording.simulated else "")
+        line = QRectF(left, sheet.bottom + AXIS_PX, sheet.width, _CAPTION_PX)
+        pens.write(painter, line, caption if traces else "There are no traces to show.", LIGHT.ink)
+
+
+def draw_trends(
+    painter: QPainter,
+    rect: QRect | QRectF,
+    recording: Recording,
+    tracks: Mapping[str, np.ndarray],
+    events: Sequence[Event] = (),
+    probability: np.ndarray | None = None,
+    threshold: float | None = None,
+    px_per_mm: float = NOMINAL_PX_PER_MM,
+    *,
+    elapsed: bool = False,
+) -> None:
+    """The whole recording: its events, the probability if there is one, and all six trends."""
+    with _in_units(painter, rect, px_per_mm) as (width, height):
+        first = lane = Lane(
+            NAMES_PX, 0, width - NAMES_PX - LEGEND_PX, 16, 0.0, max(recording.duration_s, 1.0)
+        )
+        pens.write(painter, QRectF(4, 0, NAMES_PX, lane.height), "Events", LIGHT.ink)
+        event_marks.draw_event_marks(painter, lane, EventIndex(events), LIGHT)
+        event_marks.draw_key(painter, lane, {event.status for event in events}, LIGHT)
+        if probability is not None:
+            lane = lane.below(36, 2)
+            pens.write(painter, QRectF(4, lane.top, NAMES_PX, lane.height), "Probability", LIGHT.ink)
+            overlay.draw_probability(painter, lane, overlay.Overlay({"": probability}, threshold), LIGHT)
+        area = lane.below((height - AXIS_PX - lane.bottom) // len(TRENDS) * len(TRENDS))
+        draw_trend_lanes(painter, area, tracks, tuple(TRENDS), LIGHT)
+        event_marks.draw_gaps(painter, first.below(area.bottom - first.bottom), recording, LIGHT)
+        draw_time_axis(painter, area.below(AXIS_PX), None if elapsed else recording.start, LIGHT)

@@ -1,0 +1,119 @@
+"""One page on a sheet of its own: saved as a picture or a PDF, or printed."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QMarginsF, QRectF
+from PySide6.QtGui import QImage, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPdfWriter
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from eegreview.atomic import atomic_path
+from eegreview.errors import EegReviewError, FileError
+from eegreview.exchange.target import check_target
+from eegreview.gui.drawing.display_options import PageView
+from eegreview.gui.drawing.picture import draw_page
+from eegreview.gui.preferences import Preferences
+from eegreview.jobs import Progress, no_progress
+from eegreview.recording.model import ChannelSetup, Recording
+from eegreview.review.events import Event
+
+_PICTURE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
+SUFFIXES = (*_PICTURE_FORMATS, ".pdf")
+_PICTURE_PX = (1920, 1080)
+_PICTURE_PX_PER_MM = 4.4
+_FILTERS = {"PNG picture (*.png)": ".png", "PDF (*.pdf)": ".pdf", "JPEG picture (*.jpg)": ".jpg"}
+
+
+@dataclass(frozen=True)
+class PrintedPage:
+    recording: Recording
+    start_s: float
+    view: PageView = field(default_factory=PageView)
+    events: tuple[Event, ...] = ()
+    setup: ChannelSetup = field(default_factory=ChannelSetup)
+
+    def draw(self, painter: QPainter, rect: QRectF, px_per_mm: float, progress: Progress) -> None:
+        recording, start_s = self.recording, self.start_s
+        draw_page(
+            painter,
+            rect,
+            recording,
+            start_s,
+            self.view,
+            self.events,
+            self.setup,
+            px_per_mm,
+            progress=progress,
+        )
+
+
+def save_page(page: PrintedPage, path: Path, progress: Progress = no_progress) -> Path:
+    """As PNG, JPEG or PDF, by the ending of ``path``."""
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise FileError(path, "a page is saved as .png, .jpg or .pdf")
+    check_target(path, page.recording)
+    content = QBuffer()
+    content.open(QBuffer.OpenModeFlag.WriteOnly)
+    if suffix == ".pdf":
+        writer = QPdfWriter(content)
+        writer.setCreator("eegreview")
+        writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+        _set_up_sheet(writer)
+        draw_on_sheet(page, writer, progress)
+    else:
+        _picture(page, progress).save(content, _PICTURE_FORMATS[suffix], 95 if suffix != ".png" else -1)  # type: ignore[call-overload]
+    with atomic_path(path) as temporary:
+        temporary.write_bytes(content.data().data())
+    return path
+
+
+def draw_on_sheet(page: PrintedPage, sheet: QPagedPaintDevice, progress: Progress = no_progress) -> None:
+    painter = QPainter()
+    if not painter.begin(sheet):
+        raise EegReviewError("The printer did not accept the page.")
+    try:
+        page.draw(painter, QRectF(0, 0, sheet.width(), sheet.height()), sheet.logicalDpiX() / 25.4, progress)
+    finally:
+        painter.end()
+
+
+def print_page(parent: QWidget, page: PrintedPage) -> None:
+    from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setDocName("EEG page")
+    _set_up_sheet(printer)
+    dialog = QPrintDialog(printer, parent)
+    accepted = dialog.exec()
+    dialog.deleteLater()
+    if accepted:
+        draw_on_sheet(page, printer)
+
+
+def ask_where_to_save(parent: QWidget, page: PrintedPage, preferences: Preferences) -> Path | None:
+    folder = Path(preferences.get("viewer.picture_folder", str(page.recording.path.parent)))
+    proposed = folder / f"{page.recording.path.stem}_{page.start_s:.0f}s.png"
+    name, chosen = QFileDialog.getSaveFileName(parent, "Save this page", str(proposed), ";;".join(_FILTERS))
+    if not name:
+        return None
+    path = Path(name)
+    preferences.set("viewer.picture_folder", str(path.parent))
+    # A name with an ending added must not replace a file that the dialog did not ask about.
+    completed = path.with_name(path.name + _FILTERS.get(chosen, ".png"))
+    return path if path.suffix.lower() in SUFFIXES or completed.exists() else completed
+
+
+def _set_up_sheet(sheet: QPagedPaintDevice) -> None:
+    sheet.setPageOrientation(QPageLayout.Orientation.Landscape)
+    sheet.setPageMargins(QMarginsF(10, 10, 10, 10), QPageLayout.Unit.Millimeter)
+
+
+def _picture(page: PrintedPage, progress: Progress) -> QImage:
+    image = QImage(*_PICTURE_PX, QImage.Format.Format_RGB32)
+    image.fill("white")
+    with QPainter(image) as painter:
+        page.draw(painter, QRectF(image.rect()).adjusted(6, 8, -12, -6), _PICTURE_PX_PER_MM, progress)
+    image.setDotsPerMeterX(round(1000 * _PICTURE_PX_PER_MM))
+    image.setDotsPerMeterY(round(1000 * _PICTURE_PX_PER_MM))
+    return image

@@ -1,0 +1,155 @@
+"""What the detectors say, drawn in lanes under a page and along the whole recording."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from eegreview.gui.drawing import columns, pens
+from eegreview.gui.drawing.geometry import Lane, Sheet
+from eegreview.gui.widgets.theme import Colours, tint
+from eegreview.signals.derivation import ELECTRODES
+
+if TYPE_CHECKING:
+    from eegreview.detectors.gating import Verdict
+
+_ANOMALY_FROM_SD, _ANOMALY_TO_SD = -1.5, 4.0
+_NOTHING = np.empty(0, np.float32)
+
+
+@dataclass(frozen=True)
+class Artifact:
+    start_s: int
+    stop_s: int
+    reason: str
+    electrode: str
+
+    @property
+    def text(self) -> str:
+        return f"{self.electrode} – {self.reason}" if self.electrode else self.reason
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    traces: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Probabilities by detector; the first is the chosen one."""
+    threshold: float | None = None
+    verdict: Verdict | None = None
+    delta: float = 1.0
+
+    @property
+    def probability(self) -> np.ndarray:
+        return next(iter(self.traces.values()), _NOTHING)
+
+    @property
+    def anomaly(self) -> np.ndarray:
+        return _NOTHING if not self.verdict or self.verdict.anomaly is None else self.verdict.anomaly
+
+    @property
+    def artifact(self) -> np.ndarray:
+        return _NOTHING if not self.verdict or self.verdict.artifact is None else self.verdict.artifact
+
+    @property
+    def screened(self) -> bool:
+        """Whether the lanes of anomaly and artifacts are wanted. Until scores come, room is kept for them."""
+        return not self.traces or len(self.anomaly) > 0
+
+    def artifacts(self, start_s: float, stop_s: float) -> list[Artifact]:
+        first, stop = max(0, math.floor(start_s)), max(0, math.ceil(stop_s))
+        reasons = self.artifact[first:stop].astype(int)
+        if not self.verdict or not reasons.any():
+            return []
+        from eegreview.detectors.gating import ARTIFACT_REASONS
+
+        named = self.verdict.artifact_channel
+        channels = np.full(len(reasons), -1) if named is None else named[first:stop]
+        edges = [0, *(np.flatnonzero(np.diff(reasons) | np.diff(channels)) + 1).tolist(), len(reasons)]
+        return [
+            Artifact(first + at, first + end, ARTIFACT_REASONS[reasons[at]], (*ELECTRODES, "")[channels[at]])
+            for at, end in pairwise(edges)
+            if reasons[at]
+        ]
+
+    def describe(self, time_s: float) -> list[str]:
+        """The figures of one second, as the lines of a tooltip."""
+
+        def at(values: np.ndarray) -> float:
+            return float(values[int(time_s)]) if 0 <= time_s < len(values) else math.nan
+
+        lines = []
+        for name, values in self.traces.items():
+            value = at(values)
+            lines.append(f"{name}: {'not analysed' if math.isnan(value) else f'{value:.2f}'}")
+        if not math.isnan(anomaly := at(self.anomaly)):
+            lines.append(f"Anomaly: {anomaly:.1f} SD (limit {self.delta:g})")
+        found = self.artifacts(math.floor(time_s), math.floor(time_s) + 1)
+        return lines + [f"Artifact: {artifact.text}" for artifact in found]
+
+
+def draw_probability(painter: QPainter, lane: Lane, overlay: Overlay, colours: Colours) -> None:
+    heights = columns.peaks(overlay.probability, lane)
+    _draw_against_limit(painter, lane, heights, overlay.threshold, colours.candidate, colours, "Not analysed")
+    x = lane.left + np.arange(len(heights)) + 0.5
+    for values, colour in zip(list(overlay.traces.values())[1:], colours.series, strict=False):
+        painter.setPen(QPen(QColor(colour), 0))
+        for piece in pens.polylines(x, lane.bottom - 1 - columns.peaks(values, lane) * (lane.height - 1)):
+            painter.drawPolyline(piece)
+
+
+def draw_detector_names(painter: QPainter, lane: Lane, overlay: Overlay, colours: Colours) -> None:
+    """The key to the probability lane, when it compares detectors."""
+    x = lane.left + 2
+    for name, colour in zip(overlay.traces, (colours.candidate, *colours.series), strict=False):
+        if len(overlay.traces) > 1:
+            pens.plate(painter, QPointF(x, lane.top), name, colour, tint(colours.paper, 0.8))
+            x += pens.plate_width(name)
+
+
+def draw_anomaly(painter: QPainter, lane: Lane, overlay: Overlay, colours: Colours) -> None:
+    extent = max(_ANOMALY_TO_SD, overlay.delta + 1) - _ANOMALY_FROM_SD
+    heights = (columns.peaks(overlay.anomaly, lane) - _ANOMALY_FROM_SD) / extent
+    limit = (overlay.delta - _ANOMALY_FROM_SD) / extent if len(overlay.anomaly) else None
+    _draw_against_limit(painter, lane, heights, limit, colours.accent, colours)
+
+
+def draw_artifacts(painter: QPainter, lane: Lane, overlay: Overlay, colours: Colours, named: bool) -> None:
+    marked = columns.peaks(overlay.artifact, lane) > 0
+    columns.draw_unknown(painter, lane, np.isnan(columns.peaks(overlay.anomaly, lane)) & ~marked, colours)
+    columns.fill_columns(painter, lane, marked, QColor(colours.artifact))
+    for artifact in overlay.artifacts(lane.start_s, lane.stop_s) if named else ():
+        rect = lane.span_rect(artifact.start_s, artifact.stop_s)
+        if rect.width() > 28:
+            pens.write(painter, rect.adjusted(4, 0, -2, 0), artifact.text, colours.paper)
+
+
+def shade_artifacts(painter: QPainter, sheet: Sheet, overlay: Overlay, colours: Colours) -> None:
+    """A light veil over the rows concerned. It hides no signal."""
+    for artifact in overlay.artifacts(sheet.start_s, sheet.stop_s):
+        rows = sheet.rows_of([artifact.electrode]) if artifact.electrode else None
+        for rect in sheet.row_rects(artifact.start_s, artifact.stop_s, rows):
+            painter.fillRect(rect, tint(colours.muted, 0.09 if rows is None else 0.16))
+
+
+def _draw_against_limit(
+    painter: QPainter,
+    lane: Lane,
+    heights: np.ndarray,
+    limit: float | None,
+    colour: str,
+    colours: Colours,
+    unknown: str = "",
+) -> None:
+    columns.draw_unknown(painter, lane, np.isnan(heights), colours, unknown)
+    above = heights >= (np.inf if limit is None else limit)
+    columns.draw_bars(painter, lane, 0.0, np.where(above, np.nan, heights), tint(colours.muted, 0.42))
+    columns.draw_bars(painter, lane, 0.0, np.where(above, heights, np.nan), tint(colour, 0.72))
+    if limit is not None:
+        y = round(lane.bottom - 1 - min(max(limit, 0.0), 1.0) * (lane.height - 1))
+        pens.line(painter, (lane.left, y), (lane.right, y), tint(colours.ink, 0.5), Qt.PenStyle.DashLine)

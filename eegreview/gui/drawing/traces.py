@@ -1,0 +1,129 @@
+"""The grid and the traces of a page. It draws no text, and may run on any thread."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import groupby, repeat
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen
+
+from eegreview.gui.drawing.geometry import Sheet
+from eegreview.gui.drawing.pens import device_scale, polygon, polylines
+from eegreview.gui.drawing.scales import Scale
+from eegreview.gui.widgets.theme import Colours
+from eegreview.recording.model import Kind
+from eegreview.signals.montage import Trace
+from eegreview.signals.page.curves import Curve
+from eegreview.timeline.clock import tick_step_s, ticks_s
+
+_PRINTED_PEN_PX = 0.55
+_SMOTHERING_ROWS = 2.0
+"""The ink at which a trace hides others."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """A trace as it lies on the page."""
+
+    curve: Curve
+    scale: Scale
+
+
+class _Line(NamedTuple):
+    row: int
+    x: np.ndarray
+    y: np.ndarray
+    whole: bool
+    ink: float
+    """The length of line in each pixel column."""
+
+
+def trace_colour(trace: Trace, colours: Colours) -> str:
+    if trace.bad:
+        return colours.rule
+    return colours.side(trace.side) if trace.kind is Kind.EEG else colours.polygraphy
+
+
+def draw_grid(painter: QPainter, sheet: Sheet, clock: datetime | None, colours: Colours) -> None:
+    """A line each second, or at a longer step on a long page, and fifths between where there is room."""
+    painter.fillRect(sheet.rect, QColor(colours.paper))
+    step_s = max(1.0, tick_step_s(14 / sheet.px_per_s))
+    steps = [(0.2, colours.faint_grid)] if sheet.px_per_s >= 80 else []
+    for every_s, colour in (*steps, (step_s, colours.grid)):
+        ink = QColor(colour)
+        for time_s in ticks_s(clock, sheet.start_s, sheet.stop_s, every_s):
+            painter.fillRect(QRectF(math.floor(sheet.x(time_s) + 1e-6), sheet.top, 1, sheet.height), ink)
+
+
+def draw_traces(painter: QPainter, sheet: Sheet, rows: Sequence[Drawn], colours: Colours) -> None:
+    """The busiest traces lie at the back, and one that would ink over the rest, as hum does, is pale.
+
+    On pixels, Qt strokes only hairlines quickly, so a dense display gets several side by side.
+    """
+    on_pixels = painter.paintEngine().type() == QPaintEngine.Type.Raster
+    scale = device_scale(painter)
+    strokes = max(1, round(scale + 0.01)) if on_pixels else 1
+    shift_x, shift_y = 0.7 / scale, 0.45 / scale
+    pen = QPen(Qt.PenStyle.SolidLine)
+    pen.setWidthF(0.0 if on_pixels else _PRINTED_PEN_PX)
+    pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    painter.save()
+    painter.setClipRect(sheet.rect, Qt.ClipOperation.IntersectClip)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.translate(-shift_x * (strokes - 1) / 2, -shift_y * (strokes - 1) / 2)
+    lines = list(_lines(sheet, rows))
+    inks = sorted(line.ink for line in lines)
+    too_much = max(_SMOTHERING_ROWS * sheet.row_px, 5 * inks[len(inks) // 2]) if inks else 0.0
+    for line in sorted(lines, key=lambda one: (not sheet.traces[one.row].bad, -one.ink)):
+        colour = trace_colour(sheet.traces[line.row], colours)
+        # On a long page a focal seizure is dense too, but not far from its row most of the time.
+        pale = line.ink > too_much and _mostly_far(sheet, line)
+        pen.setColor(_blend(colour, colours.paper) if pale else QColor(colour))
+        painter.setPen(pen)
+        for piece in [polygon(line.x, line.y)] if line.whole else polylines(line.x, line.y):
+            painter.drawPolyline(piece)
+            for _ in range(strokes - 1):
+                piece.translate(shift_x, shift_y)
+                painter.drawPolyline(piece)
+    painter.restore()
+
+
+def _lines(sheet: Sheet, rows: Sequence[Drawn]) -> Iterator[_Line]:
+    """Neighbours that share their times are placed together. A bad trace is kept to its own row."""
+    for _, members in groupby(range(len(rows)), key=lambda row: id(rows[row].curve.times_s)):
+        group = list(members)
+        facts = [
+            (rows[row].scale.centre, rows[row].scale.px_per_unit, sheet.baselines[row], sheet.traces[row].bad)
+            for row in group
+        ]
+        centres, px_per_unit, baselines, bad = np.array(facts, np.float32).T[..., None]
+        y = np.stack([rows[row].curve.values for row in group])
+        y -= centres
+        y *= px_per_unit
+        y += baselines
+        reach = np.where(bad, sheet.row_px, np.inf).astype(np.float32)
+        np.maximum(y, np.maximum(baselines - reach, sheet.top - 20), out=y)
+        np.minimum(y, np.minimum(baselines + reach, sheet.bottom + 20), out=y)
+        steps = np.abs(np.diff(y))
+        lengths = steps.sum(axis=1)
+        whole = ~np.isnan(lengths) & (y.shape[1] > 1)
+        inks = (lengths if whole.all() else np.nansum(steps, axis=1)) / sheet.width
+        x = sheet.x(rows[group[0]].curve.times_s)
+        yield from map(_Line, group, repeat(x), y, whole.tolist(), inks.tolist())
+
+
+def _mostly_far(sheet: Sheet, line: _Line) -> bool:
+    return bool(np.mean(np.abs(line.y - sheet.baselines[line.row]) > 3 * sheet.row_px) > 0.5)
+
+
+def _blend(colour: str, paper: str) -> QColor:
+    ink, ground = QColor(colour), QColor(paper)
+    return QColor(
+        (ink.red() + 2 * ground.red()) // 3,
+        (ink.green() + 2 * ground.green()) // 3,
+        (ink.blue() + 2 * ground.blue()) // 3,
+    )

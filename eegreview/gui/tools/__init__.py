@@ -1,0 +1,1 @@
+"""Panels that follow the page: the spectrum and the voltage map."""

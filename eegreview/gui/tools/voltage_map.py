@@ -1,0 +1,78 @@
+"""The voltage over the scalp at the cursor."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+
+from eegreview.gui.drawing import pens
+from eegreview.gui.drawing.colour_scales import POLARITY, draw_legend
+from eegreview.gui.drawing.headmap import draw_head
+from eegreview.gui.drawing.scales import round_step
+from eegreview.gui.tools.tool_window import ToolWindow
+from eegreview.gui.widgets.theme import colours
+from eegreview.jobs import Progress
+from eegreview.signals.page.voltages import scalp_voltages
+from eegreview.timeline.clock import format_time
+
+if TYPE_CHECKING:
+    from eegreview.gui.viewer.viewer import Viewer
+
+
+@dataclass(frozen=True)
+class VoltageMap:
+    when: str
+    voltages_uv: dict[str, float]
+
+
+class MapWindow(ToolWindow):
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__(viewer, "Voltage map", 330, 400)
+        self.move(self.x(), self.y() + 120)
+
+    def task(self) -> Callable[[Progress], object]:
+        display, time_s = self.viewer.display, self.viewer.cursor_s
+        if time_s is None:
+            time_s = (self.viewer.page[0] + min(self.viewer.page[1], display.recording.duration_s)) / 2
+        if time_s != self.viewer.canvas.pointer.cursor_s:
+            self.viewer.canvas.pointer.place_cursor(time_s)
+        when = format_time(None if display.view.elapsed else display.recording.start, time_s, 3)
+        arguments = (
+            display.recording,
+            display.headbox,
+            time_s,
+            replace(display.view.filters, remove_muscle=False),
+        )
+        return lambda progress: VoltageMap(when, scalp_voltages(*arguments))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, shown, area = colours(), self.result, QRectF(self.rect()).adjusted(10, 6, -10, -8)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.paper))
+            if isinstance(shown, str):
+                painter.drawText(area, pens.CENTRE | Qt.TextFlag.TextWordWrap.value, shown)
+                return
+            voltages_uv = shown.voltages_uv
+            limit_uv = round_step(max(5.0, 0.8 * np.abs(list(voltages_uv.values())).max()))
+            line = QRectF(area.left(), area.top(), area.width(), 16)
+            pens.write(painter, line, f"{shown.when}, against the average", theme.ink, pens.CENTRE, 12)
+            draw_head(
+                painter,
+                area.adjusted(0, 18, 0, -48),
+                voltages_uv,
+                limit_uv,
+                QColor(theme.ink),
+                len(voltages_uv) < 36,
+            )
+            line.moveBottom(area.bottom() - 28)
+            low, high = (pick(voltages_uv, key=voltages_uv.__getitem__) for pick in (min, max))
+            for name, align in ((low, pens.LEFT), (high, pens.RIGHT)):
+                text = f"{name} {voltages_uv[name]:+.0f} µV".replace("-", "−")
+                pens.write(painter, line, text, theme.ink, align, 12)
+            legend = QRectF(area.left(), area.bottom() - 24, area.width(), 24)
+            draw_legend(painter, legend, POLARITY, f"−{limit_uv:g} µV", f"+{limit_uv:g} µV", theme.muted)

@@ -1,0 +1,101 @@
+"""The settings of one viewer, and the traces that follow from them."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from eegreview.gui.drawing.display_options import (
+    GAINS,
+    PageView,
+    recall,
+    recall_view,
+    remember_changes,
+    stepped,
+)
+from eegreview.gui.preferences import Preferences
+from eegreview.recording.model import ChannelSetup, Kind, Recording
+from eegreview.signals.montage import Headbox, Montage, Trace
+from eegreview.signals.montage_files import all_montages
+
+ROW_CHOICES = (0, 8, 16, 24, 32, 48, 64, 1024)
+"""How many traces share the screen; 0 is as many as can be read."""
+
+
+class Display(QObject):
+    changed = Signal()
+    montages_changed = Signal()
+    setup_changed = Signal(object)
+    message = Signal(str)
+
+    def __init__(self, recording: Recording, preferences: Preferences, parent: QObject) -> None:
+        super().__init__(parent)
+        self.recording = recording
+        self.preferences = preferences
+        self.headbox = Headbox(recording.channels)
+        self.montages = all_montages()
+        self.rows_on_screen: int = recall(preferences, "rows_on_screen", ROW_CHOICES, 0)
+        self.view = recall_view(preferences, self.headbox)
+        self.montage = self.view.montage_on(self.headbox)
+        self.traces: tuple[Trace, ...] = self.view.traces(self.headbox)
+
+    def change(self, remember: bool = True, **fields: Any) -> None:
+        """Set fields of the ``PageView``."""
+        view = replace(self.view, **fields)
+        if remember:
+            remember_changes(self.preferences, self.view, view)
+        self._show(view)
+
+    def change_filters(self, **fields: Any) -> None:
+        self.change(filters=replace(self.view.filters, **fields))
+
+    def choose_montage(self, montage: Montage) -> None:
+        """A montage that the file cannot give leaves the page as it is, and says why."""
+        layout = self.headbox.layout(montage)
+        self.change(montage=montage if layout.traces else self.view.montage)
+        self.message.emit(layout.problem)
+
+    def left_out(self) -> str:
+        """What a reader could wrongly take the present montage to show."""
+        used = {index for trace in self.traces for index in trace.inputs}
+        unplaced = sum(
+            channel.kind is Kind.EEG and not channel.electrode and index not in used
+            for index, channel in enumerate(self.headbox.channels)
+        )
+        notice = f" EEG channels not in this montage, having no electrode: {unplaced}. 7 shows every channel."
+        return (self.headbox.layout(self.montage).problem + (notice if unplaced else "")).strip()
+
+    def reload_montages(self) -> None:
+        self.montages = all_montages()
+        self.montages_changed.emit()
+        same = (one for one in self.montages if self.view.montage and one.name == self.view.montage.name)
+        self.change(montage=next(same, None))
+
+    def set_rows_on_screen(self, count: int) -> None:
+        self.rows_on_screen = count
+        self.preferences.set("viewer.rows_on_screen", count)
+        self.changed.emit()
+
+    def step_gain(self, label: str, by: int) -> None:
+        """``by`` 0 returns the trace to the common sensitivity."""
+        gains = dict(self.view.gains)
+        gains[label] = stepped(GAINS, gains.get(label, 1), by) if by else 1
+        self.change(gains=tuple(item for item in gains.items() if item[1] != 1))
+
+    def set_setup(self, setup: ChannelSetup) -> None:
+        if setup != self.headbox.setup:
+            self.headbox = Headbox(self.recording.channels, setup)
+            self.montages_changed.emit()
+            self._show(self.view)
+
+    def edit_setup(self, setup: ChannelSetup) -> None:
+        """The clinician's own change, which the review must store."""
+        if setup != self.headbox.setup:
+            self.set_setup(setup)
+            self.setup_changed.emit(setup)
+
+    def _show(self, view: PageView) -> None:
+        self.view = view
+        self.montage = view.montage_on(self.headbox)
+        self.traces = view.traces(self.headbox)
+        self.changed.emit()

@@ -1,0 +1,123 @@
+"""What the dialogs for export, import and the report share."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QPushButton,
+    QWidget,
+)
+
+from eegreview.gui.jobs import ThreadJob
+from eegreview.gui.widgets.actions import make_button
+from eegreview.gui.widgets.plain import ask
+from eegreview.jobs import Progress
+
+
+class LatestJob(QObject):
+    """Work for a preview. Starting it again, or closing the dialog, drops what was under way."""
+
+    succeeded = Signal(object)
+    failed = Signal(str)
+
+    _jobs: ClassVar[set[ThreadJob]] = set()
+    """A job may outlive its dialog. It is let go only in the window's thread, after its own has ended."""
+
+    def __init__(self, dialog: QDialog) -> None:
+        super().__init__(dialog)
+        self._own: list[ThreadJob] = []
+        dialog.finished.connect(self.stop)
+        dialog.destroyed.connect(partial(_cancel, self._own))
+
+    def start(self, work: Callable[[Progress], Any]) -> None:
+        self.stop()
+        self._jobs.difference_update([job for job in self._jobs if not job.running])
+        self._own.append(job := ThreadJob(work))
+        self._jobs.add(job)
+        job.succeeded.connect(self.succeeded)
+        job.failed.connect(self.failed)
+        job.start()
+
+    def stop(self) -> None:
+        _cancel(self._own)
+
+
+def _cancel(jobs: list[ThreadJob], *sender: object) -> None:
+    while jobs:
+        jobs.pop().cancel(wait_s=0.05)
+
+
+class TargetField(QWidget):
+    """Where to write. A bare name goes to ``folder``, and a name without an ending gets the proposed one."""
+
+    changed = Signal()
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.edit = QLineEdit()
+        self._folder, self._proposed = folder, Path()
+        self._confirmed: Path | None = None
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.edit, 1)
+        row.addWidget(make_button("Browse…", self._browse))
+        self.edit.editingFinished.connect(self.changed)
+
+    @property
+    def path(self) -> Path:
+        text = self.edit.text().strip()
+        path = self._folder / (Path.home() / text[2:] if text.startswith("~/") else text or self._proposed)
+        return path if path.suffix or not path.name else path.with_suffix(self._proposed.suffix)
+
+    def propose(self, name: str) -> None:
+        """A name that the user typed stays, under the new ending."""
+        earlier, proposed = self.path, Path(name)
+        if not self.edit.text() or not earlier.name:
+            path = self._folder / name
+        else:
+            path = earlier.with_name(
+                name if earlier.name == self._proposed.name else earlier.stem + proposed.suffix
+            )
+        self._proposed = proposed
+        self.edit.setText(str(path))
+
+    def may_replace(self, paths: list[Path]) -> bool:
+        """Asks, unless the file dialog has asked already."""
+        existing = [path for path in paths if path != self._confirmed and path.is_file()]
+        if not existing:
+            return True
+        more = f" and {len(existing) - 1} more" if len(existing) > 1 else ""
+        return bool(ask(self, "Replace?", f"Replace the existing {existing[0].name}{more}?", ["Replace"]))
+
+    def _browse(self) -> None:
+        name, _ = QFileDialog.getSaveFileName(self, "Save as", str(self.path), f"*{self._proposed.suffix}")
+        if name:
+            self._confirmed = Path(name)
+            self.edit.setText(name)
+            self.changed.emit()
+
+
+def remarks_box() -> QPlainTextEdit:
+    box = QPlainTextEdit(readOnly=True)
+    box.setTabChangesFocus(True)
+    return box
+
+
+def button_row(dialog: QDialog, caption: str) -> tuple[QDialogButtonBox, QPushButton]:
+    """Cancel, and a default button that accepts the dialog."""
+    row = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, dialog)
+    row.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
+    button = row.addButton(caption, QDialogButtonBox.ButtonRole.AcceptRole)
+    button.setDefault(True)
+    row.accepted.connect(dialog.accept)
+    row.rejected.connect(dialog.reject)
+    return row, button

@@ -1,0 +1,1 @@
+"""A folder of recordings as a list of work."""

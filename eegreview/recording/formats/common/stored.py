@@ -1,0 +1,156 @@
+"""What the readers share: placing stored samples on the true time axis, and keeping the file's notes."""
+
+import threading
+from abc import abstractmethod
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from eegreview.jobs import Progress, no_progress
+from eegreview.recording import limits
+from eegreview.recording.formats.common.inputs import UNSCALED, Input, Scale, channels_of
+from eegreview.recording.model import Annotation, Recording, sample_range
+
+
+@dataclass(frozen=True)
+class Run:
+    """Frames that were recorded without a pause. A frame is an EDF record, or one sample of each channel."""
+
+    start_s: float
+    first_frame: int
+    frames: int
+
+
+@dataclass(frozen=True)
+class Request:
+    """Stored samples of one channel, from ``first`` on, that are to fill ``out``."""
+
+    index: int
+    first: int
+    out: np.ndarray
+
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.out)
+
+
+class StoredRecording(Recording):
+    """A reader calls ``_set_channels`` and then ``_set_runs``, and gives ``_fill`` and ``_read_notes``."""
+
+    stored_bits: int | None = None
+    """The width of the signed integers that ``read_stored`` gives; None for a file of floats."""
+    scales: tuple[Scale, ...]
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.start = None
+        self._notes: tuple[Annotation, ...] | None = None
+        self._notes_lock = threading.Lock()
+
+    @abstractmethod
+    def _fill(self, requests: Sequence[Request]) -> None:
+        """Read samples that all lie in one run."""
+
+    def _read_notes(self, progress: Progress) -> Iterable[Annotation]:
+        """The file's notes, in any order."""
+        return ()
+
+    def _notice(self, *notices: str) -> None:
+        self.notices = tuple(dict.fromkeys((*self.notices, *notices)))
+
+    def _set_channels(self, inputs: Sequence[Input], frames_per_s: float) -> None:
+        self._frames_per_s = frames_per_s
+        self._per_frame = [each.per_frame for each in inputs]
+        self.scales = tuple(each.scale or UNSCALED for each in inputs)
+        rates_hz = [float(f"{count * frames_per_s:.14g}") for count in self._per_frame]
+        limits.check_rates(self.path, rates_hz)
+        self.channels, notices = channels_of(inputs, rates_hz, integers=bool(self.stored_bits))
+        self._notice(*notices)
+
+    def _set_runs(self, starts: Iterable[tuple[int, float]], frames: int, precision_s: float = 0.0) -> None:
+        """``starts`` gives a frame and its time wherever the file notes one. A late start is a gap."""
+        tolerance_s = max(precision_s, 0.5 / max((channel.rate_hz for channel in self.channels), default=1.0))
+        kept = [(0, 0.0)]
+        for frame, start_s in starts:
+            last_frame, last_s = kept[-1]
+            late_s = start_s - last_s - (frame - last_frame) / self._frames_per_s
+            if last_frame < frame < frames and late_s > tolerance_s:
+                kept.append((frame, start_s))
+                limits.check_segment_count(self.path, len(kept))
+        ends = [frame for frame, _ in kept[1:]] + [frames]
+        self._runs = [Run(at_s, frame, end - frame) for (frame, at_s), end in zip(kept, ends, strict=True)]
+        self.segments = tuple(
+            (round(run.start_s, 9), round(run.start_s + run.frames / self._frames_per_s, 9))
+            for run in self._runs
+            if run.frames
+        )
+        limits.check_duration(self.path, self.duration_s)
+
+    def _time_of(self, frame: float) -> float:
+        """Where a stored frame lies on the time axis."""
+        run = self._runs[max(0, bisect_right(self._runs, frame, key=lambda run: run.first_frame) - 1)]
+        return round(run.start_s + (frame - run.first_frame) / self._frames_per_s, 9)
+
+    def _note_at(self, frame: float, frames: float, text: str, channels: tuple[str, ...] = ()) -> Annotation:
+        """A note that the file places by counting stored frames. A gap at its very end is not part of it."""
+        onset_s = self._time_of(frame)
+        inside = min(frames, 0.5)
+        stop_s = (
+            self._time_of(frame + frames - inside) + inside / self._frames_per_s if frames > 0 else onset_s
+        )
+        return Annotation(onset_s, round(stop_s - onset_s, 6), text, channels)
+
+    def read(self, indices: Sequence[int], start_s: float, stop_s: float) -> list[np.ndarray]:
+        return self._read(indices, start_s, stop_s, np.float32(np.nan))
+
+    def read_stored(self, indices: Sequence[int], start_s: float, stop_s: float) -> list[np.ndarray]:
+        """Like ``read``, but the file's own integers (see ``stored_bits`` and ``scales``), 0 in gaps."""
+        return self._read(indices, start_s, stop_s, np.int32(0))
+
+    def _read(
+        self, indices: Sequence[int], start_s: float, stop_s: float, blank: np.generic
+    ) -> list[np.ndarray]:
+        wanted = [sample_range(start_s, stop_s, self.channels[index].rate_hz) for index in indices]
+        first = bisect_right(self.segments, start_s, key=lambda segment: segment[1])
+        last = bisect_right(self.segments, stop_s, key=lambda segment: segment[0])
+        whole = last - first == 1 and self.segments[first][0] <= start_s and stop_s <= self.segments[first][1]
+        rows = [np.empty(len(samples), blank.dtype) for samples in wanted]
+        if not whole:
+            for row in rows:
+                row.fill(blank)
+        for run, segment in zip(self._runs[first:last], self.segments[first:last], strict=True):
+            requests = []
+            for index, samples, row in zip(indices, wanted, rows, strict=True):
+                held = sample_range(*segment, self.channels[index].rate_hz)
+                low, high = max(samples.start, held.start), min(samples.stop, held.stop)
+                if low < high:
+                    out = row[low - samples.start : high - samples.start]
+                    requests += self._requests(index, run, low - held.start, out)
+            if requests:
+                self._fill(requests)
+        return rows
+
+    def _requests(self, index: int, run: Run, skip: int, out: np.ndarray) -> list[Request]:
+        """A run that starts between two samples can round to one more than it has: its last is repeated."""
+        base, count = run.first_frame * self._per_frame[index], run.frames * self._per_frame[index]
+        stored = max(0, min(len(out), count - skip))
+        requests = [Request(index, base + skip, out[:stored])] if stored else []
+        return requests + [
+            Request(index, base + count - 1, out[at : at + 1]) for at in range(stored, len(out))
+        ]
+
+    def annotations(self, progress: Progress = no_progress) -> tuple[Annotation, ...]:
+        with self._notes_lock:
+            if self._notes is None:
+                notes = list(islice(self._read_notes(progress), limits.MAX_ANNOTATIONS + 1))
+                if len(notes) > limits.MAX_ANNOTATIONS:
+                    notes.pop()
+                    self._notice(f"Only the first {limits.MAX_ANNOTATIONS:,} annotations are read.")
+                if self.segments and (outside := sum(not 0 <= n.onset_s <= self.duration_s for n in notes)):
+                    self._notice(f"Annotations outside the recorded time: {outside}. They are kept.")
+                self._notes = tuple(sorted(notes, key=lambda note: note.onset_s))
+            return self._notes

@@ -1,1 +1,0 @@
-"""Simulated EEG for the demo: sources in a spherical head, seen through 10-20 electrodes."""

@@ -1,0 +1,1 @@
+"""What the report says. ``gui/report`` draws it."""

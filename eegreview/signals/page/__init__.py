@@ -1,0 +1,1 @@
+"""Signals for display: a page of traces, read and filtered."""

@@ -1,0 +1,101 @@
+"""The display filters, with the responses that clinical amplifiers have taught readers to expect.
+
+The low cut is one causal pole (a time constant), so a slow wave is followed by its undershoot and never
+preceded by one. The high cut has the gain of a two-pole Butterworth filter and, like the notch, no phase.
+Both cuts are 3 dB down at their frequency. NumPy alone does the work: nothing slow to import.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from eegreview.signals.page.muscle import WINDOW_S
+
+_SETTLED_AFTER = 9
+"""Time constants after which the low cut has forgotten the past."""
+_RINGING_S = 0.6
+_NOTCH_WIDTH_HZ = 2.0
+_LEVEL_S = 0.25
+_ROWS_AT_ONCE = 8
+"""Few enough to stay in the processor's cache."""
+
+
+@dataclass(frozen=True)
+class Filters:
+    """0 switches a filter off."""
+
+    low_cut_hz: float = 1.0
+    high_cut_hz: float = 70.0
+    notch_hz: float = 0.0
+    remove_muscle: bool = False
+
+    @property
+    def margins_s(self) -> tuple[float, float]:
+        """The signal needed before and after a stretch for its ends to look like its middle."""
+        memory_s = _SETTLED_AFTER / (2 * math.pi * self.low_cut_hz) if self.low_cut_hz else 0.0
+        reach_s = _RINGING_S + (WINDOW_S if self.remove_muscle else 0.0)
+        return reach_s + memory_s, reach_s
+
+    def describe(self) -> str:
+        parts = [
+            f"low cut {self.low_cut_hz:g} Hz" if self.low_cut_hz else "no low cut",
+            f"high cut {self.high_cut_hz:g} Hz" if self.high_cut_hz else "no high cut",
+            f"notch {self.notch_hz:g} Hz" if self.notch_hz else "no notch",
+        ]
+        return ", ".join(parts + ["muscle removed (BSS-CCA)"] * self.remove_muscle)
+
+
+def apply_filters(
+    rows: np.ndarray, rate_hz: float, filters: Filters, before: int = 0, after: int = 0
+) -> np.ndarray:
+    """Filter finite float32 rows that lie within one segment.
+
+    ``before`` and ``after`` count the samples of margin that the segment could not supply. There the signal
+    is held at its level near the edge, which is the same whatever page asks.
+    """
+    count = rows.shape[1]
+    length = _fast_length(before + count + after)
+    response = _response(length, rate_hz, filters.low_cut_hz, filters.high_cut_hz, filters.notch_hz)
+    if response is None:
+        return rows
+    edge = max(1, round(_LEVEL_S * rate_hz))
+    level, last_level = (
+        end.mean(axis=1, keepdims=True, dtype=float).astype(np.float32)
+        for end in (rows[:, :edge], rows[:, -edge:])
+    )
+    padded = np.empty((len(rows), length), np.float32)
+    padded[:, :before] = 0
+    np.subtract(rows, level, out=padded[:, before : before + count])
+    padded[:, before + count :] = last_level - level
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        part = padded[first : first + _ROWS_AT_ONCE]
+        spectrum = np.fft.rfft(part, norm="ortho")  # the default norm computes in float64
+        spectrum *= response
+        part[:] = np.fft.irfft(spectrum, length, norm="ortho")
+    filtered = padded[:, before : before + count]
+    return filtered + level if response[0] else filtered
+
+
+def _fast_length(count: int) -> int:
+    return min(factor << max(0, math.ceil(math.log2(count / factor))) for factor in (1, 3, 5, 9, 15, 27))
+
+
+@lru_cache(maxsize=16)
+def _response(
+    length: int, rate_hz: float, low_cut_hz: float, high_cut_hz: float, notch_hz: float
+) -> np.ndarray | None:
+    """None where no filter applies at this rate. Frequencies are warped as by the bilinear transform."""
+    hz = np.fft.rfftfreq(length, 1 / rate_hz)
+    warped = np.tan(np.pi * hz / rate_hz)
+    factors: list[np.ndarray] = []
+    if 0 < low_cut_hz < rate_hz / 4:
+        factors.append(1j * warped / (1j * warped + math.tan(math.pi * low_cut_hz / rate_hz)))
+    if 0 < high_cut_hz < 0.48 * rate_hz:
+        factors.append((1 + (warped / math.tan(math.pi * high_cut_hz / rate_hz)) ** 4) ** -0.5)
+    for line_hz in (notch_hz, 2 * notch_hz, 3 * notch_hz):
+        if 0 < line_hz <= rate_hz / 2:
+            for image_hz in (line_hz, rate_hz - line_hz):
+                factors.append(1 - np.exp(-np.minimum(((hz - image_hz) / _NOTCH_WIDTH_HZ) ** 2, 50)))
+    return np.prod(factors, axis=0).astype(np.complex64) if factors else None

@@ -1,0 +1,1 @@
+"""Signals for analysis: a recording cut into chunks for stages."""

@@ -1,0 +1,1 @@
+"""Simulated EEG, for the demo and for tests."""

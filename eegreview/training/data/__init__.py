@@ -1,0 +1,1 @@
+"""Annotated recordings as examples, and splits by subject."""

@@ -1,0 +1,81 @@
+"""An evaluation's figures as pictures."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from eegreview.atomic import atomic_path
+from eegreview.training.evaluation.metrics import Outcome, auc, figures, grouped, pooled, roc_curve
+
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_CURVE_POINTS = 2000
+_MOST_NAMED = 80
+
+
+def save_plots(outcomes: Sequence[Outcome], title: str, folder: Path) -> None:
+    """Write ``roc.png``, ``thresholds.png`` and ``subjects.png``."""
+    datasets = grouped(outcomes, lambda example: example.dataset)
+    groups = list(zip(map(_plain, datasets), datasets.values(), cycle(_COLOURS)))
+    for name, draw in (("roc", _roc), ("thresholds", _thresholds), ("subjects", _subjects)):
+        figure = Figure(figsize=(7, 5.5), dpi=120, layout="constrained")
+        figure.suptitle(_plain(title), fontsize=11)
+        draw(figure, groups)
+        for axes in figure.axes:
+            axes.grid(alpha=0.25)
+            axes.spines[["top", "right"]].set_visible(False)
+        if figure.axes[0].get_legend_handles_labels()[0]:
+            figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+        with atomic_path(folder / f"{name}.png", durable=False) as temporary:
+            figure.savefig(temporary, format="png")
+
+
+Groups = Sequence[tuple[str, list[Outcome], str]]
+
+
+def _roc(figure: Figure, groups: Groups) -> None:
+    axes = figure.add_subplot(xlabel="Background seconds marked", ylabel="Seizure seconds marked")
+    axes.plot([0, 1], [0, 1], ":", color="grey")
+    for name, outcomes, colour in groups:
+        if curve := roc_curve(*pooled(outcomes)):
+            kept = np.unique(np.linspace(0, len(curve[0]) - 1, _CURVE_POINTS).astype(int))
+            label = f"{name}: AUC {auc(*pooled(outcomes)):.3f}"
+            axes.plot(curve[0][kept], curve[1][kept], color=colour, label=label)
+
+
+def _thresholds(figure: Figure, groups: Groups) -> None:
+    axes = figure.add_subplot(xlabel="Probability threshold", ylabel="Share of seconds at or above it")
+    levels = np.linspace(0, 1, 201)
+    for name, outcomes, colour in groups:
+        labels, probability = pooled(outcomes)
+        for value, kind, style in ((1, "seizure", "-"), (0, "background", "--")):
+            if len(own := np.sort(probability[(labels == value) & ~np.isnan(probability)])):
+                above = 1 - np.searchsorted(own, levels) / len(own)
+                axes.plot(levels, above, style, color=colour, label=f"{name}: {kind}")
+
+
+def _subjects(figure: Figure, groups: Groups) -> None:
+    left, right = figure.subplots(1, 2, sharey=True)
+    names: list[str] = []
+    for name, outcomes, colour in groups:
+        subjects = grouped(outcomes, lambda example: example.subject)
+        found = {subject: own for subject in subjects if (own := figures(subjects[subject]))["seizures"]}
+        if found:
+            places = range(len(names), len(names) + len(found))
+            for axes, key in ((left, "auc"), (right, "seizures_found_share")):
+                values = np.array([own[key] for own in found.values()], float)
+                axes.plot(values, places, "o", color=colour, label=name if axes is left else None)
+            names += map(_plain, found)
+    left.set(xlabel="AUC", xlim=(-0.03, 1.03))
+    right.set(xlabel="Share of seizures found", xlim=(-0.03, 1.03))
+    named = names if len(names) <= _MOST_NAMED else []
+    left.set_yticks(range(len(named)), named, fontsize=8)
+    left.invert_yaxis()
+    figure.set_figheight(max(4, 1.6 + 0.15 * len(named)))
+
+
+def _plain(text: str) -> str:
+    """Matplotlib reads text between dollar signs as a formula."""
+    return text.replace("$", r"\$")

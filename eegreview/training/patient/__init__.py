@@ -1,0 +1,1 @@
+"""Learning one patient's seizures, and measuring that."""

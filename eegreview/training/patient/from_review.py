@@ -1,0 +1,101 @@
+"""What a review teaches: its accepted seizures, its rejected candidates, and background away from both."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from eegreview.detectors.contract import Example
+from eegreview.detectors.few_shot.needs import LEAST_SEIZURE_S, Presumed, check_enough
+from eegreview.recording.model import ChannelSetup, second_count
+from eegreview.recording.opening import open_recording
+from eegreview.review.events import Event, Status
+from eegreview.review.state import ReviewState
+from eegreview.review.vocabulary import is_seizure
+from eegreview.signals.stream.input import Source
+from eegreview.timeline.spans import Span, runs, second_mask, union
+
+_DISTANCES_S = (30, 10, 2)
+"""Background keeps the first of these distances from any candidate that leaves ``_PLENTY_S`` of it."""
+_PLENTY_S = 120
+
+
+@dataclass(frozen=True)
+class Teaching:
+    seizures: Sequence[Span]
+    rejected: Sequence[Span]
+    """Also candidates that were accepted under another label, such as an artifact."""
+    background: Sequence[Span]
+
+    def check(self) -> None:
+        """Raises ``TooLittleError``, which says what is needed."""
+        check_enough(_length_s(self.seizures), _length_s([*self.rejected, *self.background]))
+
+    @property
+    def advice(self) -> str:
+        """What the clinician can do when there is too little."""
+        if _length_s(self.seizures) < LEAST_SEIZURE_S:
+            return "Accept a candidate, or mark a seizure, and try again."
+        return "Reject the candidates that are no seizures, or raise the threshold, and try again."
+
+    def examples(self, path: Path, setup: ChannelSetup, duration_s: float) -> list[Example]:
+        """Rejections are an example of their own, so that hours of background cannot crowd them out."""
+        opener = partial(_open, path, setup)
+        seizures, rejected, background = (
+            tuple((start_s, stop_s) for start_s, stop_s in spans)
+            for spans in (self.seizures, self.rejected, self.background)
+        )
+        examples: list[Example] = [
+            Presumed(path.name, "review", path.stem, seizures, duration_s, opener, background)
+        ]
+        if rejected:
+            examples.append(
+                Example(f"{path.name} (rejected)", "review", path.stem, (), duration_s, opener, rejected)
+            )
+        return examples
+
+
+def teaching_of(state: ReviewState) -> Teaching:
+    seconds = second_count(state.recording.duration_s)
+    accepted = [event for event in state.events if event.status is Status.ACCEPTED]
+    seizures = union(_spans([event for event in accepted if is_seizure(event.label)]))
+    refused = [event for event in state.events if event.status is Status.REJECTED]
+    refused += [event for event in accepted if event.proposed and not is_seizure(event.label)]
+    open_spans = [*seizures, *_spans(state.unreviewed or ())]
+    held = second_mask(state.recording.segments, seconds)
+    rejected = second_mask(_spans(refused), seconds) & held & ~second_mask(open_spans, seconds)
+    for distance_s in _DISTANCES_S:
+        near = second_mask(
+            [(start_s - distance_s, stop_s + distance_s) for start_s, stop_s in open_spans], seconds
+        )
+        background = held & ~near & ~rejected
+        if background.sum() >= _PLENTY_S:
+            break
+    return Teaching(seizures, _as_spans(rejected), _as_spans(background))
+
+
+def review_examples(state: ReviewState) -> list[Example]:
+    """The examples from which the window would learn this patient."""
+    return teaching_of(state).examples(state.recording.path, state.setup, state.recording.duration_s)
+
+
+def _spans(events: Sequence[Event]) -> list[Span]:
+    return [(event.onset_s, event.stop_s) for event in events]
+
+
+def _as_spans(mask: np.ndarray) -> list[Span]:
+    starts, stops = runs(mask)
+    return list(zip(starts.tolist(), stops.tolist(), strict=True))
+
+
+def _length_s(spans: Sequence[Span]) -> float:
+    return sum(stop_s - start_s for start_s, stop_s in spans)
+
+
+@contextmanager
+def _open(path: Path, setup: ChannelSetup) -> Iterator[Source]:
+    with open_recording(path) as recording:
+        yield Source(recording, setup)

@@ -1,0 +1,52 @@
+from datetime import datetime
+
+import pytest
+
+from eegreview.errors import EegReviewError
+from eegreview.timeline.clock import DAY_S, format_duration, format_time, parse_time, ticks_s
+
+START = datetime(2021, 3, 4, 22, 30, 0)
+
+
+def test_clock_time_passes_midnight_and_never_rounds_up():
+    assert format_time(START, 5400) == "00:00:00"
+    assert format_time(START, 59.999) == "22:30:59"
+    assert format_time(START, 1.1 + 2.2, 1) == "22:30:03.3"
+    assert format_time(None, DAY_S + 61) == "24:01:01"
+
+
+@pytest.mark.parametrize(
+    ("seconds", "text"), [(0.25, "0.25 s"), (59.97, "1 min"), (185, "3 min 5 s"), (3599.7, "1 h")]
+)
+def test_durations(seconds, text):
+    assert format_duration(seconds) == text
+
+
+def test_ticks_fall_on_the_clock_s_seconds():
+    assert ticks_s(START.replace(microsecond=250_000), 0, 3, 1) == [0.75, 1.75, 2.75]
+
+
+@pytest.mark.parametrize(
+    ("typed", "near_s", "seconds"),
+    [
+        ("23:00", 0, 1800),
+        ("01:00:30", 0, 9030),
+        ("23:00", DAY_S, DAY_S + 1800),
+        ("day 2 23:00", 0, DAY_S + 1800),
+        ("2021-03-05 23:00", 0, DAY_S + 1800),
+        ("11:00 PM", 0, 1800),
+        ("+25:00:00", 0, 90_000),
+        (" 95,5 s", 0, 95.5),
+    ],
+)
+def test_typed_times(typed, near_s, seconds):
+    assert parse_time(typed, START, 2 * DAY_S, near_s) == seconds
+
+
+@pytest.mark.parametrize(
+    ("typed", "cause"),
+    [("noon", "Type a time"), ("21:00", "outside"), ("2021-02-30 23:00", "no such date"), ("30:00", "24:00")],
+)
+def test_a_time_that_cannot_be_meant_says_why(typed, cause):
+    with pytest.raises(EegReviewError, match=cause):
+        parse_time(typed, START, 7200)
