@@ -32,8 +32,8 @@ class ResultsFolder:
         """Each recording's receipt once it is stored, and whether it was skipped."""
         allowed = []
         for task in self._plan(places, settings):
-            if obstacle := self._obstacle(task):
-                yield self._store(task, failure(task, obstacle)), False
+            if skip_reason := self._skip_reason(task):
+                yield self._store(task, failure(task, skip_reason)), False
             else:
                 allowed.append(task)
         with closing(runner(allowed, progress)) as results:
@@ -50,7 +50,7 @@ class ResultsFolder:
             tasks.append(Task(str(path), name, settings, held.key if held and whole else ""))
         return tasks
 
-    def _obstacle(self, task: Task) -> str:
+    def _skip_reason(self, task: Task) -> str:
         """Why the task must not write, if so: beside a recording, an events file is its annotation."""
         path, held = self.folder / (task.name + EVENTS), self.receipts.get(task.name)
         beside = os.path.realpath(path.parent) == os.path.realpath(Path(task.recording).parent)

@@ -11,7 +11,7 @@ import numpy as np
 from eegreview import __version__
 from eegreview.batch.receipts import EVENTS, SCORES, Receipt, checksum
 from eegreview.detectors.engine import analyse
-from eegreview.detectors.gating import Verdict
+from eegreview.detectors.gating import GatedScores
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import AnalysisError, EegReviewError, FileError, ModelError, ReviewError
@@ -21,10 +21,10 @@ from eegreview.log import log_error
 from eegreview.recording.fingerprint import fingerprint
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.recording.opening import open_recording
-from eegreview.review.candidates import current_verdict, find_candidates
+from eegreview.review.candidates import find_candidates, gated_scores
 from eegreview.review.review import Review
 from eegreview.review.state import analysed_share
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def _detect(task: Task, recording: Recording, threads: int | None, progress: Pro
     if key == task.done_key:
         return Result(None)
 
-    scores = analyse(Source(recording, setup), [model], threads=threads, progress=progress)[model.name]
+    scores = analyse(AnalysisInput(recording, setup), [model], threads=threads, progress=progress)[model.name]
     if isinstance(scores, EegReviewError):
         raise scores
     if np.isnan(scores.probability).all():  # a file of events would say "no seizure"
@@ -109,7 +109,7 @@ def _detect(task: Task, recording: Recording, threads: int | None, progress: Pro
             recording.path, "no second could be analysed: its EEG is flat, missing or too short"
         )
     thresholds = Thresholds(probability=settings.threshold)
-    candidates, shown = find_candidates(scores, thresholds), current_verdict(scores, thresholds)
+    candidates, shown = find_candidates(scores, thresholds), gated_scores(scores, thresholds)
     with TemporaryDirectory(prefix="eegreview-") as scratch:
         write_szcore(Path(scratch, EVENTS), recording, candidates)
         files = {EVENTS: Path(scratch, EVENTS).read_bytes()}
@@ -142,7 +142,7 @@ def _channel_setup(recording: Recording) -> tuple[ChannelSetup, list[str]]:
     )
 
 
-def scores_table(shown: Verdict) -> str:
+def scores_table(shown: GatedScores) -> str:
     """One row a second, empty where unknown. ``artifact`` is 0, or a key of ``ARTIFACT_REASONS``."""
 
     def cells(values: np.ndarray | None, places: int) -> list[str]:

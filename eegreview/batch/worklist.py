@@ -32,7 +32,7 @@ class Entry:
     """None for a recording that was not analysed."""
 
 
-class Stage(StrEnum):
+class ReviewStage(StrEnum):
     BEGUN = "In progress"
     NEW = "Not started"
     UNKNOWN = "Cannot be read"
@@ -41,7 +41,7 @@ class Stage(StrEnum):
 
 @dataclass(frozen=True)
 class ReviewStatus:
-    stage: Stage
+    stage: ReviewStage
     accepted: int = 0
     """Seizures."""
     left: int | None = None
@@ -102,9 +102,9 @@ def review_status(entry: Entry) -> ReviewStatus:
         with open_recording(entry.path) as recording:
             state = load_state(recording)
     except EegReviewError as error:
-        return ReviewStatus(Stage.UNKNOWN, problem=str(error))
+        return ReviewStatus(ReviewStage.UNKNOWN, problem=str(error))
     if not (state.history or state.seen):
-        return ReviewStatus(Stage.NEW)
+        return ReviewStatus(ReviewStage.NEW)
     left = None
     if state.scores or state.analysed_share > _NEARLY_ALL:  # half an analysis may have an empty queue
         left = len(state.unreviewed or ())
@@ -115,4 +115,6 @@ def review_status(entry: Entry) -> ReviewStatus:
         ]
         left = sum(not settled[span].any() for span in spans) + len(state.unreviewed or ())
     accepted = sum(event.status is Status.ACCEPTED and is_seizure(event.label) for event in state.events)
-    return ReviewStatus(Stage.DONE if left == 0 else Stage.BEGUN, accepted, left, state.seen_share)
+    return ReviewStatus(
+        ReviewStage.DONE if left == 0 else ReviewStage.BEGUN, accepted, left, state.seen_share
+    )

@@ -8,7 +8,7 @@ from pathlib import Path
 from eegreview.errors import FileError
 from eegreview.exchange.content import Content, converted_content, review_content
 from eegreview.exchange.export import clips_around, plan_export
-from eegreview.exchange.formats import FORMATS, Options, format_for
+from eegreview.exchange.formats import FORMATS, ExportOptions, format_for
 from eegreview.exchange.reading import QUESTION_KEYS, read_annotations
 from eegreview.exchange.target import check_target
 from eegreview.recording.model import Recording
@@ -80,14 +80,14 @@ def run(arguments: argparse.Namespace) -> int:
     with open_recording(arguments.file) as recording:
         check_target(arguments.to, recording, filter(None, [arguments.annotations]))
         content, notices = _content(arguments, recording)
-        options = Options(
+        options = ExportOptions(
             not arguments.no_notes, arguments.all_statuses, arguments.anonymous, _clips(arguments, content)
         )
         export = plan_export(content, arguments.to, chosen, options)
         found = export.write()
     for path, output in export.outputs.items():
         print(f"{path}: {output.summary}")
-    for line in (*notices, *content.standing, *export.losses, *found):
+    for line in (*notices, *content.progress_lines, *export.losses, *found):
         print(line, file=sys.stderr)
     return 0
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from eegreview.exchange import anonymity
 from eegreview.recording.opening import open_recording
-from eegreview.review.progress import standing
+from eegreview.review.progress import progress_lines
 from eegreview.review.state import load_state
 from eegreview.words import counted
 
@@ -36,12 +36,12 @@ def run(arguments: argparse.Namespace) -> int:
         state = load_state(recording)
 
         from eegreview.gui.app.application import ensure_application
-        from eegreview.gui.drawing.display_options import PageView
+        from eegreview.gui.drawing.display_options import DisplayOptions
         from eegreview.gui.report.pdf import write_report
 
         ensure_application(headless=True)
-        pages = write_report(state, arguments.to, PageView(), arguments.anonymous, arguments.eeg_pages)
+        pages = write_report(state, arguments.to, DisplayOptions(), arguments.anonymous, arguments.eeg_pages)
     print(f"{arguments.to}: {counted(pages, 'page')}")
-    for line in (*standing(state), *[anonymity.CAVEAT] * arguments.anonymous):
+    for line in (*progress_lines(state), *[anonymity.CAVEAT] * arguments.anonymous):
         print(line, file=sys.stderr)
     return 0

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # Qt is imported here, so that --help works where it cannot load.
     from eegreview.gui.app.application import ensure_application
-    from eegreview.gui.drawing.display_options import PageView
+    from eegreview.gui.drawing.display_options import DisplayOptions
     from eegreview.gui.drawing.printing import SUFFIXES, PrintedPage, save_page
 
     if arguments.to.suffix.lower() not in SUFFIXES:
@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         headbox = Headbox(recording.channels, state.setup)
         if montage and not (layout := headbox.layout(montage)).traces:
             raise FileError(recording.path, layout.problem)
-        view = PageView(montage, page_s=arguments.page, elapsed=arguments.anonymous)
+        view = DisplayOptions(montage, page_s=arguments.page, elapsed=arguments.anonymous)
         if arguments.sensitivity is not None:
             view = replace(
                 view, montage=view.montage_on(headbox), sensitivity_uv_per_mm=arguments.sensitivity

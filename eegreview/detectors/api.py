@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from eegreview.detectors.contract import Detector, Scores
-from eegreview.detectors.engine import analyse, check_source, make_scores
+from eegreview.detectors.engine import analyse, check_input, make_scores
 from eegreview.detectors.registry import Model, find_model
 from eegreview.errors import EegReviewError
 from eegreview.recording.model import Recording
-from eegreview.signals.stream.input import CHUNK_S, Source
+from eegreview.signals.stream.input import CHUNK_S, AnalysisInput
 from eegreview.signals.stream.stage import run_stage
 
 
@@ -19,16 +19,16 @@ def detect(recording: Recording, detector: str | None = None, *, model: str | Pa
     Nothing is written to disk. Raises ``EegReviewError`` if the detector cannot run on this recording.
     """
     found = find_model(detector, None if model is None else Path(model))
-    outcome = analyse(Source(recording), [found], cache=False)[found.name]
+    outcome = analyse(AnalysisInput(recording), [found], cache=False)[found.name]
     if isinstance(outcome, EegReviewError):
         raise outcome
     return outcome
 
 
-def score_source(model: Model, detector: Detector, source: Source, chunk_s: int = CHUNK_S) -> Scores:
+def score_input(model: Model, detector: Detector, eeg: AnalysisInput, chunk_s: int = CHUNK_S) -> Scores:
     """Scores from a model that is already loaded, in this thread: for evaluating many short files."""
-    check_source(source, detector)
+    check_input(eeg, detector)
     tracks: dict[str, np.ndarray] = {}
     for stage in detector.stages:
-        tracks.update(run_stage(stage, source, chunk_s))
-    return make_scores(model, detector, source, tracks, complete=True)
+        tracks.update(run_stage(stage, eeg, chunk_s))
+    return make_scores(model, detector, eeg, tracks, complete=True)

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from eegreview.jobs import Progress, no_progress
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage
 from eegreview.timeline.spans import Span
 
@@ -38,10 +38,10 @@ class Detector(Protocol):
     @property
     def stages(self) -> Sequence[Stage]: ...
 
-    def check(self, source: Source) -> Sequence[str]:
+    def check(self, eeg: AnalysisInput) -> Sequence[str]:
         """Notices on what is degraded for this recording. Raises ``AnalysisError`` if it cannot run."""
 
-    def gate(self, source: Source) -> str:
+    def gate(self, eeg: AnalysisInput) -> str:
         """The value of ``Scores.gate`` for this recording."""
 
     def combine(self, tracks: Arrays) -> Arrays:
@@ -60,7 +60,7 @@ class Example:
     subject: str
     seizures: tuple[Span, ...]
     duration_s: float
-    open: Callable[[], AbstractContextManager[Source]]
+    open: Callable[[], AbstractContextManager[AnalysisInput]]
     known: tuple[Span, ...] | None = None
     """Where the labels hold, for a partly reviewed recording. None means everywhere."""
 

@@ -18,7 +18,8 @@ from eegreview.detectors.registry import Model
 from eegreview.errors import AnalysisError, CancelledError, EegReviewError, RecordingError
 from eegreview.jobs import Progress, no_progress
 from eegreview.log import log_error
-from eegreview.signals.stream.input import CHUNK_S, Source
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import CHUNK_S, AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage, store_rows
 
 _PREPARING_SHARE = 0.03
@@ -44,7 +45,7 @@ def default_threads() -> int:
 
 
 def analyse(
-    source: Source,
+    eeg: AnalysisInput,
     models: Sequence[Model],
     *,
     extra_stages: Sequence[Stage] = (),
@@ -55,8 +56,8 @@ def analyse(
     chunk_s: int = CHUNK_S,
 ) -> dict[str, Outcome]:
     """Each model's scores, or the error that stopped it while the others went on."""
-    store = Cache(source.recording, source.setup) if cache else None
-    run = _Run(source, store, watcher or Watcher(), progress)
+    store = Cache(eeg.recording, eeg.setup) if cache else None
+    run = _Run(eeg, store, watcher or Watcher(), progress)
     for model in models:
         run.add(model)
     for stage in extra_stages:
@@ -66,22 +67,24 @@ def analyse(
         with threadpool_limits(1):
             run.work(threads or default_threads(), chunk_s)
         if store:
-            store.trim(force=source.seconds > 3600)
+            store.trim(force=eeg.seconds > 3600)
     progress(1.0)
     return {model.name: run.outcomes[model.name] for model in models}
 
 
-def check_source(source: Source, detector: Detector) -> tuple[str, ...]:
+def check_input(eeg: AnalysisInput, detector: Detector) -> tuple[str, ...]:
     """The notices for a run. Raises ``AnalysisError`` where there can be none."""
-    path = source.recording.path
-    if not any(source.derivations):
+    path = eeg.recording.path
+    if not any(eeg.derivations):
         raise AnalysisError(path, "no channel is recognised as scalp EEG; assign electrodes to the labels")
-    if not source.runs:
+    if not eeg.runs:
         raise AnalysisError(path, "it holds no stretch of a second or more")
-    return tuple(detector.check(source))
+    return tuple(detector.check(eeg))
 
 
-def make_scores(model: Model, detector: Detector, source: Source, tracks: Arrays, complete: bool) -> Scores:
+def make_scores(
+    model: Model, detector: Detector, eeg: AnalysisInput, tracks: Arrays, complete: bool
+) -> Scores:
     kept = dict(detector.combine(tracks))
     probability = np.asarray(kept.pop("probability"), np.float32)
     return Scores(
@@ -89,11 +92,11 @@ def make_scores(model: Model, detector: Detector, source: Source, tracks: Arrays
         probability=probability,
         threshold=model.card.threshold,
         tracks=kept,
-        channels=source.labels,
-        gate=detector.gate(source),
-        notices=tuple(detector.check(source)),
+        channels=eeg.labels,
+        gate=detector.gate(eeg),
+        notices=tuple(detector.check(eeg)),
         complete=complete,
-        duration_s=source.recording.duration_s,
+        duration_s=eeg.recording.duration_s,
     )
 
 
@@ -108,8 +111,8 @@ class _StageRun:
 class _Run:
     """Threads return values; only the calling thread touches this object's state."""
 
-    def __init__(self, source: Source, cache: Cache | None, watcher: Watcher, progress: Progress) -> None:
-        self.source = source
+    def __init__(self, eeg: AnalysisInput, cache: Cache | None, watcher: Watcher, progress: Progress) -> None:
+        self.eeg = eeg
         self.cache = cache
         self.watcher = watcher
         self.progress = progress
@@ -124,7 +127,7 @@ class _Run:
             return
         try:
             detector = model.load()
-            check_source(self.source, detector)
+            check_input(self.eeg, detector)
         except RecordingError:
             raise
         except Exception as error:
@@ -139,17 +142,17 @@ class _Run:
         with ThreadPoolExecutor(threads, "analysis") as pool:
             try:
                 self._prepare(pool)
-                self._score(pool, threads, self.source.spans(chunk_s))
+                self._score(pool, threads, self.eeg.spans(chunk_s))
             finally:
                 self._stopped.set()
                 pool.shutdown(cancel_futures=True)
         self._publish(complete=True)
 
     def _prepare(self, pool: ThreadPoolExecutor) -> None:
-        self.source.mains_hz  # noqa: B018 - found once, before the threads ask for it
+        self.eeg.mains_hz  # noqa: B018 - found once, before the threads ask for it
         futures = {
             key: pool.submit(
-                self._cached, key, "reference", partial(run.stage.prepare, self.source, self._check)
+                self._cached, key, "reference", partial(run.stage.prepare, self.eeg, self._check)
             )
             for key, run in self.stages.items()
         }
@@ -185,7 +188,7 @@ class _Run:
     def _score_chunk(
         self, span: tuple[int, int], stages: list[tuple[Stage, Arrays]]
     ) -> dict[str, Arrays | Exception]:
-        chunk = self.source.chunk(*span, max((stage.margin_s for stage, _ in stages), default=0))
+        chunk = Chunk(self.eeg, *span, max((stage.margin_s for stage, _ in stages), default=0))
         part = f"{span[0]}-{span[1]}"
         return {
             s.key: self._cached(s.key, part, partial(s.score, chunk, reference)) for s, reference in stages
@@ -219,7 +222,7 @@ class _Run:
         elif run.extra:
             self.watcher.rows(start_s, result)
         else:
-            store_rows(run.tracks, self.source.seconds, start_s, result)
+            store_rows(run.tracks, self.eeg.seconds, start_s, result)
 
     def _drop(self, key: str, error: Exception) -> None:
         """End the detectors that need a failed stage, and the stages that only they needed."""
@@ -238,7 +241,7 @@ class _Run:
             if not complete:  # the rows go on changing after they are handed over
                 tracks = {name: values.copy() for name, values in tracks.items()}
             try:
-                scores = make_scores(model, detector, self.source, tracks, complete)
+                scores = make_scores(model, detector, self.eeg, tracks, complete)
             except Exception as error:
                 if complete:
                     self._tell(model, self._explained(error, model.name))
@@ -256,9 +259,7 @@ class _Run:
         if isinstance(error, EegReviewError):
             return error
         log_error(f"{name} failed", error)
-        explained = AnalysisError(
-            self.source.recording.path, f"{name} failed: {type(error).__name__}: {error}"
-        )
+        explained = AnalysisError(self.eeg.recording.path, f"{name} failed: {type(error).__name__}: {error}")
         explained.__cause__ = error
         return explained
 

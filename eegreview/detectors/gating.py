@@ -34,7 +34,7 @@ ARTIFACT_REASONS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class GatedScores:
     """One row a second. The last three are None for scores that hold no screening."""
 
     probability: np.ndarray
@@ -48,19 +48,19 @@ class Verdict:
 
 
 def tunable(scores: Scores) -> tuple[str, ...]:
-    """The fields of ``Thresholds`` that change the verdict or the candidates of these scores."""
+    """The fields of ``Thresholds`` that change the gated scores or the candidates of these scores."""
     names = ("probability", "shortest_s", "merge_gap_s")
     screening = ("delta", "rho", "eta", "gamma") if _screened(scores) else ()
     return names + screening + (("ecod_gate",) if _has_ecod(scores) else ())
 
 
-def verdict(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = ()) -> Verdict:
+def gated(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = ()) -> GatedScores:
     """Apply the thresholds. Within an ``overruled`` span no artifact is declared, and none vetoes."""
     probability = scores.probability
     if thresholds.ecod_gate and _has_ecod(scores):
         probability = _veto(probability, scores.tracks["ecod_gate"] < 0.5)
     if not _screened(scores):
-        return Verdict(probability)
+        return GatedScores(probability)
 
     anomaly = _smooth(scores.tracks["screening_anomaly"])
     ictal = (probability >= scores.threshold) & (scores.gate != "cascade")
@@ -72,7 +72,7 @@ def verdict(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = 
     channel = np.full(len(artifact), -1, np.int8)
     named = artifact == ONE_ELECTRODE
     channel[named] = scores.tracks["screening_electrode"][named]
-    return Verdict(probability, anomaly, artifact, channel)
+    return GatedScores(probability, anomaly, artifact, channel)
 
 
 def _screened(scores: Scores) -> bool:

@@ -12,7 +12,7 @@ from eegreview.jobs import Link, Progress
 from eegreview.recording.fingerprint import fingerprint
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.recording.opening import open_recording
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, store_rows
 from eegreview.signals.trends import TrendStage
 
@@ -42,7 +42,7 @@ def analyse_file(
             link.send({"kind": "scores", "facts": facts}, arrays)
 
     def tell_trends(start_s: int, rows: Arrays) -> None:
-        store_rows(trend_tracks, source.seconds, start_s, rows)
+        store_rows(trend_tracks, eeg.seconds, start_s, rows)
         waiting.discard(start_s)
         link.send({"kind": "trends", "start_s": start_s}, rows)
 
@@ -54,13 +54,13 @@ def analyse_file(
             tell(name, error)
     with open_recording(path) as recording:
         _cut_to_opened(recording, *opened)
-        source = Source(recording, ChannelSetup(frozenset(bad), dict(assigned)))
-        waiting = {start_s for start_s, _ in source.spans()}
+        eeg = AnalysisInput(recording, ChannelSetup(frozenset(bad), dict(assigned)))
+        waiting = {start_s for start_s, _ in eeg.spans()}
         watcher = Watcher(lambda: link.told.get("focus_s", focus_s), tell, tell_trends)
-        stages = [TrendStage()] if trends and any(source.derivations) else []
-        analyse(source, models, extra_stages=stages, progress=progress, watcher=watcher)
+        stages = [TrendStage()] if trends and any(eeg.derivations) else []
+        analyse(eeg, models, extra_stages=stages, progress=progress, watcher=watcher)
         if not waiting or (trends and not stages):
-            Cache(recording, source.setup).save(*WHOLE_TRENDS, trend_tracks)
+            Cache(recording, eeg.setup).save(*WHOLE_TRENDS, trend_tracks)
 
 
 def _cut_to_opened(recording: Recording, opened: str, duration_s: float) -> None:

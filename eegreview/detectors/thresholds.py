@@ -1,4 +1,4 @@
-"""The settings that turn scores into a verdict and candidates, without any new analysis."""
+"""The settings that turn scores into gated scores and candidates, without any new analysis."""
 
 from dataclasses import dataclass
 

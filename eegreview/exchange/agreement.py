@@ -11,7 +11,7 @@ from eegreview.timeline.spans import Span, covered_share, union
 EDGE_TOLERANCE_S = 5.0
 
 
-class Outcome(StrEnum):
+class Concordance(StrEnum):
     AGREED = "Agreed"
     EDGES = "Edges differ"
     COUNT = "Divided differently"
@@ -26,7 +26,7 @@ class Finding:
 
     first: tuple[Event, ...]
     second: tuple[Event, ...]
-    outcome: Outcome
+    outcome: Concordance
     span: Span
     rejected: bool = False
     """The reader who has no seizure here rejected one, and so did not merely miss it."""
@@ -43,12 +43,12 @@ class Agreement:
     kappa: float | None
     """Cohen's κ over the recorded time. None where chance alone gives full agreement."""
 
-    def count(self, *outcomes: Outcome) -> int:
+    def count(self, *outcomes: Concordance) -> int:
         return sum(finding.outcome in outcomes for finding in self.findings)
 
     @property
     def by_both(self) -> int:
-        return len(self.findings) - self.count(Outcome.ONLY_FIRST, Outcome.ONLY_SECOND)
+        return len(self.findings) - self.count(Concordance.ONLY_FIRST, Concordance.ONLY_SECOND)
 
     @property
     def f1(self) -> float | None:
@@ -61,14 +61,14 @@ class Agreement:
             return "Neither reader has marked a seizure."
         kappa = "" if self.kappa is None else f", Cohen's κ over time {self.kappa:.2f}"
         return (
-            f"Seizures marked by both: {self.by_both:,} ({self.count(Outcome.AGREED):,} alike). "
-            f"Only in this review: {self.count(Outcome.ONLY_FIRST):,}. "
-            f"Only by the second reader: {self.count(Outcome.ONLY_SECOND):,}. F1 {self.f1:.2f}{kappa}."
+            f"Seizures marked by both: {self.by_both:,} ({self.count(Concordance.AGREED):,} alike). "
+            f"Only in this review: {self.count(Concordance.ONLY_FIRST):,}. "
+            f"Only by the second reader: {self.count(Concordance.ONLY_SECOND):,}. F1 {self.f1:.2f}{kappa}."
         )
 
     @property
     def differences(self) -> list[Finding]:
-        return [finding for finding in self.findings if finding.outcome is not Outcome.AGREED]
+        return [finding for finding in self.findings if finding.outcome is not Concordance.AGREED]
 
 
 def marked_seizures(events: Iterable[Event]) -> list[Event]:
@@ -116,16 +116,18 @@ def _shifts_s(first: Sequence[Event], second: Sequence[Event]) -> tuple[float, f
     return second[0].onset_s - first[0].onset_s, max(e.stop_s for e in second) - max(e.stop_s for e in first)
 
 
-def _outcome(first: Sequence[Event], second: Sequence[Event], tolerance_s: float) -> Outcome:
+def _outcome(first: Sequence[Event], second: Sequence[Event], tolerance_s: float) -> Concordance:
     if not (first and second):
-        return Outcome.ONLY_FIRST if first else Outcome.ONLY_SECOND
+        return Concordance.ONLY_FIRST if first else Concordance.ONLY_SECOND
     if len(first) != len(second):
-        return Outcome.COUNT
+        return Concordance.COUNT
     pairs = list(zip(first, second, strict=True))
     if any(max(map(abs, _shifts_s([one], [other]))) > tolerance_s for one, other in pairs):
-        return Outcome.EDGES
+        return Concordance.EDGES
     return (
-        Outcome.AGREED if all(_compatible(one.label, other.label) for one, other in pairs) else Outcome.TYPE
+        Concordance.AGREED
+        if all(_compatible(one.label, other.label) for one, other in pairs)
+        else Concordance.TYPE
     )
 
 

@@ -10,7 +10,7 @@ from eegreview.exchange.reading import Imported
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording.model import Recording
 from eegreview.review.events import Event, Status
-from eegreview.review.progress import standing
+from eegreview.review.progress import progress_lines
 from eegreview.review.state import ReviewState, note_events
 from eegreview.words import counted
 
@@ -20,7 +20,7 @@ class Content:
     recording: Recording
     events: tuple[Event, ...]
     """Of every status, by onset. A format takes only those that it can keep apart."""
-    standing: tuple[str, ...] = ()
+    progress_lines: tuple[str, ...] = ()
     """What remains to be reviewed."""
     state: ReviewState | None = None
     source: Path | None = None
@@ -66,7 +66,7 @@ def mark_text(event: Event) -> str:
 
 def review_content(state: ReviewState) -> Content:
     return Content(
-        state.recording, _by_onset([*state.events, *(state.unreviewed or ())]), standing(state), state
+        state.recording, _by_onset([*state.events, *(state.unreviewed or ())]), progress_lines(state), state
     )
 
 

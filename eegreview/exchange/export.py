@@ -7,7 +7,7 @@ from pathlib import Path
 from eegreview.atomic import atomic_path
 from eegreview.exchange import anonymity
 from eegreview.exchange.content import Content
-from eegreview.exchange.formats import Format, Options, Output
+from eegreview.exchange.formats import ExportOptions, Format, Output
 from eegreview.exchange.target import check_target
 from eegreview.jobs import Progress, no_progress
 from eegreview.review.events import Event, Status
@@ -36,7 +36,7 @@ class Export:
 
 
 def plan_export(
-    content: Content, path: Path, chosen: Format, options: Options, progress: Progress = no_progress
+    content: Content, path: Path, chosen: Format, options: ExportOptions, progress: Progress = no_progress
 ) -> Export:
     """Nothing is written yet. The recording's notes may have to be scanned."""
     losses = []

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Options:
+class ExportOptions:
     notes: bool = True
     """Add the recording's own notes, where the format can hold them."""
     undecided: bool = False
@@ -47,7 +47,7 @@ class Format:
     statuses: bool = False
     signals: bool = False
 
-    def prepare(self, content: "Content", options: Options, path: Path) -> Output:
+    def prepare(self, content: "Content", options: ExportOptions, path: Path) -> Output:
         module, function = self.writer.split(":")
         return getattr(import_module(f"eegreview.exchange.writers.{module}"), function)(
             content, options, path

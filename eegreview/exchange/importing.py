@@ -20,13 +20,13 @@ _LARGEST_READ_AHEAD = 500_000
 
 @dataclass(frozen=True)
 class Row:
-    """An event as it would be stored. ``obstacle`` says why it will not be."""
+    """An event as it would be stored. ``skip_reason`` says why it will not be."""
 
     event: Event
-    obstacle: str = ""
+    skip_reason: str = ""
 
 
-def adopt(
+def plan_import(
     imported: Imported, held: Iterable[Event], duration_s: float, status: Status | None, seizures_only: bool
 ) -> list[Row]:
     """``status`` is given to what the file asserts; None keeps the file's own.
@@ -82,4 +82,6 @@ def _may_add(path: Path, recording: Recording, held: Sequence[Event], progress: 
         return True
     except (OSError, EegReviewError):
         return path.suffix.casefold() != ".txt"  # any text may have the recording's name; a table was meant
-    return any(row.obstacle != _HELD for row in adopt(imported, held, recording.duration_s, None, False))
+    return any(
+        row.skip_reason != _HELD for row in plan_import(imported, held, recording.duration_s, None, False)
+    )

@@ -9,13 +9,13 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.gating import Verdict
+from eegreview.detectors.gating import GatedScores
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.gui.analysis import Analysis
 from eegreview.gui.jobs import ThreadJob
 from eegreview.recording.model import Annotation, ChannelSetup, Recording, second_count
-from eegreview.review.candidates import current_verdict, queue_candidates, settled_seconds
+from eegreview.review.candidates import gated_scores, queue_candidates, settled_seconds
 from eegreview.review.choices import LEARNED, Choices
 from eegreview.review.events import Event
 from eegreview.review.review import Review
@@ -97,13 +97,13 @@ class Session(QObject):
     def scores(self) -> Scores | None:
         return self.analysis.results.get(self.choices.chosen)
 
-    def verdict(self, scores: Scores) -> Verdict:
-        return current_verdict(scores, self.choices.thresholds(scores), self.decided.overruled)
+    def gated(self, scores: Scores) -> GatedScores:
+        return gated_scores(scores, self.choices.thresholds(scores), self.decided.overruled)
 
     @property
     def screening(self) -> Scores | None:
         """The scores whose anomaly and artifacts are shown."""
-        return next((s for s in self.results.values() if self.verdict(s).anomaly is not None), None)
+        return next((s for s in self.results.values() if self.gated(s).anomaly is not None), None)
 
     def state(self) -> ReviewState:
         return snapshot(self.recording, self.review, self.choices, self.results)
@@ -199,7 +199,7 @@ class Session(QObject):
         choices, overruled = self.choices, self.decided.overruled
 
         def warm(scores: Scores) -> None:
-            current_verdict(scores, choices.thresholds(scores), overruled)
+            gated_scores(scores, choices.thresholds(scores), overruled)
 
         self.analysis.start(self._setup, choices, self._detect, warm)
 

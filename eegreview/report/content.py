@@ -167,7 +167,7 @@ def _review(state: ReviewState) -> tuple[Fact, ...]:
     if state.unreviewed is not None:
         decisions.append(f"{counted(len(state.unreviewed), 'candidate')} unreviewed")
     if statuses[Status.OVERRULED]:
-        decisions.append(f"{counted(statuses[Status.OVERRULED], 'artifact verdict')} overruled")
+        decisions.append(f"{counted(statuses[Status.OVERRULED], 'artifact gated')} overruled")
     analysed = f"{percent(state.analysed_share)} of the recorded time"
     return (
         ("Analysed", analysed if state.detectors else "0 %: no detector has analysed the recording"),

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.gating import Verdict, verdict
+from eegreview.detectors.gating import GatedScores, gated
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.review.events import Event, Status
 from eegreview.review.vocabulary import is_seizure
@@ -16,19 +16,19 @@ from eegreview.timeline.spans import Span, runs, second_mask
 _LONGEST_FLANK_S = 30
 _NEW_PEAK = 0.1
 
-_last_verdicts: WeakKeyDictionary[Scores, tuple[object, Verdict]] = WeakKeyDictionary()
+_last_gated: WeakKeyDictionary[Scores, tuple[object, GatedScores]] = WeakKeyDictionary()
 
 
 def default_thresholds(scores: Scores) -> Thresholds:
     return Thresholds(probability=scores.threshold)
 
 
-def current_verdict(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = ()) -> Verdict:
-    """``verdict``, kept until a setting that it depends on moves."""
+def gated_scores(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = ()) -> GatedScores:
+    """``gated``, kept until a setting that it depends on moves."""
     key = (replace(thresholds, probability=0, shortest_s=0, merge_gap_s=0), tuple(overruled))
-    last = _last_verdicts.get(scores)
+    last = _last_gated.get(scores)
     if last is None or last[0] != key:
-        last = _last_verdicts[scores] = (key, verdict(scores, thresholds, overruled))
+        last = _last_gated[scores] = (key, gated(scores, thresholds, overruled))
     return last[1]
 
 
@@ -39,7 +39,7 @@ def find_candidates(
     settled: np.ndarray | None = None,
 ) -> list[Event]:
     """The candidates by onset. ``settled`` marks seconds that are decided and must not come back."""
-    probability = current_verdict(scores, thresholds, overruled).probability
+    probability = gated_scores(scores, thresholds, overruled).probability
     starts, stops = candidate_spans(probability, thresholds, settled)
     name = scores.detector
     found = zip(starts.tolist(), stops.tolist(), peaks(probability, starts, stops).tolist(), strict=True)

@@ -13,7 +13,7 @@ class Status(StrEnum):
     NOTE = "note"
     """An annotation in the recording's own file. It is shown and never stored."""
     OVERRULED = "overruled"
-    """A span in which the clinician set the artifact verdict aside."""
+    """A span in which the clinician set the artifact aside."""
 
 
 @dataclass(frozen=True, slots=True)

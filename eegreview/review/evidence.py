@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.gating import ARTIFACT_REASONS, Verdict
+from eegreview.detectors.gating import ARTIFACT_REASONS, GatedScores
 from eegreview.review.events import Event
 from eegreview.signals.derivation import ELECTRODES
 
@@ -27,7 +27,7 @@ class Evidence:
     """Each reason, with its electrode, and for how many seconds it holds."""
 
 
-def evidence(event: Event, results: Mapping[str, Scores], verdict: Verdict | None) -> Evidence:
+def evidence(event: Event, results: Mapping[str, Scores], gated: GatedScores | None) -> Evidence:
     """The channels come from the detector that proposed the event, or else from the first that names any."""
     first = max(0, math.floor(event.onset_s))
     span = slice(first, max(first + 1, math.ceil(event.stop_s)))
@@ -37,12 +37,10 @@ def evidence(event: Event, results: Mapping[str, Scores], verdict: Verdict | Non
             peaks[name] = (float(known.max()), float(known.mean()))
     ranked = sorted(results.values(), key=lambda scores: scores.detector != event.origin)
     channels = next((found for scores in ranked if (found := _leading_channels(scores, span))), ())
-    if verdict is None or verdict.anomaly is None:
+    if gated is None or gated.anomaly is None:
         return Evidence(peaks, channels, None, ())
-    anomaly = _known(verdict.anomaly[span])
-    return Evidence(
-        peaks, channels, float(anomaly.max()) if len(anomaly) else None, _artifacts(verdict, span)
-    )
+    anomaly = _known(gated.anomaly[span])
+    return Evidence(peaks, channels, float(anomaly.max()) if len(anomaly) else None, _artifacts(gated, span))
 
 
 def _known(values: np.ndarray) -> np.ndarray:
@@ -62,9 +60,9 @@ def _leading_channels(scores: Scores, span: slice) -> tuple[tuple[str, float], .
     return tuple(entry for entry in ranked if entry[1] > max(0.005, _LEADING_SHARE * ranked[0][1]))
 
 
-def _artifacts(verdict: Verdict, span: slice) -> tuple[tuple[str, int], ...]:
-    assert verdict.artifact is not None and verdict.artifact_channel is not None
-    pairs = np.column_stack([verdict.artifact[span], verdict.artifact_channel[span]]).astype(int)
+def _artifacts(gated: GatedScores, span: slice) -> tuple[tuple[str, int], ...]:
+    assert gated.artifact is not None and gated.artifact_channel is not None
+    pairs = np.column_stack([gated.artifact[span], gated.artifact_channel[span]]).astype(int)
     kinds, counts = np.unique(pairs[pairs[:, 0] > 0], axis=0, return_counts=True)
     return tuple(
         (ARTIFACT_REASONS[code] + (f" ({ELECTRODES[electrode]})" if electrode >= 0 else ""), seconds)

@@ -18,7 +18,7 @@ from eegreview.review.journal import Change
 class Located:
     path: Path
     """Beside the recording."""
-    spare: Path
+    fallback: Path
     """In the user's data folder, for whenever ``path`` cannot be written."""
     identity: dict[str, Any]
     changes: list[Change] = field(default_factory=list)
@@ -39,7 +39,7 @@ def locate(recording: Recording, *, repair: bool) -> Located:
         "duration_s": recording.duration_s,
     }
     path = store.review_path(recording.path.absolute())
-    found = Located(path, _spare_path(identity), identity)
+    found = Located(path, _fallback_path(identity), identity)
     _read_into(found, path, repair)
     if not found.state and not found.changes and (orphan := _find_orphan(path, identity["fingerprint"])):
         _read_into(found, orphan, repair)
@@ -49,7 +49,7 @@ def locate(recording: Recording, *, repair: bool) -> Located:
             )
             if not path.exists():
                 _move(orphan, path)
-    _read_into(found, found.spare, repair)
+    _read_into(found, found.fallback, repair)
     before_s = found.state.get("duration_s", recording.duration_s)
     if recording.duration_s > before_s + 0.5:
         found.notices.append("The recording has grown since it was reviewed. The new part is unreviewed.")
@@ -141,7 +141,7 @@ def _find_orphan(path: Path, wanted: str) -> Path | None:
     return None
 
 
-def _spare_path(identity: dict[str, Any]) -> Path:
+def _fallback_path(identity: dict[str, Any]) -> Path:
     def short(text: str) -> str:
         return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 

@@ -41,5 +41,5 @@ def doubt(state: ReviewState) -> str:
     return f"No seizure was accepted, but that does not show the recording to be seizure-free: {reason}."
 
 
-def standing(state: ReviewState) -> tuple[str, ...]:
+def progress_lines(state: ReviewState) -> tuple[str, ...]:
     return tuple(filter(None, (remaining(state), coverage(state), doubt(state))))

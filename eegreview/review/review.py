@@ -26,7 +26,7 @@ def login_name() -> str:
 
 
 class Review:
-    """An edit never fails. It goes to the file beside the recording, or else to a spare in the user's data
+    """An edit never fails. It goes to the file beside the recording, or else to a fallback in the user's data
     folder, or else waits in memory with ``unsaved`` set. The next save that reaches the first brings it all.
     """
 
@@ -36,7 +36,7 @@ class Review:
         self.displaced = found.displaced
         self.path: Path = found.path
         """The file that took the last save."""
-        self.trouble: ReviewError | None = None
+        self.save_error: ReviewError | None = None
         """Why the file beside the recording did not take the last save."""
         self.unsaved = False
         self._found = found
@@ -170,12 +170,12 @@ class Review:
         if not self._writable:
             return
         self._state["saved"] = time.time()
-        self.trouble, self.unsaved = None, True
-        for path in (self._found.path, self._found.spare):
+        self.save_error, self.unsaved = None, True
+        for path in (self._found.path, self._found.fallback):
             try:
                 self._save_to(path)
             except ReviewError as error:
-                self.trouble = self.trouble or error
+                self.save_error = self.save_error or error
             else:
                 self.path, self.unsaved, self._dirty = path, False, False
                 return
@@ -185,18 +185,18 @@ class Review:
         store.synchronise(path, self._replay.changes, self._state)
 
     def _save_to(self, path: Path) -> None:
-        spare = self._found.spare
-        if path == spare:
+        fallback = self._found.fallback
+        if path == fallback:
             with contextlib.suppress(OSError):
-                spare.parent.mkdir(parents=True, exist_ok=True)
+                fallback.parent.mkdir(parents=True, exist_ok=True)
         if merged := store.synchronise(path, self._replay.changes, self._state):
             self._replace_history(merged)
-        if path != spare and spare.exists():
-            # The spare goes only once everything in it is safe beside the recording.
+        if path != fallback and fallback.exists():
+            # The fallback goes only once everything in it is safe beside the recording.
             with contextlib.suppress(OSError, ReviewError):
                 safe = {change.uid for change in self._replay.changes}
-                if all(change.uid in safe for change in store.read_review(spare)[0]):
-                    spare.unlink()
+                if all(change.uid in safe for change in store.read_review(fallback)[0]):
+                    fallback.unlink()
 
     def _set_value(self, action: str, key: str, value: Any) -> None:
         values: Mapping[str, tuple[Any, Any]] = {key: (self._replay.values.get(key), value)}

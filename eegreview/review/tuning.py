@@ -7,7 +7,7 @@ import numpy as np
 
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.review.candidates import candidate_spans, current_verdict, overruled_spans
+from eegreview.review.candidates import candidate_spans, gated_scores, overruled_spans
 from eegreview.review.events import Event, Status
 from eegreview.review.vocabulary import is_seizure
 
@@ -42,7 +42,7 @@ class Decided:
 
 def consequences(scores: Scores, thresholds: Thresholds, decided: Decided) -> Consequences:
     """Decisions in time that was not analysed count neither way."""
-    probability = current_verdict(scores, thresholds, decided.overruled).probability
+    probability = gated_scores(scores, thresholds, decided.overruled).probability
     starts, stops = candidate_spans(probability, thresholds)
     known = np.r_[0, np.cumsum(~np.isnan(probability))]
 

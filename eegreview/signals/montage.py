@@ -66,7 +66,7 @@ class Trace:
 
 
 @dataclass(frozen=True)
-class Layout:
+class MontageLayout:
     """What a montage gives. ``problem`` says why there are no traces, or which are missing."""
 
     traces: tuple[Trace, ...]
@@ -86,7 +86,7 @@ class Headbox:
             else channel
             for index, channel in enumerate(self.channels)
         ]
-        self._layouts: dict[tuple[Montage, bool], Layout] = {}
+        self._layouts: dict[tuple[Montage, bool], MontageLayout] = {}
         self._all = Wiring(wired)
         self._good = Wiring(wired, self.setup.bad)
         self.electrodes = Wiring(self.channels).electrodes
@@ -101,29 +101,29 @@ class Headbox:
                 return tuple(joined)
         return ()
 
-    def layout(self, montage: Montage, others: bool = False) -> Layout:
+    def layout(self, montage: Montage, others: bool = False) -> MontageLayout:
         """The montage's rows, then EOG, EMG and ECG, and with ``others`` every channel that is left."""
         if (montage, others) not in self._layouts:
             self._layouts[montage, others] = self._lay_out(montage, others)
         return self._layouts[montage, others]
 
-    def _lay_out(self, montage: Montage, others: bool) -> Layout:
+    def _lay_out(self, montage: Montage, others: bool) -> MontageLayout:
         if montage == AS_RECORDED:
             traces = self._as_recorded(range(len(self.channels)), 0)
-            return Layout(tuple(traces), "" if traces else "This file holds no signals.")
+            return MontageLayout(tuple(traces), "" if traces else "This file holds no signals.")
         chains = self._contact_chains() if montage == CONTACTS else montage.chains
         found = [(pair, self.trace(pair, chain)) for chain, pairs in enumerate(chains) for pair in pairs]
         traces = [trace for _, trace in found if trace]
         lacking = [pair for pair, trace in found if not trace]
         if not traces:
-            return Layout((), f"{montage.name} cannot be shown: {self.why_not(lacking)}.")
+            return MontageLayout((), f"{montage.name} cannot be shown: {self.why_not(lacking)}.")
         problem = f"{montage.name} lacks {len(lacking)} of {len(found)} rows: {self.why_not(lacking)}."
         used = {index for trace in traces for index in trace.inputs}
         left = [index for index in range(len(self.channels)) if index not in used]
         extra = [index for kind in _POLYGRAPHY for index in left if self.channels[index].kind is kind]
         if others:
             extra += [index for index in left if index not in extra and not self.channels[index].electrode]
-        return Layout((*traces, *self._as_recorded(extra, len(chains))), problem if lacking else "")
+        return MontageLayout((*traces, *self._as_recorded(extra, len(chains))), problem if lacking else "")
 
     def suits(self, montage: Montage) -> bool:
         """Whether the montage shows enough of this recording's EEG to open with."""

@@ -41,8 +41,8 @@ def welch(values: np.ndarray, rate_hz: float) -> tuple[Spectrum, int] | None:
     length = min(len(values), round(_WINDOW_S * rate_hz))
     if length < max(8, SHORTEST_S * rate_hz - 1):
         return None
-    spare = len(values) - length
-    starts = np.linspace(0, spare, math.ceil(2 * spare / length) + 1).round().astype(np.intp)
+    slack = len(values) - length
+    starts = np.linspace(0, slack, math.ceil(2 * slack / length) + 1).round().astype(np.intp)
     windows = sliding_window_view(values, length)[starts]
     windows = windows[np.isfinite(windows).all(axis=1)].astype(float)
     if not len(windows):

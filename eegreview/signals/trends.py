@@ -17,7 +17,7 @@ from eegreview.signals.derivation import LONGITUDINAL, Derivation
 
 if TYPE_CHECKING:
     from eegreview.signals.stream.chunk import Chunk
-    from eegreview.signals.stream.input import Source
+    from eegreview.signals.stream.input import AnalysisInput
     from eegreview.signals.stream.stage import Arrays
 
 SPECTROGRAM = "trends_spectrogram"
@@ -44,15 +44,15 @@ class TrendStage:
     key = "trends-1"
     margin_s = _WINDOW_S
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
         return {}
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
-        rows = _sided_rows(chunk.source)
+        rows = _sided_rows(chunk.eeg)
         usable = chunk.usable(rows=rows).reshape(2, -1, chunk.seconds)
         signal = chunk.band(0.25, 100.0, _RATE_HZ, self.margin_s, rows).reshape(*usable.shape[:2], -1)
         density = _density(signal, chunk.seconds)
-        in_uv = all(chunk.source.channels[index].calibrated for row in rows if row for index, _ in row.terms)
+        in_uv = all(chunk.eeg.channels[index].calibrated for row in rows if row for index, _ in row.terms)
         measurable = usable & in_uv
 
         sides = _mean(density, usable[..., None])
@@ -69,14 +69,14 @@ class TrendStage:
         return {name: np.minimum(values, 60_000).astype(np.float16) for name, values in tracks.items()}
 
 
-def _sided_rows(source: Source) -> list[Derivation | None]:
+def _sided_rows(eeg: AnalysisInput) -> list[Derivation | None]:
     """The left rows, then the right. A stand-in from the midline or the other side does not count."""
     rows = []
     for wanted, places in zip((-1, 1), _SIDES, strict=True):
         for place in places:
-            row = source.derivations[place]
-            if row and not source.standard[place]:
-                channels = [source.channels[index] for index, _ in row.terms]
+            row = eeg.derivations[place]
+            if row and not eeg.standard[place]:
+                channels = [eeg.channels[index] for index, _ in row.terms]
                 names = {name for one in channels for name in (one.electrode, one.reference) if name}
                 sides = {scalp.side(name) for name in names - scalp.EARS if not name.islower()}
                 row = row if sides - {0} == {wanted} else None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegreview.simulation import head
-from eegreview.simulation.potentials import Canvas, bump
+from eegreview.simulation.potentials import Potentials, bump
 from eegreview.timeline.spans import Span
 
 _MAINS_HZ = 50
@@ -18,7 +18,7 @@ _TEMPORALIS = {"F7": 0.8, "F8": 0.75, "T7": 1.0, "T8": 1.0, "P7": 0.45, "P8": 0.
 _OTHER_MUSCLES = {"Fp1": 0.6, "Fp2": 0.6, "F3": 0.3, "F4": 0.3, "C3": 0.2, "C4": 0.2, "O1": 0.3, "O2": 0.3}
 
 
-def add_eye_movements(canvas: Canvas, eyes_open: Sequence[Span], drowsy: Span) -> None:
+def add_eye_movements(canvas: Potentials, eyes_open: Sequence[Span], drowsy: Span) -> None:
     """Blinks and glances while the eyes are open, a deflection as they close, and slow roving when drowsy."""
     times_s, random = canvas.times(3), canvas.random
     blink = bump(times_s, 0.2, 0.05, 0.095) - 0.08 * bump(times_s, 0.55, 0.15, 0.4)
@@ -37,7 +37,7 @@ def add_eye_movements(canvas: Canvas, eyes_open: Sequence[Span], drowsy: Span) -
     canvas.add(_RIGHT, 24 * roving * np.hanning(len(roving)) ** 0.3, drowsy[0])
 
 
-def add_muscle(canvas: Canvas, level_uv: np.ndarray, start_s: float = 0.0) -> None:
+def add_muscle(canvas: Potentials, level_uv: np.ndarray, start_s: float = 0.0) -> None:
     """Scalp muscles firing with the RMS ``level_uv`` over the temples. Each electrode sees its own fibres."""
     length_s = len(level_uv) / canvas.rate_hz
     for name, weight in (_TEMPORALIS | _OTHER_MUSCLES).items():
@@ -45,7 +45,7 @@ def add_muscle(canvas: Canvas, level_uv: np.ndarray, start_s: float = 0.0) -> No
         canvas.add(head.at(**{name: weight}), level_uv * fibres * (0.6 + 0.3 * np.abs(fibres)), start_s)
 
 
-def add_chewing(canvas: Canvas, span: Span) -> None:
+def add_chewing(canvas: Potentials, span: Span) -> None:
     """Bursts of temporal muscle, with the slow swing of tongue and jaw."""
     times_s = canvas.times(span[1] - span[0])
     cycles = np.cumsum(1.35 + 0.16 * canvas.wander(span[1] - span[0], 1), dtype=float) / canvas.rate_hz
@@ -55,7 +55,7 @@ def add_chewing(canvas: Canvas, span: Span) -> None:
     canvas.add(swing, 22 * force * np.sin(2 * np.pi * cycles), span[0])
 
 
-def add_loose_electrode(canvas: Canvas, name: str, span: Span) -> None:
+def add_loose_electrode(canvas: Potentials, name: str, span: Span) -> None:
     """Pops, drift and hum on one electrode, with no field around it."""
     length_s, field = span[1] - span[0], head.at(**{name: 1})
     times_s = canvas.times(length_s)
@@ -66,7 +66,7 @@ def add_loose_electrode(canvas: Canvas, name: str, span: Span) -> None:
         canvas.add(field, canvas.random.choice([-1, 1, 1]) * canvas.random.uniform(90, 320) * pop, at_s)
 
 
-def add_amplifier(canvas: Canvas) -> None:
+def add_amplifier(canvas: Potentials) -> None:
     """Each input's own noise, and a trace of hum."""
     hum = np.tile(np.sin(2 * np.pi * _MAINS_HZ * canvas.times(1)).astype(np.float32), canvas.duration_s)
     for row in canvas.scalp:
@@ -74,7 +74,7 @@ def add_amplifier(canvas: Canvas) -> None:
         row += canvas.random.uniform(0.1, 0.8) * hum
 
 
-def add_heart(canvas: Canvas, rate_bpm: np.ndarray) -> np.ndarray:
+def add_heart(canvas: Potentials, rate_bpm: np.ndarray) -> np.ndarray:
     """The ECG lead in µV, wired so that R points up on an EEG page. A little of it reaches the ears."""
     breath = np.sin(2 * np.pi * 0.25 * canvas.times(canvas.duration_s)).astype(np.float32)
     beats = 0.8 + np.cumsum(rate_bpm * (1 + 0.035 * breath), dtype=float) / (60 * canvas.rate_hz)

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegreview.simulation import head
-from eegreview.simulation.potentials import Canvas, bump
+from eegreview.simulation.potentials import Potentials, bump
 from eegreview.timeline.spans import Span
 
 _PATCHES = 32
 
 
-def add_background(canvas: Canvas, sleep: Span) -> None:
+def add_background(canvas: Potentials, sleep: Span) -> None:
     """Activity without rhythm from all over the cortex, slower and larger in sleep."""
     length_s, random = float(canvas.duration_s), canvas.random
     fields = np.array([
@@ -30,7 +30,7 @@ def add_background(canvas: Canvas, sleep: Span) -> None:
         canvas.add(field, 9 * depth * canvas.noise(length_s, 0.9, 6, slope=0.5), sleep[0])
 
 
-def add_waking_rhythms(canvas: Canvas, eyes_closed: np.ndarray, awake: np.ndarray) -> None:
+def add_waking_rhythms(canvas: Potentials, eyes_closed: np.ndarray, awake: np.ndarray) -> None:
     """A posterior rhythm of 10 Hz that eye opening blocks, central mu and frontal beta."""
     length_s = canvas.duration_s
     level = awake * (0.2 + 0.8 * eyes_closed)
@@ -47,7 +47,7 @@ def add_waking_rhythms(canvas: Canvas, eyes_closed: np.ndarray, awake: np.ndarra
         canvas.add(head.cortex(50, 35 * side), 2.2 * canvas.noise(length_s, 16, 25))
 
 
-def add_sleep_transients(canvas: Canvas, sleep: Span) -> None:
+def add_sleep_transients(canvas: Potentials, sleep: Span) -> None:
     """Vertex waves from early sleep on, then spindles and K-complexes."""
     start_s, length_s = sleep[0], sleep[1] - sleep[0]
     times_s, random = canvas.times(2.5), canvas.random
@@ -68,7 +68,7 @@ def add_sleep_transients(canvas: Canvas, sleep: Span) -> None:
             canvas.add(head.cortex(28, 75 * side, 0.5), random.uniform(12, 20) * spindle, at_s)
 
 
-def add_sharp_waves(canvas: Canvas, spans: Sequence[Span], every_s: float) -> None:
+def add_sharp_waves(canvas: Potentials, spans: Sequence[Span], every_s: float) -> None:
     """Interictal discharges, negative at F7 and T7, each with its slow wave."""
     times_s = canvas.times(1)
     shape = 0.35 * bump(times_s, 0.27, 0.025, 0.04) - bump(times_s, 0.2, 0.013, 0.024)

@@ -6,7 +6,7 @@ import numpy as np
 
 from eegreview.recording.model import Annotation
 from eegreview.simulation import artifacts, brain, head
-from eegreview.simulation.potentials import Canvas
+from eegreview.simulation.potentials import Potentials
 from eegreview.simulation.seizures import add_focal_seizure, add_generalised_seizure
 from eegreview.timeline.spans import Span
 
@@ -15,7 +15,7 @@ LABELS = (*(f"EEG {name}-Ref" for name in head.ELECTRODES), "ECG")
 
 
 @dataclass(frozen=True)
-class Session:
+class Simulation:
     samples_uv: np.ndarray
     """A row for each of ``LABELS``."""
     seizures: list[Span]
@@ -23,7 +23,7 @@ class Session:
     """What a technologist would write down. The seizures are left for the detectors to find."""
 
 
-def simulate(duration_s: int, rate_hz: int, seed: int, with_seizures: bool = True) -> Session:
+def simulate(duration_s: int, rate_hz: int, seed: int, with_seizures: bool = True) -> Simulation:
     """Every event has its place as a share of the length, so a few minutes hold the same as half an hour."""
     if duration_s < SHORTEST_S:
         raise ValueError(f"a simulated recording lasts at least {SHORTEST_S} s")
@@ -32,7 +32,7 @@ def simulate(duration_s: int, rate_hz: int, seed: int, with_seizures: bool = Tru
         start_s = round(share * duration_s)
         return float(start_s), float(start_s + max(1, round(min(longest_share * duration_s, longest_s))))
 
-    canvas = Canvas(duration_s, rate_hz, seed)
+    canvas = Potentials(duration_s, rate_hz, seed)
     focal, generalised = span(0.18, 0.14, 68), span(0.8, 0.12, 56)
     seizures = [focal, generalised] if with_seizures else []
     chewing, loose, sleep = span(0.4, 0.04, 35), span(0.46, 0.04, 45), span(0.53, 0.21)
@@ -66,7 +66,7 @@ def simulate(duration_s: int, rate_hz: int, seed: int, with_seizures: bool = Tru
     notes += [(sleep[0], "Drowsy"), (sleep[1], "Awake")]
     for opened_s, closed_s in eyes_open:
         notes += [(opened_s, "Eyes open"), (closed_s, "Eyes closed")]
-    return Session(
+    return Simulation(
         np.vstack([canvas.scalp, ecg[np.newaxis]], dtype=np.float32),
         seizures,
         [Annotation(round(onset_s, 2), 0.0, text) for onset_s, text in sorted(notes)],

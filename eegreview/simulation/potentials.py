@@ -9,7 +9,7 @@ from eegreview.simulation.head import ELECTRODES
 from eegreview.timeline.spans import Span
 
 
-class Canvas:
+class Potentials:
     """Scalp potentials in µV, a row for each electrode, to which sources are added."""
 
     def __init__(self, duration_s: int, rate_hz: int, seed: int) -> None:

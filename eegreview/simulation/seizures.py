@@ -6,7 +6,7 @@ import numpy as np
 
 from eegreview.simulation import head
 from eegreview.simulation.artifacts import add_muscle
-from eegreview.simulation.potentials import Canvas, bump
+from eegreview.simulation.potentials import Potentials, bump
 from eegreview.timeline.spans import Span
 
 _EVERYWHERE = np.ones(len(head.ELECTRODES))
@@ -15,7 +15,7 @@ _EVERYWHERE = np.ones(len(head.ELECTRODES))
 class _Course:
     """Quantities that change over a seizure, given at shares of its length."""
 
-    def __init__(self, canvas: Canvas, span: Span) -> None:
+    def __init__(self, canvas: Potentials, span: Span) -> None:
         self.canvas = canvas
         self.length_s = span[1] - span[0]
         self.share = canvas.times(self.length_s) / self.length_s
@@ -39,7 +39,7 @@ class _Course:
             )
 
 
-def add_focal_seizure(canvas: Canvas, span: Span) -> None:
+def add_focal_seizure(canvas: Potentials, span: Span) -> None:
     """Left temporal: flattening, then a sharp theta rhythm that grows, spreads and slows to delta."""
     course = _Course(canvas, span)
     canvas.damp(_EVERYWHERE, course.curve((0, 0), (0.01, 0.45), (0.1, 0.3), (0.3, 0)), span[0])
@@ -74,7 +74,7 @@ def add_focal_seizure(canvas: Canvas, span: Span) -> None:
     after.irregular(left, after.curve((0, 8), (0.08, 22), (0.4, 15), (1, 0)), span[1], 2.6)
 
 
-def add_generalised_seizure(canvas: Canvas, span: Span) -> None:
+def add_generalised_seizure(canvas: Potentials, span: Span) -> None:
     """Frontal spike-and-wave at 3 Hz, a short tonic phase, then clonic polyspike-and-wave that slows."""
     course = _Course(canvas, span)
     canvas.damp(_EVERYWHERE, course.curve((0, 0), (0.02, 0.4), (0.8, 0.4), (1, 0.75)), span[0])

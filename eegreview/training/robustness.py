@@ -18,7 +18,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eegreview.detectors.api import score_source
+from eegreview.detectors.api import score_input
 from eegreview.detectors.card import CARD_NAME
 from eegreview.detectors.contract import Example, Scores
 from eegreview.detectors.registry import Model, find_model
@@ -29,7 +29,7 @@ from eegreview.training.data.provenance import familiar_subjects
 from eegreview.training.data.splits import of_datasets
 from eegreview.training.evaluation.alterations import CHANGES, Clip, join, read_clip
 from eegreview.training.evaluation.measuring import judge
-from eegreview.training.evaluation.metrics import Outcome, figures, grouped
+from eegreview.training.evaluation.metrics import ScoredExample, figures, grouped
 
 _LONGEST_CLIP_S = 900
 _LONG_S = 900
@@ -54,12 +54,12 @@ class HeldOut:
         self.examples = [example for example in examples if example.subject in self._models]
         self._detector = cache(lambda path: find_model(None, path).load())
 
-    def judge(self, example: Example) -> Outcome:
+    def judge(self, example: Example) -> ScoredExample:
         """A recording that the detector refuses has no marks."""
         model = self._models[example.subject]
         scores = Scores(model.name, np.full(math.ceil(example.duration_s), np.nan), model.card.threshold)
-        with suppress(AnalysisError), example.open() as source:
-            scores = score_source(model, self._detector(model.folder), source)
+        with suppress(AnalysisError), example.open() as eeg:
+            scores = score_input(model, self._detector(model.folder), eeg)
         return judge(example, scores)
 
     def clips(self, together: Callable[[Example], object]) -> Iterator[tuple[Example, list[Clip]]]:
@@ -84,7 +84,7 @@ def _groups(examples: Sequence[Example], key: Callable[[Example], object]) -> li
 
 def changed(held: HeldOut) -> Iterator[Row]:
     """The same clips under each of ``CHANGES``."""
-    outcomes: dict[str, list[Outcome]] = {name: [] for name in CHANGES}
+    outcomes: dict[str, list[ScoredExample]] = {name: [] for name in CHANGES}
     for example in held.examples:
         if clip := read_clip(example, _LONGEST_CLIP_S):
             for name, change in CHANGES.items():
@@ -196,7 +196,7 @@ def _repeated(supply: Iterator[Clip], least_s: int) -> Clip:
     return join(taken)
 
 
-def _by_dataset(outcomes: Sequence[Outcome]) -> list[tuple[str, list[Outcome]]]:
+def _by_dataset(outcomes: Sequence[ScoredExample]) -> list[tuple[str, list[ScoredExample]]]:
     return list(grouped(outcomes, lambda example: example.dataset).items())
 
 

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from eegreview.detectors.api import score_source
+from eegreview.detectors.api import score_input
 from eegreview.detectors.cascade import screening
-from eegreview.detectors.gating import ALL_ELECTRODES, GENERAL, ONE_ELECTRODE, verdict
+from eegreview.detectors.gating import ALL_ELECTRODES, GENERAL, ONE_ELECTRODE, gated
 from eegreview.detectors.registry import find_model
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.training.data.datasets import load_examples
@@ -30,7 +30,7 @@ RULES = {ALL_ELECTRODES: "all electrodes", ONE_ELECTRODE: "one electrode", GENER
 def stages(scores):
     """For each second, what each stage says, and the candidates."""
     thresholds = default_thresholds(scores)
-    found = verdict(scores, thresholds)
+    found = gated(scores, thresholds)
     anomalous = found.anomaly > thresholds.delta
     marked = np.zeros(len(anomalous), bool)
     for event in find_candidates(scores, thresholds):
@@ -65,10 +65,10 @@ def main():
         model = find_model("cascade", model_folder(arguments.evaluation, fold))
         detector = model.load()
         for example in chosen(split.test, arguments.most):
-            with example.open() as source:
-                scores = score_source(model, detector, source)
+            with example.open() as eeg:
+                scores = score_input(model, detector, eeg)
             rows[example.dataset].append(
-                (example.subject, example.labels(source.seconds), scores.probability, *stages(scores))
+                (example.subject, example.labels(eeg.seconds), scores.probability, *stages(scores))
             )
     for dataset, found in rows.items():
         subjects, labels, probability, said, anomaly = zip(*found, strict=True)

@@ -17,7 +17,7 @@ from multiprocessing import get_context
 from eegreview.detectors.engine import Watcher, analyse
 from eegreview.detectors.registry import default_name, find_model, shipped_names
 from eegreview.recording.opening import open_recording
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from tests.benchmarks.generate import generated_edf
 
 WINDOW = "window"
@@ -66,7 +66,7 @@ def detect(path, name):
     def run(watcher=None, extra=()):
         model = find_model(None if name == WINDOW else name)
         with open_recording(path) as recording:
-            found = analyse(Source(recording), [model], extra_stages=extra, threads=2, watcher=watcher)
+            found = analyse(AnalysisInput(recording), [model], extra_stages=extra, threads=2, watcher=watcher)
         if isinstance(found[model.name], Exception):
             raise found[model.name]
 

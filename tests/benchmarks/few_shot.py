@@ -21,9 +21,9 @@ from eegreview.detectors.engine import analyse
 from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.review.candidates import default_thresholds, find_candidates
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.training.fitting import train_model
-from eegreview.training.patient.from_review import Teaching
+from eegreview.training.patient.from_review import ReviewExamples
 from tests.benchmarks.generate import generated_edf
 
 SEIZURE = (324, 392)
@@ -67,11 +67,13 @@ def main():
         os.environ["EEGREVIEW_HOME"] = home
         duration_s = recording.duration_s
         for title, rejected in (("first", []), ("again", [(720, 755)])):
-            teaching = Teaching([SEIZURE], rejected, [(0, SEIZURE[0] - 30), (SEIZURE[1] + 30, duration_s)])
-            examples = teaching.examples(path, ChannelSetup(), duration_s)
+            examples_found = ReviewExamples(
+                [SEIZURE], rejected, [(0, SEIZURE[0] - 30), (SEIZURE[1] + 30, duration_s)]
+            )
+            examples = examples_found.examples(path, ChannelSetup(), duration_s)
             model, wall_s, cpu_s = timed(train_model, "few-shot", examples, Path(home, "model"), options)
             print(f"learning, {title}: {wall_s:.1f} s ({cpu_s:.1f} s of CPU)")
-            results, wall_s, cpu_s = timed(analyse, Source(recording), [model], threads=2)
+            results, wall_s, cpu_s = timed(analyse, AnalysisInput(recording), [model], threads=2)
             found = find_candidates(results["few-shot"], default_thresholds(results["few-shot"]))
             ratios = (
                 f", {wall_s / reference[0]:.1f} x MNE ({cpu_s / reference[1]:.1f} x in CPU)"

@@ -19,11 +19,11 @@ from tests.training.builders import write_events
 _QUICK = {"scale-mixture": ["hours=2", "epochs=2"], "mr-eegwavenet": ["hours=2", "epochs=1"]}
 
 
-def measure(source, hours, files, words):
+def measure(eeg, hours, files, words):
     """The labels are arbitrary: only the cost is measured."""
-    with tempfile.TemporaryDirectory(dir=source.parent) as folder:
+    with tempfile.TemporaryDirectory(dir=eeg.parent) as folder:
         for number in range(files):
-            os.link(source, Path(folder, f"sub-{number}_eeg.edf"))
+            os.link(eeg, Path(folder, f"sub-{number}_eeg.edf"))
             seizures = [(start_s + 20, start_s + 80) for start_s in range(0, round(hours * 3600), 1800)]
             write_events(Path(folder, f"sub-{number}_events.tsv"), seizures, hours * 3600)
         began, peak = time.perf_counter(), 0
@@ -47,10 +47,9 @@ def main():
     parser.add_argument("--set", action="append", default=[])
     arguments = parser.parse_args()
     settings = [f"--set={setting}" for setting in (*_QUICK.get(arguments.detector, ()), *arguments.set)]
-    source, sizes = generated_edf(arguments.hours), (arguments.files, 4 * arguments.files)
+    eeg, sizes = generated_edf(arguments.hours), (arguments.files, 4 * arguments.files)
     found = [
-        measure(source, arguments.hours, files, ["--detector", arguments.detector, *settings])
-        for files in sizes
+        measure(eeg, arguments.hours, files, ["--detector", arguments.detector, *settings]) for files in sizes
     ]
     for files, (peak_mb, took_s) in zip(sizes, found, strict=True):
         print(f"{files * arguments.hours:g} h of EEG: {peak_mb:.0f} MB, {took_s:.0f} s")

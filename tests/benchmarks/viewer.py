@@ -21,7 +21,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eegreview.detectors.api import score_source
+from eegreview.detectors.api import score_input
 from eegreview.detectors.cache import WHOLE_TRENDS, Cache
 from eegreview.detectors.registry import find_model
 from eegreview.gui.preferences import Preferences
@@ -29,7 +29,7 @@ from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.review.review import Review
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import run_stage
 from eegreview.signals.trends import TrendStage
 from tests.benchmarks.generate import generated_edf
@@ -79,10 +79,10 @@ def half_hour_analysis():
     model, path = find_model(), generated_edf(0.5)
     os.environ["EEGREVIEW_HOME"] = str(path.parent)
     with open_recording(path) as recording:
-        source, store = Source(recording), Cache(recording, ChannelSetup())
+        eeg, store = AnalysisInput(recording), Cache(recording, ChannelSetup())
         if (scores := store.load_scores(model)) is None:
-            store.save_scores(model, scores := score_source(model, model.load(), source))
-        return model, scores, run_stage(TrendStage(), source)
+            store.save_scores(model, scores := score_input(model, model.load(), eeg))
+        return model, scores, run_stage(TrendStage(), eeg)
 
 
 def prepare(case, folder):

@@ -15,7 +15,7 @@ from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import open_recording
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from tests.recording.edf_bytes import write
 
 
@@ -28,7 +28,7 @@ class Amplitude:
     broken: bool = False
     asked: list = field(default_factory=list)
 
-    def prepare(self, source, progress):
+    def prepare(self, eeg, progress):
         return {"scale": np.array(100.0)}
 
     def score(self, chunk, reference):
@@ -45,14 +45,14 @@ def model_of(name, stage):
     return SimpleNamespace(name=name, card=SimpleNamespace(digest=name, threshold=0.5), load=lambda: detector)
 
 
-def source_of(seed=0, labels=("Fp1", "F7", "T7"), setup=None):
+def input_of(seed=0, labels=("Fp1", "F7", "T7"), setup=None):
     samples = 20 * np.random.default_rng(seed).normal(size=(3, 20_000))
     channels = [make_channel(label, 100) for label in labels]
-    return Source(ArrayRecording(samples, channels, [(0, 50), (70, 200)]), setup)
+    return AnalysisInput(ArrayRecording(samples, channels, [(0, 50), (70, 200)]), setup)
 
 
-def run(*models, source=None, **options):
-    return analyse(source or source_of(), models, **{"chunk_s": 20, "threads": 1, **options})
+def run(*models, eeg=None, **options):
+    return analyse(eeg or input_of(), models, **{"chunk_s": 20, "threads": 1, **options})
 
 
 def test_threads_and_chunk_size_change_nothing_and_gaps_stay_unknown():
@@ -74,7 +74,7 @@ def test_a_shared_stage_runs_once_now_and_later():
     stage = Amplitude()
     run(model_of("a", stage), model_of("b", stage))
     assert run(model_of("c", stage))["c"].complete
-    assert len(stage.asked) == len(source_of().spans(20))
+    assert len(stage.asked) == len(input_of().spans(20))
 
 
 def test_an_interrupted_run_resumes():
@@ -85,15 +85,15 @@ def test_an_interrupted_run_resumes():
     stage = Amplitude()
     with pytest.raises(CancelledError):
         run(model_of("a", stage), progress=stop)
-    assert 0 < len(stage.asked) < len(source_of().spans(20))
+    assert 0 < len(stage.asked) < len(input_of().spans(20))
     run(model_of("a", stage))
-    assert sorted(stage.asked) == [start for start, _ in source_of().spans(20)]
+    assert sorted(stage.asked) == [start for start, _ in input_of().spans(20)]
 
 
 def test_other_samples_or_channels_miss_the_cache():
     first = run(model_of("a", Amplitude()))["a"].probability
-    for source in (source_of(seed=1), source_of(setup=ChannelSetup(frozenset({1})))):
-        assert run(model_of("a", Amplitude()), source=source)["a"].probability[0] != first[0]
+    for eeg in (input_of(seed=1), input_of(setup=ChannelSetup(frozenset({1})))):
+        assert run(model_of("a", Amplitude()), eeg=eeg)["a"].probability[0] != first[0]
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_cache_that_cannot_be_written_is_no_error(user_home):
 
 def test_the_cache_drops_other_recordings_to_keep_its_limit(monkeypatch):
     monkeypatch.setenv("EEGREVIEW_CACHE_MB", "1.5")
-    old, new = (Cache(source_of(seed).recording, ChannelSetup()) for seed in (0, 1))
+    old, new = (Cache(input_of(seed).recording, ChannelSetup()) for seed in (0, 1))
     for cache in (old, new):
         cache.save("stage", "part", {"rows": np.zeros(1_000_000, np.uint8)})
     new.trim(force=True)
@@ -128,7 +128,7 @@ def test_one_failure_leaves_the_others_and_the_log_quotes_nothing():
 
 
 def test_unknown_labels_are_refused_with_the_reason():
-    outcome = run(model_of("a", Amplitude()), source=source_of(labels=("LTG1", "LTG2", "LTG3")))["a"]
+    outcome = run(model_of("a", Amplitude()), eeg=input_of(labels=("LTG1", "LTG2", "LTG3")))["a"]
     assert "assign electrodes" in str(outcome)
 
 

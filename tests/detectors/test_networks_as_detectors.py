@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from eegreview.detectors.api import score_source
+from eegreview.detectors.api import score_input
 from eegreview.detectors.common.calibration import best_f1_threshold
 from eegreview.detectors.contract import FitOptions
 from eegreview.detectors.registry import find_model
 from eegreview.errors import AnalysisError, EegReviewError
 from eegreview.recording.memory import ArrayRecording
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.training.evaluation.metrics import auc
 from eegreview.training.fitting import train_model
 from tests.training.builders import example, noise
@@ -20,7 +20,7 @@ from tests.training.builders import example, noise
 def score(request):
     model = find_model(request.param)
     detector = model.load()
-    return lambda recording, chunk_s=600: score_source(model, detector, Source(recording), chunk_s)
+    return lambda recording, chunk_s=600: score_input(model, detector, AnalysisInput(recording), chunk_s)
 
 
 def test_chunk_size_changes_nothing(score):
@@ -80,8 +80,8 @@ def planted(seed):
 def test_each_variant_learns_a_planted_seizure(name, settings, tmp_path):
     options = FitOptions(settings=dict(word.split("=") for word in settings.split()))
     model, unseen = train_model(name, [planted(0)], tmp_path, options), planted(1)
-    with unseen.open() as source:
-        assert auc(unseen.labels(60), score_source(model, model.load(), source).probability) > 0.9
+    with unseen.open() as eeg:
+        assert auc(unseen.labels(60), score_input(model, model.load(), eeg).probability) > 0.9
 
 
 @pytest.mark.parametrize(

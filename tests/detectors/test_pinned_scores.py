@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import eegreview
-from eegreview.detectors.gating import verdict
+from eegreview.detectors.gating import gated
 from eegreview.detectors.registry import shipped_names
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.simulation.demo import write_simulated
@@ -30,7 +30,7 @@ def score_columns(path, name):
     """A row a second: the probability, the same after the gate, and the anomaly where there is one."""
     with eegreview.open_recording(path) as recording:
         scores = eegreview.detect(recording, name)
-    shown = verdict(scores, Thresholds())
+    shown = gated(scores, Thresholds())
     columns = (scores.probability, shown.probability, shown.anomaly)
     return np.column_stack([column for column in columns if column is not None])
 

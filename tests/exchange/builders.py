@@ -7,7 +7,7 @@ import numpy as np
 
 from eegreview.exchange.content import Content
 from eegreview.exchange.export import plan_export
-from eegreview.exchange.formats import FORMATS, Options
+from eegreview.exchange.formats import FORMATS, ExportOptions
 from eegreview.exchange.reading import read_annotations
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import Channel
@@ -34,5 +34,5 @@ def marks(events):
 def export(recording, events, path, name, **options):
     """Returns everything that the export says it loses."""
     content = Content(recording, tuple(sorted(events, key=lambda event: event.onset_s)))
-    planned = plan_export(content, path, FORMATS[name], Options(**options))
+    planned = plan_export(content, path, FORMATS[name], ExportOptions(**options))
     return " ".join([*planned.losses, *planned.write()])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import cohen_kappa_score
 
-from eegreview.exchange.agreement import Outcome, compare
+from eegreview.exchange.agreement import Concordance, compare
 from eegreview.review.events import Event, Status
 
 HOUR = [(0.0, 3600.0)]
@@ -22,13 +22,13 @@ def test_each_kind_of_difference():
     )
     agreement = compare(first, second, HOUR)
     assert [(finding.outcome, finding.rejected) for finding in agreement.findings] == [
-        (Outcome.AGREED, False),
-        (Outcome.EDGES, False),
-        (Outcome.COUNT, False),
-        (Outcome.TYPE, False),
-        (Outcome.ONLY_FIRST, False),
-        (Outcome.ONLY_SECOND, True),
-        (Outcome.ONLY_SECOND, False),
+        (Concordance.AGREED, False),
+        (Concordance.EDGES, False),
+        (Concordance.COUNT, False),
+        (Concordance.TYPE, False),
+        (Concordance.ONLY_FIRST, False),
+        (Concordance.ONLY_SECOND, True),
+        (Concordance.ONLY_SECOND, False),
     ]
     assert agreement.findings[1].shifts_s == (10, -2)
     assert (agreement.by_both, agreement.f1) == (4, 8 / 11)

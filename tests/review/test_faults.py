@@ -61,7 +61,7 @@ def test_a_full_disk_keeps_the_edit_until_there_is_room(recording, review, monke
     with monkeypatch.context() as patch:
         restrict(patch, "max_page_count = 1")
         edits.mark(review, 3, 4, 600, "x" * 50_000)
-    assert review.unsaved and "disk is full" in str(review.trouble)
+    assert review.unsaved and "disk is full" in str(review.save_error)
     review.flush()
     assert not review.unsaved
     assert spans(Review.open(recording).events) == [(1, 2), (3, 4)]
@@ -72,7 +72,7 @@ def test_a_read_only_folder_uses_the_spare_and_merges_later(recording, review, m
     with monkeypatch.context() as patch:
         restrict(patch, "query_only = ON", recording.path.parent)
         edits.mark(review, 3, 4, 600)
-        assert review.path.is_relative_to(user_home) and review.trouble and not review.unsaved
+        assert review.path.is_relative_to(user_home) and review.save_error and not review.unsaved
         assert len(load_state(recording).events) == 2
     edits.mark(Review.open(recording), 5, 6, 600)
     assert spans(store.read_events(store.review_path(recording.path))) == [(1, 2), (3, 4), (5, 6)]
@@ -87,7 +87,7 @@ def test_a_lost_share_and_its_return(tmp_path):
     edits.mark(review, 1, 2, 600)
     share.rename(tmp_path / "away")
     edits.mark(review, 3, 4, 600)
-    assert review.trouble and not review.unsaved
+    assert review.save_error and not review.unsaved
     (tmp_path / "away").rename(share)
     assert len(Review.open(recording).events) == 2
 

@@ -6,7 +6,7 @@ import pytest
 from eegreview.signals import trends
 from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.scalp import side
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import run_stage
 from tests.signals.traces import RATE_HZ, recording_of, scalp_noise, sine
 
@@ -17,7 +17,7 @@ SETTLED = slice(8, -8)
 def trends_of(left, right, chunk_s=600, **more):
     """Every left bipolar channel holds ``left``, and every right one ``right``."""
     signals = {"-".join(pair): left if side(pair[0]) < 0 else right for pair in LONGITUDINAL[:16]}
-    tracks = run_stage(trends.TrendStage(), Source(recording_of(signals, **more)), chunk_s)
+    tracks = run_stage(trends.TrendStage(), AnalysisInput(recording_of(signals, **more)), chunk_s)
     return {name: values.astype(float) for name, values in tracks.items()}
 
 
@@ -65,7 +65,7 @@ def test_a_dead_side_and_a_gap_are_unknown_and_not_suppression():
 
 def test_a_stand_in_counts_for_its_own_side_only():
     signals = {"C3-Ref": sine(10, 30, 20), "Cz-Avg": sine(4, 30, 20)}
-    power_db = run_stage(trends.TrendStage(), Source(recording_of(signals)))[trends.SPECTROGRAM][10]
+    power_db = run_stage(trends.TrendStage(), AnalysisInput(recording_of(signals)))[trends.SPECTROGRAM][10]
     assert trends.SPECTROGRAM_HZ[power_db[LEFT].argmax()] == 10
     assert np.isnan(power_db[RIGHT]).all()
 
@@ -73,7 +73,7 @@ def test_a_stand_in_counts_for_its_own_side_only():
 def test_without_a_unit_there_is_no_figure_in_microvolts():
     recording = recording_of(scalp_noise(10))
     recording.channels = tuple(replace(channel, calibrated=False) for channel in recording.channels)
-    found = run_stage(trends.TrendStage(), Source(recording))
+    found = run_stage(trends.TrendStage(), AnalysisInput(recording))
     known = {name for name, values in found.items() if np.isfinite(values).any()}
     assert known == {trends.SPECTROGRAM, trends.RHYTHMICITY, trends.ASYMMETRY}
 

@@ -8,7 +8,7 @@ from eegreview.detectors.contract import Example
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.simulation.demo import write_simulated
 
 _HEAD = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
@@ -42,7 +42,7 @@ def noise(seconds, rate_hz=200, electrodes=ELECTRODES, seed=0):
 
 def example(subject="a", seizures=(), duration_s=3600, dataset="set", known=None, recording=None):
     def opened():
-        return nullcontext(Source(recording or ArrayRecording(*noise(duration_s, 20, ("C3", "P3")))))
+        return nullcontext(AnalysisInput(recording or ArrayRecording(*noise(duration_s, 20, ("C3", "P3")))))
 
     name = f"{dataset}/{subject}/{seizures}/{duration_s}"
     return Example(name, dataset, subject, tuple(seizures), duration_s, opened, known)

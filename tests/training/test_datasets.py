@@ -93,8 +93,8 @@ def test_a_review_counts_only_where_somebody_looked_or_decided(tmp_path):
         review.flush()
     (found,) = load_examples(tmp_path)
     assert (found.seizures, found.known) == (((15, 30),), ((0, 4), (6, 30), (70, 80)))
-    with found.open() as source:
-        assert source.setup.bad == {0}
+    with found.open() as eeg:
+        assert eeg.setup.bad == {0}
 
 
 def test_paging_through_a_labelled_file_changes_nothing_but_a_decision_does(tmp_path):

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from sklearn import metrics as reference
 
-from eegreview.training.evaluation.metrics import Outcome, auc, average_precision, figures, summarise
+from eegreview.training.evaluation.metrics import ScoredExample, auc, average_precision, figures, summarise
 from tests.training.builders import example
 
 
 def outcome(seizures, marks, **facts):
     one = example(seizures=seizures, **facts)
-    return Outcome(one, np.zeros(one.duration_s, np.float32), marks)
+    return ScoredExample(one, np.zeros(one.duration_s, np.float32), marks)
 
 
 @pytest.mark.parametrize(

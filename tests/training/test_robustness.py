@@ -4,7 +4,7 @@ import pytest
 from eegreview.detectors.contract import FitOptions
 from eegreview.detectors.registry import shipped_folder
 from eegreview.recording.memory import ArrayRecording
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.training import robustness
 from eegreview.training.data.datasets import load_examples
 from eegreview.training.evaluation.alterations import CHANGES, Clip, join
@@ -33,7 +33,7 @@ def test_another_rate_keeps_time_and_amplitude(clip, rate_hz):
 @pytest.mark.parametrize("hz", [50, 60])
 def test_hum_is_found_as_mains(clip, hz):
     other = changed(f"{hz} Hz hum", clip)
-    assert Source(ArrayRecording(other.signal_uv, other.channels)).mains_hz == hz
+    assert AnalysisInput(ArrayRecording(other.signal_uv, other.channels)).mains_hz == hz
 
 
 @pytest.mark.parametrize("name", ["a dead electrode", "a loose electrode"])
@@ -43,7 +43,7 @@ def test_a_fault_touches_one_electrode(clip, name):
 
 def test_eight_electrodes_are_left(clip):
     other = changed("8 electrodes", clip)
-    assert len(Source(ArrayRecording(other.signal_uv, other.channels)).wiring.electrodes) == 8
+    assert len(AnalysisInput(ArrayRecording(other.signal_uv, other.channels)).wiring.electrodes) == 8
 
 
 def test_joined_clips_keep_their_labels(clip):

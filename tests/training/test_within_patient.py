@@ -13,13 +13,13 @@ from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.review.review import Review
 from eegreview.review.state import load_state
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.training.data.datasets import load_examples
 from eegreview.training.fitting import train_model
 from eegreview.training.patient import evaluation as within_patient
-from eegreview.training.patient.from_review import review_examples, teaching_of
+from eegreview.training.patient.from_review import examples_of, review_examples
 from eegreview.training.patient.trials import plan_trials
-from tests.detectors.few_shot.patient import example, source, write_edf
+from tests.detectors.few_shot.patient import eeg, example, write_edf
 
 QUICK = FitOptions(settings={"trees": "40", "blend": "0"})
 
@@ -33,7 +33,7 @@ def decide(recording, *events):
 
 
 def clip(name, seconds, *seizures):
-    return example(source(seconds, seizures, seed=ord(name)), seizures, name)
+    return example(eeg(seconds, seizures, seed=ord(name)), seizures, name)
 
 
 def test_a_trial_learns_one_seizure_and_tests_on_other_recordings():
@@ -73,10 +73,10 @@ def test_background_keeps_away_from_candidates_as_far_as_it_can(tmp_path):
         state = decide(
             recording, (40, 60, Status.ACCEPTED), (100, 110, Status.REJECTED), (200, 210, Status.CANDIDATE)
         )
-        teaching = teaching_of(state)
-        assert (teaching.seizures, teaching.rejected) == (((40, 60),), [(100, 110)])
-        assert teaching.background == [(0, 10), (90, 100), (110, 170), (240, 300)]
-        crowded = teaching_of(decide(recording, (120, 190, Status.CANDIDATE), (230, 300, Status.CANDIDATE)))
+        examples_found = examples_of(state)
+        assert (examples_found.seizures, examples_found.rejected) == (((40, 60),), [(100, 110)])
+        assert examples_found.background == [(0, 10), (90, 100), (110, 170), (240, 300)]
+        crowded = examples_of(decide(recording, (120, 190, Status.CANDIDATE), (230, 300, Status.CANDIDATE)))
         assert crowded.background == [(0, 38), (62, 100), (110, 118), (192, 198), (212, 228)]
 
 
@@ -92,7 +92,7 @@ def test_learning_again_computes_only_what_the_new_decisions_change(tmp_path, mo
     def learn_and_score(state):
         computed.clear()
         model = train_model("few-shot", review_examples(state), tmp_path / "model", QUICK)
-        analyse(Source(recording), [model])
+        analyse(AnalysisInput(recording), [model])
         return model.card.digest, set(computed)
 
     with open_recording(write_edf(tmp_path / "a.edf", 100, [(10, 30), (80, 100)])) as recording:

@@ -6,7 +6,7 @@ import numpy as np
 
 from eegreview.detectors.gating import WINDOW_S
 from eegreview.signals.derivation import CHAINS, ELECTRODES, Derivation
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 
 HOPS_A_SECOND = 10
 _BILATERAL = ("Fp1-Fp2", "F7-F8", "T7-T8", "P7-P8", "F3-F4", "C3-C4", "P3-P4", "Fz-Cz", "Cz-Pz", "O1-O2")
@@ -37,9 +37,9 @@ _NEAREST_FIRST = np.argsort(_steps_apart(), axis=1, kind="stable")[:, 1:]
 class ContactRows:
     """The rows that screening reads: the 18 bipolar ones first, then what the rules need besides."""
 
-    def __init__(self, source: Source) -> None:
-        self.rows: list[Derivation | None] = list(source.derivations)
-        found = [row for label in _BILATERAL if (row := source.wiring.between(*label.split("-")))]
+    def __init__(self, eeg: AnalysisInput) -> None:
+        self.rows: list[Derivation | None] = list(eeg.derivations)
+        found = [row for label in _BILATERAL if (row := eeg.wiring.between(*label.split("-")))]
         # A file recorded in longitudinal bipolar cannot be subtracted across the midline.
         enough = len(found) >= _FEWEST_BILATERAL
         self.bilateral = [self._place(row) for row in found] if enough else list(range(len(self.rows)))
@@ -49,7 +49,7 @@ class ContactRows:
             joined = [
                 row
                 for other in others
-                if (row := source.wiring.between(ELECTRODES[electrode], ELECTRODES[other]))
+                if (row := eeg.wiring.between(ELECTRODES[electrode], ELECTRODES[other]))
             ]
             if len(joined) >= 2:
                 self.neighbours[electrode] = [self._place(row) for row in joined[:2]]

@@ -19,7 +19,7 @@ from eegreview.detectors.common.riemann import Covariances
 from eegreview.detectors.gating import moving_mean
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays
 
 MARGIN_S = 3
@@ -42,7 +42,7 @@ _PIECE_S, _PIECES = 8, 48
 
 
 @dataclass(frozen=True, eq=False)
-class Windows:
+class PotatoWindows:
     """Half-second windows: the covariances of each view, and the amplitude in each of ``POWER_BANDS``."""
 
     views: Mapping[str, Covariances]
@@ -51,15 +51,17 @@ class Windows:
     def __len__(self) -> int:
         return len(self.amplitudes_uv)
 
-    def scaled(self, gain: float) -> "Windows":
+    def scaled(self, gain: float) -> "PotatoWindows":
         views = {name: Covariances(view.matrices * gain**2, view.usable) for name, view in self.views.items()}
-        return Windows(views, self.amplitudes_uv * gain)
+        return PotatoWindows(views, self.amplitudes_uv * gain)
 
-    def __getitem__(self, chosen: np.ndarray | slice) -> "Windows":
-        return Windows({name: view[chosen] for name, view in self.views.items()}, self.amplitudes_uv[chosen])
+    def __getitem__(self, chosen: np.ndarray | slice) -> "PotatoWindows":
+        return PotatoWindows(
+            {name: view[chosen] for name, view in self.views.items()}, self.amplitudes_uv[chosen]
+        )
 
     @classmethod
-    def join(cls, parts: Sequence["Windows"]) -> "Windows":
+    def join(cls, parts: Sequence["PotatoWindows"]) -> "PotatoWindows":
         views = {name: Covariances.join([part.views[name] for part in parts]) for name in parts[0].views}
         return cls(views, np.concatenate([part.amplitudes_uv for part in parts]))
 
@@ -70,7 +72,7 @@ def read_windows(
     overlapping: bool = True,
     names: Collection[str] = tuple(VIEWS),
     dropped: Collection[int] = (),
-) -> Windows:
+) -> PotatoWindows:
     """Every hop of the chunk and its margins, or else two windows a second of the chunk alone."""
     margin_s, hop = (MARGIN_S, 1) if overlapping else (0, WINDOW_HOPS)
     usable_hops = np.repeat(chunk.usable(margin_s), HOPS_A_SECOND, axis=1)
@@ -84,15 +86,15 @@ def read_windows(
         view = VIEWS[name]
         samples = view.band.rate_hz // HOPS_A_SECOND
         epochs = riemann.windows(signals[view.band][view.rows], WINDOW_HOPS * samples, hop * samples)
-        kept = usable[:, view.rows] & (name != "emg" or chunk.source.rate_hz >= EMG_RATE_HZ)
+        kept = usable[:, view.rows] & (name != "emg" or chunk.eeg.rate_hz >= EMG_RATE_HZ)
         views[name] = Covariances(riemann.oas(epochs, kept), kept)
     hops_uv = [
         mean_of_usable(hop_amplitudes(signals[band], band.rate_hz), usable_hops) for band in POWER_BANDS
     ]
-    return Windows(views, riemann.windows(np.array(hops_uv), WINDOW_HOPS, hop).mean(axis=2))
+    return PotatoWindows(views, riemann.windows(np.array(hops_uv), WINDOW_HOPS, hop).mean(axis=2))
 
 
-def make_reference(sample: Windows, potatoes: Arrays) -> Arrays:
+def make_reference(sample: PotatoWindows, potatoes: Arrays) -> Arrays:
     """What is usual in ``sample``: two potatoes, the distances to each seizure potato, and the amplitudes."""
     reference: dict[str, np.ndarray] = {}
     for name in OWN:
@@ -104,23 +106,23 @@ def make_reference(sample: Windows, potatoes: Arrays) -> Arrays:
     return reference
 
 
-def own_reference(source: Source, potatoes: Arrays, progress: Progress) -> Arrays:
-    spans = source.spread(_PIECE_S, _PIECES)
+def own_reference(eeg: AnalysisInput, potatoes: Arrays, progress: Progress) -> Arrays:
+    spans = eeg.spread(_PIECE_S, _PIECES)
     parts = []
     for done, span in enumerate(spans):
         progress(done / len(spans))
-        parts.append(read_windows(source.chunk(*span), overlapping=False, names=REFERENCE_VIEWS))
-    return make_reference(Windows.join(parts), potatoes)
+        parts.append(read_windows(Chunk(eeg, *span), overlapping=False, names=REFERENCE_VIEWS))
+    return make_reference(PotatoWindows.join(parts), potatoes)
 
 
-def artifact_scores(windows: Windows, potatoes: Arrays) -> np.ndarray:
+def artifact_scores(windows: PotatoWindows, potatoes: Arrays) -> np.ndarray:
     """A column of z-scores for each of ``ARTIFACTS``."""
     return np.column_stack(
         [Potato.stored(potatoes, name).z_scores(windows.views[name]) for name in ARTIFACTS]
     )
 
 
-def relative_scores(windows: Windows, potatoes: Arrays, reference: Arrays) -> np.ndarray:
+def relative_scores(windows: PotatoWindows, potatoes: Arrays, reference: Arrays) -> np.ndarray:
     """The columns that depend on what is usual: ``OWN``, the seizure potatoes, and each power feature."""
     own = [Potato.stored(reference, name).z_scores(windows.views[name]) for name in OWN]
     # Algorithm 2. Its moving average spans five whole windows, so the hops between them add nothing.

@@ -15,7 +15,7 @@ from eegreview.detectors.cascade.model import POPULATION_FILE, POTATOES_FILE, RE
 from eegreview.detectors.cascade.outliers import METHODS
 from eegreview.detectors.cascade.potato import OWN
 from eegreview.detectors.cascade.screening import is_own_reference
-from eegreview.detectors.cascade.training_data import Harvest, group_of
+from eegreview.detectors.cascade.training_data import CascadeData, group_of
 from eegreview.detectors.common.calibration import (
     LabelledRows,
     has_both_classes,
@@ -37,7 +37,7 @@ _MOST_SEIZURE_IN_REFERENCE = 0.25
 
 
 @dataclass(frozen=True)
-class Options:
+class CascadeOptions:
     outliers: str = field(default="ocsvm", metadata={"choices": tuple(METHODS)})
     features: str = field(default="summary", metadata={"choices": features.LAYOUTS})
     seizure_potatoes: int = field(default=4, metadata={"range": (1, 64)})
@@ -47,7 +47,7 @@ class Options:
 
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
-    chosen = parse_options(Options(), options.settings)
+    chosen = parse_options(CascadeOptions(), options.settings)
 
     def pieces(first: float, last: float) -> Iterator[Piece]:
         return sample_pieces(
@@ -58,12 +58,12 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
             progress=lambda share: options.progress(first + share * (last - first)),
         )
 
-    harvest = Harvest(pieces(0, 0.35))
-    potatoes, notes = harvest.potatoes(chosen.seizure_potatoes, options.seed)
-    population = harvest.population(potatoes)
+    gather_data = CascadeData(pieces(0, 0.35))
+    potatoes, notes = gather_data.potatoes(chosen.seizure_potatoes, options.seed)
+    population = gather_data.population(potatoes)
     rows: dict[str, list[LabelledRows]] = {kind: [] for kind in REFERENCES}
     rng = np.random.default_rng(options.seed)
-    for piece, own in _with_own_reference(pieces(0.35, 0.95), harvest, potatoes):
+    for piece, own in _with_own_reference(pieces(0.35, 0.95), gather_data, potatoes):
         references = {"population": population} | ({"own": own} if own else {})
         for kind, inputs in _inputs(piece, potatoes, references, chosen.features, rng).items():
             labels = np.where(piece.chunk.usable().any(axis=0), piece.labels, np.nan)
@@ -85,20 +85,20 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
 
 
 def _with_own_reference(
-    pieces: Iterator[Piece], harvest: Harvest, potatoes: Arrays
+    pieces: Iterator[Piece], gather_data: CascadeData, potatoes: Arrays
 ) -> Iterator[tuple[Piece, Arrays | None]]:
     """A long recording is its own reference, as in use. A clip takes its subject's background."""
     known: dict[object, Arrays | None] = {}
     for piece in pieces:
-        example, source = piece.example, piece.chunk.source
+        example, eeg = piece.example, piece.chunk.eeg
         ictal_s = sum(stop_s - start_s for start_s, stop_s in example.seizures)
-        alone = is_own_reference(source) and ictal_s < _MOST_SEIZURE_IN_REFERENCE * example.duration_s
+        alone = is_own_reference(eeg) and ictal_s < _MOST_SEIZURE_IN_REFERENCE * example.duration_s
         key = example if alone else group_of(piece)
         if key not in known:
             known[key] = (
-                features.own_reference(source, potatoes, no_progress)
+                features.own_reference(eeg, potatoes, no_progress)
                 if alone
-                else harvest.subject(group_of(piece), potatoes)
+                else gather_data.subject(group_of(piece), potatoes)
             )
         yield piece, known[key]
 
@@ -110,9 +110,7 @@ def _inputs(
 
     Otherwise the classifier would learn which database a clip is from.
     """
-    windows = features.read_windows(
-        piece.chunk, dropped=rows_without_some_electrodes(piece.chunk.source, rng)
-    )
+    windows = features.read_windows(piece.chunk, dropped=rows_without_some_electrodes(piece.chunk.eeg, rng))
     windows = windows.scaled(float(np.exp(rng.normal(0, 0.2))))
     artifact = features.artifact_scores(windows, potatoes)
     without_muscle = rng.random() < 0.5
@@ -127,7 +125,7 @@ def _inputs(
     return found
 
 
-def _train(parts: Sequence[LabelledRows], chosen: Options, seed: int) -> lightgbm.Booster:
+def _train(parts: Sequence[LabelledRows], chosen: CascadeOptions, seed: int) -> lightgbm.Booster:
     labels = np.concatenate([part.labels for part in parts])
     known = ~np.isnan(labels)
     parameters = {

@@ -20,7 +20,7 @@ from eegreview.detectors.gating import SCREENING_TRACKS, moving_mean
 from eegreview.errors import AnalysisError
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage
 
 POTATOES_FILE = "potatoes.safetensors"
@@ -42,10 +42,10 @@ class ClassifierStage:
     layout: str
     margin_s: int = features.MARGIN_S
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
-        if not is_own_reference(source):
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
+        if not is_own_reference(eeg):
             return self.population
-        own = features.own_reference(source, self.potatoes, progress)
+        own = features.own_reference(eeg, self.potatoes, progress)
         # A recording that is dead nearly throughout gives the sample nothing to go by.
         return self.population if np.isnan(Potato.stored(own, "general").mean) else own
 
@@ -56,7 +56,7 @@ class ClassifierStage:
             features.relative_scores(windows, self.potatoes, reference),
             self.layout,
         )
-        kind = "own" if is_own_reference(chunk.source) else "population"
+        kind = "own" if is_own_reference(chunk.eeg) else "population"
         odds = self.boosters[kind].predict(inputs, raw_score=True, num_threads=1)
         seconds = np.reshape(odds, (-1, HOPS_A_SECOND)).mean(axis=1) + self.offsets[kind]
         return {"cascade_odds": np.where(chunk.usable().any(axis=0), seconds, np.nan).astype(np.float32)}
@@ -66,30 +66,28 @@ class ClassifierStage:
 class Cascade:
     stages: Sequence[Stage]
 
-    def check(self, source: Source) -> Sequence[str]:
-        if source.rate_hz < _LOWEST_RATE_HZ:
+    def check(self, eeg: AnalysisInput) -> Sequence[str]:
+        if eeg.rate_hz < _LOWEST_RATE_HZ:
             raise AnalysisError(
-                source.recording.path,
-                f"the cascade needs at least {_LOWEST_RATE_HZ:g} samples a second, not {source.rate_hz:g}",
+                eeg.recording.path,
+                f"the cascade needs at least {_LOWEST_RATE_HZ:g} samples a second, not {eeg.rate_hz:g}",
             )
         notices = []
-        if not is_own_reference(source):
+        if not is_own_reference(eeg):
             notices.append(
                 f"With under {SHORTEST_REFERENCE_S // 60} minutes of signal, the cascade compares the EEG "
                 "with other people's background and not with its own. Anomaly and artifacts veto nothing."
             )
-        if source.rate_hz < EMG_RATE_HZ:
+        if eeg.rate_hz < EMG_RATE_HZ:
             notices.append(
-                f"At {source.rate_hz:g} Hz the cascade lacks its muscle feature: it needs {EMG_RATE_HZ} Hz."
+                f"At {eeg.rate_hz:g} Hz the cascade lacks its muscle feature: it needs {EMG_RATE_HZ} Hz."
             )
-        if not all(source.standard):
-            notices.append(
-                f"The cascade has {sum(source.standard)} of its {len(source.standard)} derivations."
-            )
+        if not all(eeg.standard):
+            notices.append(f"The cascade has {sum(eeg.standard)} of its {len(eeg.standard)} derivations.")
         return notices
 
-    def gate(self, source: Source) -> str:
-        return "cascade" if is_own_reference(source) else ""
+    def gate(self, eeg: AnalysisInput) -> str:
+        return "cascade" if is_own_reference(eeg) else ""
 
     def combine(self, tracks: Arrays) -> Arrays:
         probability = expit(moving_mean(tracks["cascade_odds"], SMOOTHING_S))

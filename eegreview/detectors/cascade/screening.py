@@ -1,6 +1,6 @@
-"""The cascade's first two stages: how strange each window is, and the amplitudes behind an artifact verdict.
+"""The cascade's first two stages: how strange each window is, and the amplitudes behind an artifact.
 
-Nothing here needs weights: each recording is its own reference. ``verdict`` makes the decisions.
+Nothing here needs weights: each recording is its own reference. ``gated`` makes the decisions.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from eegreview.detectors.gating import SCREENING_TRACKS, WINDOW_S
 from eegreview.jobs import Progress
 from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays
 
 SHORTEST_REFERENCE_S = 600
@@ -32,12 +32,12 @@ _MARGIN_S = 2 * WINDOW_S
 _ROWS = len(LONGITUDINAL)
 
 
-def is_own_reference(source: Source) -> bool:
-    return sum(stop_s - start_s for start_s, stop_s in source.runs) >= SHORTEST_REFERENCE_S
+def is_own_reference(eeg: AnalysisInput) -> bool:
+    return sum(stop_s - start_s for start_s, stop_s in eeg.runs) >= SHORTEST_REFERENCE_S
 
 
 @dataclass(frozen=True)
-class Windows:
+class ScreeningWindows:
     """Equations 1 and 2 for some 5 s windows, and which rows each can use."""
 
     spatial: np.ndarray
@@ -90,11 +90,11 @@ class _Reading:
         by_window = bilateral_uv.reshape(-1, WINDOW_S).T
         self.bilateral_uv = mean_of_usable(np.nan_to_num(by_window), ~np.isnan(by_window))[1:-1]
 
-    def windows(self) -> Windows:
+    def windows(self) -> ScreeningWindows:
         length = WINDOW_S * RATE_HZ
         epochs = riemann.windows(self.signal[:_ROWS], length, length)[1:]
         usable = riemann.usable_throughout(self.usable[:_ROWS], WINDOW_S, WINDOW_S)[1:]
-        return Windows(
+        return ScreeningWindows(
             riemann.shrink(riemann.covariances(epochs[:-1]), LOADING, usable[:-1]),
             usable[:-1],
             riemann.covariances(np.stack([epochs[:-1], epochs[1:]], axis=2)),
@@ -113,29 +113,29 @@ class ScreeningStage:
     def key(self) -> str:
         return f"screening-2-{self.method}"
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
-        contact = ContactRows(source)
-        spans = source.spread(_PIECE_S, _PIECES)
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
+        contact = ContactRows(eeg)
+        spans = eeg.spread(_PIECE_S, _PIECES)
         parts = []
         amplitudes_uv: list[float] = []
         bilateral_uv: list[float] = []
         for done, span in enumerate(spans):
             progress(done / len(spans))
-            reading = _Reading(source.chunk(*span, _MARGIN_S), contact)
+            reading = _Reading(Chunk(eeg, *span, _MARGIN_S), contact)
             parts.append(vars(reading.windows()).values())
             amplitudes_uv.extend(reading.amplitude_uv)
             bilateral_uv.extend(reading.bilateral_uv)
         usual_uv = [
-            _usual(found) if is_own_reference(source) else np.nan for found in (amplitudes_uv, bilateral_uv)
+            _usual(found) if is_own_reference(eeg) else np.nan for found in (amplitudes_uv, bilateral_uv)
         ]
         reference = {"usual_uv": np.array(usual_uv)}
         if not parts:
             return reference
         columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
-        some = Windows(*columns).usable.any(axis=1)
+        some = ScreeningWindows(*columns).usable.any(axis=1)
         if some.sum() < _FEWEST_WINDOWS:
             return reference
-        sample = Windows(*(column[some] for column in columns))
+        sample = ScreeningWindows(*(column[some] for column in columns))
         means = sample.means()
         vectors = sample.vectors(means)
         fitted = METHODS[self.method].fit(vectors)
@@ -143,7 +143,7 @@ class ScreeningStage:
         return {**reference, **means, **fitted, "moments": np.array([scores.mean(), scores.std() + 1e-9])}
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
-        contact = ContactRows(chunk.source)
+        contact = ContactRows(chunk.eeg)
         reading = _Reading(chunk, contact)
         anomaly = np.full(len(reading.bilateral_uv), np.nan)
         if "moments" in reference:
@@ -153,7 +153,7 @@ class ScreeningStage:
             anomaly = np.where(windows.usable.any(axis=1), (scores - mean) / deviation, np.nan)
         amplitude_uv, bilateral_uv = reference["usual_uv"]
         bilateral = (reading.bilateral_uv / bilateral_uv)[reading.window_of_second]
-        if any(chunk.source.derivations):
+        if any(chunk.eeg.derivations):
             bilateral[~(reading.amplitude_uv > _NO_SIGNAL_UV)] = 0
         wide = chunk.band(*CONTACT_BAND_HZ, RATE_HZ, _MARGIN_S, contact.rows)[:, reading.samples]
         share, electrode = contact.largest_share(hop_amplitudes(wide, RATE_HZ), reading.usable)

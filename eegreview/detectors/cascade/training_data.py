@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from eegreview.detectors.cascade.artifacts import label_artifacts
-from eegreview.detectors.cascade.features import REFERENCE_VIEWS, Windows, make_reference, read_windows
+from eegreview.detectors.cascade.features import REFERENCE_VIEWS, PotatoWindows, make_reference, read_windows
 from eegreview.detectors.cascade.potato import ARTIFACTS, Potato
 from eegreview.detectors.common import riemann
 from eegreview.detectors.common.riemann import Covariances
@@ -19,13 +19,13 @@ _FEWEST_BACKGROUND = 40
 _MOST_OF_A_PIECE = 60
 
 
-class Harvest:
+class CascadeData:
     """Half-second windows gathered from labelled pieces."""
 
     def __init__(self, pieces: Iterable[Piece]) -> None:
         self._artifacts: dict[str, dict[str, list[Covariances]]] = {n: defaultdict(list) for n in ARTIFACTS}
         self._seizures: list[Covariances] = []
-        self._background: dict[tuple[str, str], list[Windows]] = defaultdict(list)
+        self._background: dict[tuple[str, str], list[PotatoWindows]] = defaultdict(list)
         for piece in pieces:
             self._add(piece)
         if not (self._seizures and self._background):
@@ -39,7 +39,9 @@ class Harvest:
             self._seizures.append(ictal)
         calm = np.flatnonzero((labels == 0) & ~np.isnan(windows.amplitudes_uv[:, 0]))
         if len(calm):
-            kept = Windows({name: windows.views[name] for name in REFERENCE_VIEWS}, windows.amplitudes_uv)
+            kept = PotatoWindows(
+                {name: windows.views[name] for name in REFERENCE_VIEWS}, windows.amplitudes_uv
+            )
             self._background[group_of(piece)].append(kept[calm[:: len(calm) // _MOST_OF_A_PIECE + 1]])
             for name, marks in label_artifacts(piece.chunk).items():
                 if (chosen := marks & (labels == 0)).any():
@@ -61,15 +63,15 @@ class Harvest:
 
     def population(self, potatoes: Arrays) -> Arrays:
         """What is usual in the background of all subjects, each with an equal say."""
-        joined = [Windows.join(parts) for parts in self._background.values()]
+        joined = [PotatoWindows.join(parts) for parts in self._background.values()]
         spread = [own[np.linspace(0, len(own) - 1, _MOST_OF_A_SUBJECT).astype(int)] for own in joined]
-        return make_reference(Windows.join(spread), potatoes)
+        return make_reference(PotatoWindows.join(spread), potatoes)
 
     def subject(self, group: tuple[str, str], potatoes: Arrays) -> Arrays | None:
         """What is usual in one subject's background: the reference of clips too short to be their own."""
         parts = self._background.get(group, [])
         enough = sum(map(len, parts)) >= _FEWEST_BACKGROUND
-        return make_reference(Windows.join(parts), potatoes) if enough else None
+        return make_reference(PotatoWindows.join(parts), potatoes) if enough else None
 
 
 def group_of(piece: Piece) -> tuple[str, str]:

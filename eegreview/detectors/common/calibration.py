@@ -10,7 +10,7 @@ from eegreview.detectors.common.sampling import subject_folds
 from eegreview.detectors.contract import Example
 from eegreview.detectors.gating import moving_mean
 from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 
 _FEWEST_ROWS = 4
 INNER_FOLDS = 3
@@ -27,11 +27,13 @@ class LabelledRows:
     labels: np.ndarray
 
 
-def rows_without_some_electrodes(source: Source, rng: np.random.Generator, chance: float = 0.4) -> list[int]:
+def rows_without_some_electrodes(
+    eeg: AnalysisInput, rng: np.random.Generator, chance: float = 0.4
+) -> list[int]:
     """By ``chance``, the rows that would go with one to four electrodes. Enough always remain."""
     lost = {ELECTRODES[index] for index in rng.choice(len(ELECTRODES), rng.integers(1, 5), replace=False)}
     rows = [row for row, pair in enumerate(LONGITUDINAL) if lost & set(pair)]
-    left = sum(found is not None and row not in rows for row, found in enumerate(source.derivations))
+    left = sum(found is not None and row not in rows for row, found in enumerate(eeg.derivations))
     return rows if rng.random() < chance and left >= _FEWEST_ROWS else []
 
 

@@ -11,7 +11,7 @@ from safetensors.torch import load, save
 
 from eegreview.errors import AnalysisError, EegReviewError
 from eegreview.signals.derivation import LONGITUDINAL
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 
 LEAST_DERIVATIONS = 4
 _LEAST_RATE_HZ = 100
@@ -54,21 +54,21 @@ def descend(optimiser: torch.optim.Optimizer, loss: torch.Tensor) -> None:
     optimiser.step()
 
 
-def check_source(name: str, source: Source, band_hz: tuple[float, float]) -> list[str]:
+def check_input(name: str, eeg: AnalysisInput, band_hz: tuple[float, float]) -> list[str]:
     """Refuses too few derivations or too low a rate, and gives notices on what is only degraded."""
-    count, total = sum(row is not None for row in source.derivations), len(LONGITUDINAL)
+    count, total = sum(row is not None for row in eeg.derivations), len(LONGITUDINAL)
     if count < LEAST_DERIVATIONS:
         cause = f"{name} needs {LEAST_DERIVATIONS} of the {total} bipolar derivations, and it gives {count}"
-        raise AnalysisError(source.recording.path, cause)
-    if round(source.rate_hz) < _LEAST_RATE_HZ:
-        cause = f"{name} needs {_LEAST_RATE_HZ} Hz, and it is sampled at {source.rate_hz:g} Hz"
-        raise AnalysisError(source.recording.path, cause)
+        raise AnalysisError(eeg.recording.path, cause)
+    if round(eeg.rate_hz) < _LEAST_RATE_HZ:
+        cause = f"{name} needs {_LEAST_RATE_HZ} Hz, and it is sampled at {eeg.rate_hz:g} Hz"
+        raise AnalysisError(eeg.recording.path, cause)
     notices = []
     if count < total:
         notices.append(f"{name} runs on {count} of its {total} derivations.")
-    if source.rate_hz < 2 * band_hz[1]:
+    if eeg.rate_hz < 2 * band_hz[1]:
         notices.append(
-            f"{name} sees only up to {source.rate_hz / 2:g} Hz of its {band_hz[0]:g}-{band_hz[1]:g} Hz band, "
+            f"{name} sees only up to {eeg.rate_hz / 2:g} Hz of its {band_hz[0]:g}-{band_hz[1]:g} Hz band, "
             "and may miss more."
         )
     return notices

@@ -41,13 +41,13 @@ def sample_pieces(
     for done, index in enumerate(sorted(chosen)):
         progress(done / len(chosen))
         example = examples[index]
-        with example.open() as source:
-            if not any(source.derivations):
+        with example.open() as eeg:
+            if not any(eeg.derivations):
                 continue
-            labels = example.labels(source.seconds)
-            for start_s, stop_s in source.spans(piece_s):
+            labels = example.labels(eeg.seconds)
+            for start_s, stop_s in eeg.spans(piece_s):
                 if start_s // piece_s in chosen[index]:
-                    yield Piece(example, source.chunk(start_s, stop_s, margin_s), labels[start_s:stop_s])
+                    yield Piece(example, Chunk(eeg, start_s, stop_s, margin_s), labels[start_s:stop_s])
     progress(1.0)
 
 

@@ -12,7 +12,7 @@ from eegreview.detectors.common.sampling import subject_folds
 from eegreview.detectors.consensus.model import LEADER, PARTNER, Consensus
 from eegreview.detectors.contract import Detector, Example, FitOptions, Fitted
 from eegreview.detectors.registry import Model, fitter
-from eegreview.detectors.rhythm.fit import Options, fit_with_strangers, part_of
+from eegreview.detectors.rhythm.fit import RhythmOptions, fit_with_strangers, part_of
 from eegreview.detectors.rhythm.threshold import choose_threshold
 from eegreview.errors import EegReviewError
 
@@ -21,7 +21,7 @@ _PARTNER_FOLDS = 2
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
     """The options are those of ``rhythm``. With the same seed, each member is what it would be alone."""
-    marked = parse_options(Options(), options.settings).marked
+    marked = parse_options(RhythmOptions(), options.settings).marked
     (folder / LEADER).mkdir()
     leading = replace(options, progress=part_of(options.progress, 0, 0.8))
     fitted, leaders = fit_with_strangers(examples, folder / LEADER, leading)

@@ -16,7 +16,7 @@ from eegreview.detectors.registry import find_model
 from eegreview.errors import AnalysisError
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage
 
 LEADER, PARTNER = "rhythm", "tangent-space"
@@ -25,9 +25,9 @@ _PARTNER_RANGE = (-6.0, 0.0)
 """In log-odds. The partner answers to amplitude, which sleep and movement have too, so its say is capped."""
 
 
-def _refusal(detector: Detector, source: Source) -> str | None:
+def _refusal(detector: Detector, eeg: AnalysisInput) -> str | None:
     try:
-        detector.check(source)
+        detector.check(eeg)
     except AnalysisError as error:
         return error.cause
     return None
@@ -48,11 +48,11 @@ class _WherePossible:
     def margin_s(self) -> int:
         return self.stage.margin_s
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
-        return {} if _refusal(self.partner, source) else self.stage.prepare(source, progress)
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
+        return {} if _refusal(self.partner, eeg) else self.stage.prepare(eeg, progress)
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
-        return {} if _refusal(self.partner, chunk.source) else self.stage.score(chunk, reference)
+        return {} if _refusal(self.partner, chunk.eeg) else self.stage.score(chunk, reference)
 
 
 @dataclass(frozen=True)
@@ -66,13 +66,13 @@ class Consensus:
         optional = [_WherePossible(self.partner, stage) for stage in self.partner.stages]
         return (*self.leader.stages, *optional, *self.overlays)
 
-    def check(self, source: Source) -> Sequence[str]:
-        notices = list(self.leader.check(source))
-        if cause := _refusal(self.partner, source):
+    def check(self, eeg: AnalysisInput) -> Sequence[str]:
+        notices = list(self.leader.check(eeg))
+        if cause := _refusal(self.partner, eeg):
             notices.append(f"consensus goes by {LEADER} alone: {cause}.")
         return notices
 
-    def gate(self, source: Source) -> str:
+    def gate(self, eeg: AnalysisInput) -> str:
         return ""
 
     def combine(self, tracks: Arrays) -> Arrays:

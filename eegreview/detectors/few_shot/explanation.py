@@ -10,11 +10,12 @@ from eegreview.detectors.registry import Model
 from eegreview.errors import ModelError
 
 FILE_NAME = "explanation.json"
+_IMPORTANCES_KEY = "clues"  # their name in the stored format
 SHOWN_S = 1.5
 
 
 @dataclass(frozen=True)
-class Clue:
+class Importance:
     """One of the five most important features, with an example from a learned seizure."""
 
     name: str
@@ -41,7 +42,7 @@ class Clue:
 class Explanation:
     sources: Mapping[str, float]
     """The mean size of the seizure components in each derivation, the largest being 1."""
-    clues: tuple[Clue, ...]
+    importances: tuple[Importance, ...]
     seizures: int
     seizure_s: int
     background_s: int
@@ -50,9 +51,9 @@ class Explanation:
     def regions(self) -> dict[str, float]:
         """The regions of the five features with their shares of importance, the largest first."""
         shares: dict[str, float] = {}
-        for clue in self.clues:
-            if clue.region:
-                shares[clue.region] = shares.get(clue.region, 0.0) + clue.share
+        for importance in self.importances:
+            if importance.region:
+                shares[importance.region] = shares.get(importance.region, 0.0) + importance.share
         return dict(sorted(shares.items(), key=lambda entry: -entry[1]))
 
     @property
@@ -66,17 +67,21 @@ class Explanation:
         )
 
     def stored(self) -> str:
-        return json.dumps(asdict(self))
+        values = asdict(self)
+        return json.dumps({_IMPORTANCES_KEY: values.pop("importances"), **values})
 
 
 def explanation_of(model: Model) -> Explanation:
     try:
         stored = json.loads((model.folder / FILE_NAME).read_bytes())
-        clues = [
-            Clue(**clue | {"samples_uv": tuple(clue["samples_uv"]), "matched": tuple(clue["matched"])})
-            for clue in stored.pop("clues")
+        importances = [
+            Importance(
+                **importance
+                | {"samples_uv": tuple(importance["samples_uv"]), "matched": tuple(importance["matched"])}
+            )
+            for importance in stored.pop(_IMPORTANCES_KEY)
         ]
-        return Explanation(clues=tuple(clues), **stored)
+        return Explanation(importances=tuple(importances), **stored)
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise ModelError(model.folder, f"the model is damaged: {FILE_NAME} cannot be read") from error
 

@@ -3,7 +3,7 @@
 import lightgbm
 import numpy as np
 
-from eegreview.detectors.few_shot.options import Options
+from eegreview.detectors.few_shot.options import FewShotOptions
 from eegreview.detectors.few_shot.segments import SMOOTHING_S, cut_segments
 from eegreview.signals.stream.stage import Arrays
 
@@ -18,10 +18,10 @@ _ALIKE = 0.5
 _FLANK = 0.4
 
 
-class Table:
+class SegmentTable:
     """The segments of the training EEG, from which forests are grown."""
 
-    def __init__(self, tracks: Arrays, options: Options, seed: int) -> None:
+    def __init__(self, tracks: Arrays, options: FewShotOptions, seed: int) -> None:
         self._scored = cut_segments(tracks, options.segments == "adaptive")
         # One seizure has few segments, so the forest is also shown the same EEG cut in the other way.
         self._cuts = [self._scored, *[cut_segments(tracks, False)] * (options.segments == "adaptive")]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eegreview.detectors.few_shot.dictionary import ATOMS, RATE_HZ, Shape
-from eegreview.detectors.few_shot.explanation import SHOWN_S, Clue, Explanation
+from eegreview.detectors.few_shot.explanation import SHOWN_S, Explanation, Importance
 from eegreview.detectors.few_shot.pursuit import SPAN, pursue
 from eegreview.detectors.few_shot.regions import MEMBERS, REGIONS
 from eegreview.detectors.few_shot.segments import FEATURES, LOG_OFFSET, cut_segments
@@ -44,16 +44,16 @@ def explain(
     top = [
         int(column) for column in np.argsort(-importances, kind="stable")[:_TOP] if importances[column] > 0
     ]
-    clues: list[Clue] = []
+    chief: list[Importance] = []
     for column in top:
         kind, shape, region = FEATURES[column]
         by_size = [int(row) for row in np.argsort(-sizes) if sizes[row] and (not region or held[region][row])]
-        shown = {clue.derivation for clue in clues}
+        shown = {importance.derivation for importance in chief}
         rows = [row for row in by_size if stage.labels[row] not in shown] or by_size
         row, start, stop, waveform = _example(seizure, rows, shape)
         first = int(np.clip((start + stop - _SHOWN) // 2, 0, seizure.shape[1] - _SHOWN))
-        clues.append(
-            Clue(
+        chief.append(
+            Importance(
                 _NAMES[kind, shape],
                 region,
                 float(importances[column] / importances[top].sum()),
@@ -67,7 +67,7 @@ def explain(
     sources = {
         label: float(size / sizes.max()) for label, size in zip(stage.labels, sizes, strict=True) if label
     }
-    return Explanation(sources, tuple(clues), seizures, int((labels == 1).sum()), int((labels == 0).sum()))
+    return Explanation(sources, tuple(chief), seizures, int((labels == 1).sum()), int((labels == 0).sum()))
 
 
 def _example(seizure: np.ndarray, rows: list[int], shape: Shape | None) -> tuple[int, int, int, str]:

@@ -16,7 +16,7 @@ from eegreview.detectors.few_shot.sources import CHANGE_TRACK, SourceStage
 from eegreview.detectors.few_shot.waveforms import BAND_HZ, TRACK, WaveformStage
 from eegreview.detectors.registry import find_model, shipped_names
 from eegreview.errors import AnalysisError, ModelError
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage
 
 MODEL_VERSION = 1
@@ -58,17 +58,17 @@ class FewShot:
             *(self.partner.stages if self.partner else ()),
         ]
 
-    def check(self, source: Source) -> Sequence[str]:
+    def check(self, eeg: AnalysisInput) -> Sequence[str]:
         labels = self.sources.labels
         sizes = np.abs(self.sources.constraint).mean(axis=1)
-        if cause := misfit(source, {label: size for label, size in zip(labels, sizes, strict=True) if label}):
-            raise AnalysisError(source.recording.path, cause)
-        notices = list(self.partner.check(source)) if self.partner else []
+        if cause := misfit(eeg, {label: size for label, size in zip(labels, sizes, strict=True) if label}):
+            raise AnalysisError(eeg.recording.path, cause)
+        notices = list(self.partner.check(eeg)) if self.partner else []
         if missing := [
-            label for label, row in zip(labels, find_rows(source, labels), strict=True) if label and not row
+            label for label, row in zip(labels, find_rows(eeg, labels), strict=True) if label and not row
         ]:
             notices.append(f"The patient's model runs without {', '.join(missing)}.")
-        rates_hz = source.rate_hz, self.card.settings["learned_rate_hz"]
+        rates_hz = eeg.rate_hz, self.card.settings["learned_rate_hz"]
         if min(rates_hz) < 2 * BAND_HZ[1] and rates_hz[0] != rates_hz[1]:
             notices.append(
                 f"This file has {rates_hz[0]:g} Hz and the patient's model learned at {rates_hz[1]:g} Hz, "
@@ -76,7 +76,7 @@ class FewShot:
             )
         return notices
 
-    def gate(self, source: Source) -> str:
+    def gate(self, eeg: AnalysisInput) -> str:
         return ""
 
     def combine(self, tracks: Arrays) -> Arrays:

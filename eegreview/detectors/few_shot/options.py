@@ -6,7 +6,7 @@ from eegreview.detectors.few_shot.ica import COMPONENTS
 
 
 @dataclass(frozen=True)
-class Options:
+class FewShotOptions:
     blend: float = field(default=0.5, metadata={"range": (0, 0.9)})
     """The weight of ``consensus`` in the probability. 0 is the paper's detector alone."""
     segments: str = field(default="adaptive", metadata={"choices": ("adaptive", "fixed")})

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eegreview.signals.derivation import LONGITUDINAL, Derivation
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 
 REGIONS = {
     "left frontal": ("Fp1-F7", "Fp1-F3", "F3-C3"),
@@ -23,18 +23,18 @@ _LEAST_DERIVATIONS = 0.8
 _LEAST_POWER = 0.6
 
 
-def find_rows(source: Source, labels: Sequence[str]) -> list[Derivation | None]:
+def find_rows(eeg: AnalysisInput, labels: Sequence[str]) -> list[Derivation | None]:
     """The file's derivation for each of a model's labels; None where either has none."""
-    own = {found.label: found for found in (*source.wiring.as_recorded(), *source.derivations) if found}
+    own = {found.label: found for found in (*eeg.wiring.as_recorded(), *eeg.derivations) if found}
     return [
-        own.get(label) or source.wiring.between(*label.split("-", 1)) if "-" in label else own.get(label)
+        own.get(label) or eeg.wiring.between(*label.split("-", 1)) if "-" in label else own.get(label)
         for label in labels
     ]
 
 
-def misfit(source: Source, sizes: Mapping[str, float]) -> str:
+def misfit(eeg: AnalysisInput, sizes: Mapping[str, float]) -> str:
     """Why a model cannot run on a file, given its components' size in each derivation; empty if it can."""
-    missing = [label for label, row in zip(sizes, find_rows(source, list(sizes)), strict=True) if row is None]
+    missing = [label for label, row in zip(sizes, find_rows(eeg, list(sizes)), strict=True) if row is None]
     power = 1 - sum(sizes[label] ** 2 for label in missing) / sum(size**2 for size in sizes.values())
     if len(sizes) - len(missing) < _LEAST_DERIVATIONS * len(sizes):
         cause = f"{len(missing)} of its {len(sizes)} derivations are missing or marked bad"

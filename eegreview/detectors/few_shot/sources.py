@@ -11,13 +11,13 @@ import numpy as np
 from eegreview.detectors.few_shot.change_points import PIECE, bootstrap_thresholds, find_change_points
 from eegreview.detectors.few_shot.dictionary import RATE_HZ
 from eegreview.detectors.few_shot.ica import choose_components, constrained_ica
-from eegreview.detectors.few_shot.options import Options
+from eegreview.detectors.few_shot.options import FewShotOptions
 from eegreview.detectors.few_shot.regions import find_rows
 from eegreview.detectors.few_shot.variance import local_variance, plug_in_bandwidth, smooth
 from eegreview.detectors.few_shot.waveforms import BAND_HZ
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays
 
 BLOCK_S = 128
@@ -67,13 +67,13 @@ class SourceStage:
             raise ValueError("the components do not match their labels and thresholds")
         return cls(tuple(stored["labels"]), constraint, thresholds, bandwidths, bool(stored["of_average"]))
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
         return {}
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
-        windows = _windows(chunk.source, chunk.start_s, chunk.stop_s)
-        margin_s = least_margin_s(chunk.source, chunk.start_s, chunk.stop_s)
-        rows, origin_s = find_rows(chunk.source, self.labels), chunk.start_s - margin_s
+        windows = _windows(chunk.eeg, chunk.start_s, chunk.stop_s)
+        margin_s = least_margin_s(chunk.eeg, chunk.start_s, chunk.stop_s)
+        rows, origin_s = find_rows(chunk.eeg, self.labels), chunk.start_s - margin_s
         signal, usable = chunk.band(*BAND_HZ, RATE_HZ, margin_s, rows), chunk.usable(margin_s, rows)
         variance = np.full((usable.shape[1], 2, 2), np.nan, np.float32)
         changes = np.full((usable.shape[1], 2), np.nan, np.float16)
@@ -99,15 +99,15 @@ class SourceStage:
         return variance, changes.reshape(-1, 2)
 
 
-def least_margin_s(source: Source, start_s: int, stop_s: int) -> int:
+def least_margin_s(eeg: AnalysisInput, start_s: int, stop_s: int) -> int:
     """The context that the stage really uses for these seconds."""
-    windows = _windows(source, start_s, stop_s)
+    windows = _windows(eeg, start_s, stop_s)
     return max(start_s - windows[0][1], windows[-1][2] - stop_s)
 
 
-def _windows(source: Source, start_s: int, stop_s: int) -> list[tuple[int, int, int]]:
+def _windows(eeg: AnalysisInput, start_s: int, stop_s: int) -> list[tuple[int, int, int]]:
     """The start of each block that these seconds touch, with the ends of its window."""
-    first_s, last_s = next(run for run in source.runs if start_s < run[1])
+    first_s, last_s = next(run for run in eeg.runs if start_s < run[1])
     return [
         (block_s, max(first_s, block_s - _CONTEXT_S), min(last_s, block_s + BLOCK_S + _CONTEXT_S))
         for block_s in range(start_s - start_s % BLOCK_S, stop_s, BLOCK_S)
@@ -127,7 +127,7 @@ def _enhance(signal: np.ndarray, constraint: np.ndarray, of_average: bool) -> tu
 
 
 def learn_sources(
-    labels: tuple[str, ...], seizure: np.ndarray, background: np.ndarray, options: Options, seed: int
+    labels: tuple[str, ...], seizure: np.ndarray, background: np.ndarray, options: FewShotOptions, seed: int
 ) -> SourceStage:
     """From band-passed EEG with a row for each label. Rows without a label are left out."""
     rng, rows = np.random.default_rng(seed), np.array([bool(label) for label in labels])

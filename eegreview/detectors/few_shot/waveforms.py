@@ -14,7 +14,7 @@ from eegreview.detectors.few_shot.pursuit import SPAN, Matches, pursue
 from eegreview.detectors.few_shot.regions import find_rows, regional_mean
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays
 
 BAND_HZ = (0.53, 70.0)
@@ -40,11 +40,11 @@ class WaveformStage:
     def key(self) -> str:
         return f"few-shot-waveforms-1-{zlib.crc32(repr(self.labels).encode()):08x}"
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
         return {}
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
-        usable = chunk.usable(rows=find_rows(chunk.source, self.labels))
+        usable = chunk.usable(rows=find_rows(chunk.eeg, self.labels))
         values = np.zeros((len(self.labels), 2 * chunk.seconds, len(MEASURES)), np.float32)
         for row, (matches, half) in self._match(chunk).items():
             inside = (half >= 0) & (half < 2 * chunk.seconds) & (matches.coefficient != 0)
@@ -61,7 +61,7 @@ class WaveformStage:
 
         Pieces lie on the recording's own grid, and an atom may run on past the end of its piece.
         """
-        rows = find_rows(chunk.source, self.labels)
+        rows = find_rows(chunk.eeg, self.labels)
         signal = chunk.band(*BAND_HZ, RATE_HZ, self.margin_s, rows)
         starts_s = np.arange(-(chunk.start_s % PIECE_S), chunk.seconds, PIECE_S)
         windows = sliding_window_view(signal, PIECE_S * RATE_HZ + SPAN - 1, axis=1)

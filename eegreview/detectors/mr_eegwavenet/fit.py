@@ -17,7 +17,7 @@ from eegreview.detectors.contract import Example, FitOptions, Fitted
 from eegreview.detectors.gating import moving_mean
 from eegreview.detectors.mr_eegwavenet.model import build_network, predict, read_signal, standardise
 from eegreview.detectors.mr_eegwavenet.networks import RATE_HZ, STRIDE
-from eegreview.detectors.mr_eegwavenet.windows import SPEEDS, Stretch, Windows
+from eegreview.detectors.mr_eegwavenet.windows import SPEEDS, StoredStretch, WindowSampler
 from eegreview.errors import EegReviewError
 from eegreview.jobs import Progress
 
@@ -32,7 +32,7 @@ _GREATEST_UV = 5000
 
 
 @dataclass(frozen=True)
-class Recipe:
+class NetworkOptions:
     network: str = field(
         default="mr-eegwavenet", metadata={"choices": ("mr-eegwavenet", "eegwavenet", "eegnet")}
     )
@@ -49,7 +49,7 @@ class Recipe:
 
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
-    recipe = parse_options(Recipe(), options.settings)
+    recipe = parse_options(NetworkOptions(), options.settings)
     resolutions = _resolutions(recipe, "resolutions" in options.settings)
     margin_s = math.ceil(max(resolutions) * SPEEDS[1] / 2) + 1
     train, validation = _read(examples, recipe, margin_s, options)
@@ -62,7 +62,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     }
     with seeded(options.seed):
         network = build_network(settings)
-        windows = Windows(train, network.window, margin_s, np.random.default_rng(options.seed))
+        windows = WindowSampler(train, network.window, margin_s, np.random.default_rng(options.seed))
         trainer = _Trainer(network, recipe, margin_s, scale_uv, validation or train)
         epochs = trainer.run(
             windows, lambda share: options.progress(_READING_SHARE + (1 - _READING_SHARE) * share)
@@ -80,7 +80,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     return Fitted(threshold, RATE_HZ, settings, notes)
 
 
-def _resolutions(recipe: Recipe, given: bool) -> list[float]:
+def _resolutions(recipe: NetworkOptions, given: bool) -> list[float]:
     resolutions = sorted(set(recipe.resolutions), reverse=True)
     if recipe.network != "mr-eegwavenet":
         resolutions = resolutions if given else [5.0]
@@ -92,8 +92,8 @@ def _resolutions(recipe: Recipe, given: bool) -> list[float]:
 
 
 def _read(
-    examples: Sequence[Example], recipe: Recipe, margin_s: int, options: FitOptions
-) -> tuple[list[Stretch], list[Stretch]]:
+    examples: Sequence[Example], recipe: NetworkOptions, margin_s: int, options: FitOptions
+) -> tuple[list[StoredStretch], list[StoredStretch]]:
     """Stretches for training, and those of a fixed sixth of the subjects for validation."""
     stretches = []
     for piece in sample_pieces(
@@ -106,7 +106,7 @@ def _read(
         signal_uv, enough = read_signal(piece.chunk, margin_s)
         if not np.isnan(labels := np.where(enough, piece.labels, np.nan)).all():
             stored = np.clip(signal_uv, -_GREATEST_UV, _GREATEST_UV).astype(np.float16)
-            stretches.append(Stretch(piece.example.subject, stored, labels))
+            stretches.append(StoredStretch(piece.example.subject, stored, labels))
     patients, calm = ({one.subject for one in stretches if (one.labels == label).any()} for label in (1, 0))
     if not (patients and calm):
         raise EegReviewError("mr-eegwavenet needs both seizures and background, on four derivations or more.")
@@ -121,7 +121,7 @@ def _read(
     ]
 
 
-def _usual_deviation_uv(stretches: Sequence[Stretch]) -> float:
+def _usual_deviation_uv(stretches: Sequence[StoredStretch]) -> float:
     """The median over stretches, which a few artifacts do not move."""
     samples = (stretch.signal_uv[::16].astype(np.float32) for stretch in stretches)
     deviations_uv = [math.sqrt(np.sum(one**2) / max(1, int(np.count_nonzero(one)))) for one in samples]
@@ -131,12 +131,12 @@ def _usual_deviation_uv(stretches: Sequence[Stretch]) -> float:
 @dataclass(frozen=True)
 class _Trainer:
     network: torch.nn.Module
-    recipe: Recipe
+    recipe: NetworkOptions
     margin_s: int
     scale_uv: float
-    validation: Sequence[Stretch]
+    validation: Sequence[StoredStretch]
 
-    def run(self, windows: Windows, progress: Progress) -> int:
+    def run(self, windows: WindowSampler, progress: Progress) -> int:
         """Leave the network at its best and return the number of epochs run.
 
         ``restart`` is the paper's schedule: a new optimiser every epoch, and the epoch that validates
@@ -164,7 +164,7 @@ class _Trainer:
             network.load_state_dict(best_state)
         return epoch + 1
 
-    def _step(self, windows: Windows, optimiser: torch.optim.Optimizer) -> None:
+    def _step(self, windows: WindowSampler, optimiser: torch.optim.Optimizer) -> None:
         labels = (torch.randperm(self.recipe.batch) < round(self.recipe.batch * _SEIZURE_SHARE)).long()
         signals = standardise(windows.draw(labels.numpy(), self.recipe.augment), self.scale_uv)
         outputs = self.network.train()(signals)[:, 0]

@@ -7,7 +7,7 @@ import numpy as np
 from eegreview.detectors.common.ecod import Ecod
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays
 
 BAND_HZ = (1.0, 60.0)
@@ -32,12 +32,12 @@ class EcodStage:
     def margin_s(self) -> int:
         return self.window_s
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
-        pieces = source.spread(_WINDOWS_A_PIECE * self.window_s, _PIECES)
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
+        pieces = eeg.spread(_WINDOWS_A_PIECE * self.window_s, _PIECES)
         sample = []
         for done, piece in enumerate(pieces):
             progress(done / len(pieces))
-            windows, usable = self._windows(source.chunk(*piece, self.margin_s))
+            windows, usable = self._windows(Chunk(eeg, *piece, self.margin_s))
             sample.append(windows[usable.any(axis=1)])
         if not any(map(len, sample)):
             return {}
@@ -58,7 +58,7 @@ class EcodStage:
         count = -(-(before_s + chunk.seconds) // self.window_s)
         first_s = self.margin_s - before_s
         last_s = first_s + count * self.window_s
-        rows = [row for row in chunk.source.derivations if row]
+        rows = [row for row in chunk.eeg.derivations if row]
         signal = chunk.band(*BAND_HZ, _RATE_HZ, self.margin_s, rows)[
             :, first_s * _RATE_HZ : last_s * _RATE_HZ
         ]

@@ -9,14 +9,14 @@ import numpy as np
 import torch
 
 from eegreview.detectors.card import ModelCard
-from eegreview.detectors.common.networks import LEAST_DERIVATIONS, check_source, inference, load_weights
+from eegreview.detectors.common.networks import LEAST_DERIVATIONS, check_input, inference, load_weights
 from eegreview.detectors.gating import moving_mean
 from eegreview.detectors.mr_eegwavenet.gate import BAND_HZ, EcodStage, passes
 from eegreview.detectors.mr_eegwavenet.networks import RATE_HZ, EegNet, EegWaveNet, MrEegWaveNet
 from eegreview.jobs import Progress
 from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage
 
 _LEAST_GATED_WINDOWS = 3
@@ -67,7 +67,7 @@ class NetworkStage:
     def margin_s(self) -> int:
         return self.network.window // RATE_HZ // 2
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
         return {}
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
@@ -82,11 +82,11 @@ class NetworkDetector:
     window_s: int
     smoothing_s: int
 
-    def check(self, source: Source) -> Sequence[str]:
-        return check_source("mr-eegwavenet", source, BAND_HZ)
+    def check(self, eeg: AnalysisInput) -> Sequence[str]:
+        return check_input("mr-eegwavenet", eeg, BAND_HZ)
 
-    def gate(self, source: Source) -> str:
-        return "ecod" if source.seconds >= _LEAST_GATED_WINDOWS * self.window_s else ""
+    def gate(self, eeg: AnalysisInput) -> str:
+        return "ecod" if eeg.seconds >= _LEAST_GATED_WINDOWS * self.window_s else ""
 
     def combine(self, tracks: Arrays) -> Arrays:
         return {

@@ -20,7 +20,7 @@ _OCCIPITAL = np.array([second in ("O1", "O2") for _, second in LONGITUDINAL])
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class StoredStretch:
     subject: str
     signal_uv: np.ndarray
     """(samples, rows) in float16, with a margin on either side."""
@@ -28,11 +28,11 @@ class Stretch:
     """For each second inside the margins; NaN where it cannot be used."""
 
 
-class Windows:
+class WindowSampler:
     """Draws windows by the label of their middle. A subject counts by the root of their amount of EEG."""
 
     def __init__(
-        self, stretches: Sequence[Stretch], window: int, margin_s: int, rng: np.random.Generator
+        self, stretches: Sequence[StoredStretch], window: int, margin_s: int, rng: np.random.Generator
     ) -> None:
         self._stretches, self._window, self._margin_s, self._rng = stretches, window, margin_s, rng
         self._middles, self._shares = [], []

@@ -12,7 +12,7 @@ from eegreview.detectors.rhythm.discharges import discharge
 from eegreview.detectors.rhythm.features import MIRROR, RATE_HZ, describe
 from eegreview.detectors.rhythm.mimics import ARTIFACTS, STATES
 from eegreview.detectors.rhythm.shapes import between, scatter
-from eegreview.detectors.rhythm.training_data import Stretch
+from eegreview.detectors.rhythm.training_data import LabelledEeg
 from eegreview.jobs import Progress, no_progress
 from eegreview.timeline.spans import runs_of
 
@@ -45,7 +45,7 @@ class _Take:
 class _Shelf:
     """Draws runs of one label, so that no subject, dataset or long run drowns the others."""
 
-    def __init__(self, stretches: Sequence[Stretch], label: int) -> None:
+    def __init__(self, stretches: Sequence[LabelledEeg], label: int) -> None:
         self.runs = [
             (stretch, start, stop)
             for stretch in stretches
@@ -62,7 +62,7 @@ class _Shelf:
         weights *= [(1 if subject in ill else 0.6) / np.sqrt(totals[subject]) for subject in self._subjects]
         self._weights = weights * np.where(self._full, 1, 0.25 if label else 1)
 
-    def draw(self, rng: Generator, subject: str | None = None) -> tuple[Stretch, int, int]:
+    def draw(self, rng: Generator, subject: str | None = None) -> tuple[LabelledEeg, int, int]:
         weights = self._weights
         if subject is not None and subject in self._subjects:
             weights = weights * (self._subjects == subject)
@@ -70,7 +70,11 @@ class _Shelf:
 
 
 def make_episodes(
-    stretches: Sequence[Stretch], count: int, drawn: float, rng: Generator, progress: Progress = no_progress
+    stretches: Sequence[LabelledEeg],
+    count: int,
+    drawn: float,
+    rng: Generator,
+    progress: Progress = no_progress,
 ) -> Episodes:
     """``count`` episodes that hold nothing but these stretches and synthetic patterns."""
     seizures, background = _Shelf(stretches, 1), _Shelf(stretches, 0)
@@ -95,7 +99,7 @@ def _is_full(usable: np.ndarray) -> bool:
     return usable.any(axis=1).sum() >= _FULL_ROWS
 
 
-def _cut(stretch: Stretch, first: int, seconds: int, bounds: tuple[int, int]) -> _Take:
+def _cut(stretch: LabelledEeg, first: int, seconds: int, bounds: tuple[int, int]) -> _Take:
     """Mirrored past ``bounds``, as analysis mirrors the ends of a recording."""
     start, stop = bounds
     length = stop - start

@@ -21,7 +21,7 @@ from eegreview.jobs import Progress
 
 
 @dataclass(frozen=True)
-class Options:
+class RhythmOptions:
     networks: int = field(default=4, metadata={"range": (1, 20)})
     episodes: int = field(default=4000, metadata={"range": (10, 100_000)})
     steps: int = field(default=800, metadata={"range": (1, 1_000_000)})
@@ -40,7 +40,7 @@ def fit_with_strangers(
     examples: Sequence[Example], folder: Path, options: FitOptions
 ) -> tuple[Fitted, Mapping[str, Detector]]:
     """Also gives, for each subject where there is one, a network that never saw them."""
-    chosen = parse_options(Options(), options.settings)
+    chosen = parse_options(RhythmOptions(), options.settings)
     rng = np.random.default_rng(options.seed)
     stretches = gather(examples, options.seed, part_of(options.progress, 0, 0.05))
     if {label for stretch in stretches for label in np.unique(stretch.labels)} != {0, 1}:
@@ -82,7 +82,7 @@ def part_of(progress: Progress, first: float, last: float, whole: float = 1) -> 
     return lambda share: progress((first + (last - first) * share) / whole)
 
 
-def _augmentation_note(chosen: Options) -> str:
+def _augmentation_note(chosen: RhythmOptions) -> str:
     note = "Synthetic sleep patterns, normal rhythms and artifacts were added onto the real EEG in training."
     if chosen.drawn:
         note += f" So were synthetic ictal discharges, in {chosen.drawn:.0%} of the episodes."

@@ -15,7 +15,7 @@ from eegreview.detectors.rhythm import features, network
 from eegreview.errors import AnalysisError
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays
 from eegreview.timeline.spans import runs_of
 
@@ -36,7 +36,7 @@ class RhythmStage:
     networks: Networks
     margin_s: int = MARGIN_S
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
         return {}
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
@@ -77,18 +77,18 @@ class RhythmStage:
 class Rhythm:
     stages: tuple[RhythmStage]
 
-    def check(self, source: Source) -> Sequence[str]:
-        if source.rate_hz < _LEAST_RATE_HZ:
-            cause = f"rhythm needs {_LEAST_RATE_HZ} Hz, and it is sampled at {source.rate_hz:g} Hz"
-            raise AnalysisError(source.recording.path, cause)
+    def check(self, eeg: AnalysisInput) -> Sequence[str]:
+        if eeg.rate_hz < _LEAST_RATE_HZ:
+            cause = f"rhythm needs {_LEAST_RATE_HZ} Hz, and it is sampled at {eeg.rate_hz:g} Hz"
+            raise AnalysisError(eeg.recording.path, cause)
         notices = []
-        if source.rate_hz < _FULL_RATE_HZ:
-            notices.append(f"rhythm sees only up to {source.rate_hz / 2:g} Hz of its 0.5-40 Hz band.")
-        if (count := sum(row is not None for row in source.derivations)) < _FEW_ROWS:
+        if eeg.rate_hz < _FULL_RATE_HZ:
+            notices.append(f"rhythm sees only up to {eeg.rate_hz / 2:g} Hz of its 0.5-40 Hz band.")
+        if (count := sum(row is not None for row in eeg.derivations)) < _FEW_ROWS:
             notices.append(f"rhythm has {count} of its 18 derivations and cannot see seizures elsewhere.")
         return notices
 
-    def gate(self, source: Source) -> str:
+    def gate(self, eeg: AnalysisInput) -> str:
         return ""
 
     def combine(self, tracks: Arrays) -> Arrays:

@@ -48,7 +48,7 @@ def minute_peaks(
             detector = strangers[piece.example.subject]
             tracks: dict[str, np.ndarray] = {}
             for stage in detector.stages:
-                tracks.update(stage.score(piece.chunk, stage.prepare(piece.chunk.source, no_progress)))
+                tracks.update(stage.score(piece.chunk, stage.prepare(piece.chunk.eeg, no_progress)))
             probability = np.nan_to_num(detector.combine(tracks)["probability"])
             peaks.append(sliding_window_view(probability, round(Thresholds().shortest_s)).min(axis=1).max())
     return np.array(peaks)

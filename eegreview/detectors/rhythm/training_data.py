@@ -18,7 +18,7 @@ _BUDGET_S = 30 * 3600
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class LabelledEeg:
     """Unbroken, labelled EEG of one subject."""
 
     subject: str
@@ -32,13 +32,13 @@ class Stretch:
         return len(self.labels)
 
 
-def gather(examples: Sequence[Example], seed: int, progress: Progress = no_progress) -> list[Stretch]:
+def gather(examples: Sequence[Example], seed: int, progress: Progress = no_progress) -> list[LabelledEeg]:
     stretches = []
     for piece in sample_pieces(examples, _BUDGET_S, piece_s=_PIECE_S, seed=seed, progress=progress):
         usable = piece.chunk.usable()
         signal_uv = np.clip(read_signal(piece.chunk), -6e4, 6e4).astype(np.float16)
         stretches += [
-            Stretch(
+            LabelledEeg(
                 piece.example.subject,
                 signal_uv[:, start * RATE_HZ : stop * RATE_HZ],
                 usable[:, start:stop],

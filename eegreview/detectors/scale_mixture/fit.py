@@ -23,7 +23,7 @@ _HIGHEST_LOW_EDGE_HZ = 45
 
 
 @dataclass(frozen=True)
-class Recipe:
+class ScaleMixtureOptions:
     band_hz: tuple[float, ...] = field(default=(14.0, 79.0), metadata={"range": (0.5, 95)})
     window_s: int = field(default=15, metadata={"range": (2, 60)})
     autocorrelation: float = field(default=0.99, metadata={"range": (0, 0.9999)})
@@ -42,7 +42,7 @@ class Recipe:
 
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
-    recipe = parse_options(Recipe(), options.settings)
+    recipe = parse_options(ScaleMixtureOptions(), options.settings)
     if len(recipe.band_hz) != 2 or not recipe.band_hz[0] < min(recipe.band_hz[1], _HIGHEST_LOW_EDGE_HZ):
         raise EegReviewError(
             f"band_hz takes a low edge under {_HIGHEST_LOW_EDGE_HZ} and a higher one, as 25,79."
@@ -72,7 +72,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
 
 
 def _read(
-    examples: Sequence[Example], design: Design, recipe: Recipe, options: FitOptions
+    examples: Sequence[Example], design: Design, recipe: ScaleMixtureOptions, options: FitOptions
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The sequence, the label and the dataset's number of every second that has them."""
     names = sorted({example.dataset for example in examples})
@@ -85,7 +85,7 @@ def _read(
         seed=options.seed,
         progress=lambda share: options.progress(_READING_SHARE * share),
     ):
-        if sum(row is not None for row in piece.chunk.source.derivations) >= LEAST_DERIVATIONS:
+        if sum(row is not None for row in piece.chunk.eeg.derivations) >= LEAST_DERIVATIONS:
             found = design.sequences(piece.chunk)
             known = ~np.isnan(piece.labels) & ~np.isnan(found).any(axis=(1, 2))
             sequences.append(found[known])
@@ -114,7 +114,7 @@ def _train(
     network: torch.nn.Module,
     sequences: torch.Tensor,
     labels: torch.Tensor,
-    recipe: Recipe,
+    recipe: ScaleMixtureOptions,
     progress: Progress,
 ) -> None:
     optimiser = torch.optim.SGD(network.parameters(), recipe.learning_rate)

@@ -10,13 +10,13 @@ import torch
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eegreview.detectors.card import ModelCard
-from eegreview.detectors.common.networks import check_source, inference, load_weights
+from eegreview.detectors.common.networks import check_input, inference, load_weights
 from eegreview.detectors.scale_mixture.classifiers import Lstm, Rllgmn
 from eegreview.detectors.scale_mixture.features import Extractor
 from eegreview.jobs import Progress
 from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage
 
 _CZ_ROWS = [row for row, pair in enumerate(LONGITUDINAL) if "Cz" in pair]
@@ -107,7 +107,7 @@ class MixtureStage:
     def margin_s(self) -> int:
         return self.design.margin_s
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
         return {}
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
@@ -119,13 +119,13 @@ class MixtureDetector:
     stages: Sequence[Stage]
     design: Design
 
-    def check(self, source: Source) -> Sequence[str]:
-        notices = check_source("scale-mixture", source, self.design.extractor.band_hz)
-        if self.design.scale == "cz" and not any(source.derivations[row] for row in _CZ_ROWS):
+    def check(self, eeg: AnalysisInput) -> Sequence[str]:
+        notices = check_input("scale-mixture", eeg, self.design.extractor.band_hz)
+        if self.design.scale == "cz" and not any(eeg.derivations[row] for row in _CZ_ROWS):
             notices.append("scale-mixture has no Cz here, and uses the mean of the other derivations.")
         return notices
 
-    def gate(self, source: Source) -> str:
+    def gate(self, eeg: AnalysisInput) -> str:
         return ""
 
     def combine(self, tracks: Arrays) -> Arrays:

@@ -7,7 +7,7 @@ import numpy as np
 from eegreview.detectors.common import riemann
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 
 BAND_HZ = (2.0, 40.0)
 RATE_HZ = 100
@@ -42,12 +42,12 @@ class TangentMap:
         windows = windows.spread()
         return riemann.mean(self._shrunk(windows), windows.usable)
 
-    def recording_mean(self, source: Source, progress: Progress) -> np.ndarray:
-        spans = source.spread(_PIECE_S, _PIECES)
+    def recording_mean(self, eeg: AnalysisInput, progress: Progress) -> np.ndarray:
+        spans = eeg.spread(_PIECE_S, _PIECES)
         parts = []
         for done, span in enumerate(spans):
             progress(done / len(spans))
-            parts.append(read_covariances(source.chunk(*span, MARGIN_S)))
+            parts.append(read_covariances(Chunk(eeg, *span, MARGIN_S)))
         return self.mean(riemann.Covariances.join(parts))
 
     def vectors(self, windows: riemann.Covariances, reference: np.ndarray) -> np.ndarray:

@@ -34,7 +34,7 @@ _ALTERED_COPIES = 3
 
 
 @dataclass(frozen=True)
-class Options:
+class TangentSpaceOptions:
     shrinkage: float = field(default=0.1, metadata={"range": (0, 0.99)})
     reference: str = field(default="all", metadata={"choices": ("all", "seizure", "background")})
     features: int = field(default=171, metadata={"range": (1, 171)})
@@ -57,7 +57,7 @@ class _Sample:
 
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
-    chosen = parse_options(Options(), options.settings)
+    chosen = parse_options(TangentSpaceOptions(), options.settings)
     tangent, rng = features.TangentMap(chosen.shrinkage), np.random.default_rng(options.seed)
     samples, own_means = [], {}
     for piece in sample_pieces(
@@ -68,8 +68,8 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
         progress=lambda share: options.progress(0.6 * share),
     ):
         samples.append(_read(piece, rng))
-        if chosen.recentre and is_own_reference(piece.chunk.source) and piece.example not in own_means:
-            own_means[piece.example] = tangent.recording_mean(piece.chunk.source, no_progress)
+        if chosen.recentre and is_own_reference(piece.chunk.eeg) and piece.example not in own_means:
+            own_means[piece.example] = tangent.recording_mean(piece.chunk.eeg, no_progress)
     samples = [sample for sample in samples if len(sample.labels)]
     if len({label for sample in samples for label in sample.labels.tolist()}) < 2:
         raise EegReviewError(
@@ -99,7 +99,7 @@ def _read(piece: Piece, rng: np.random.Generator) -> _Sample:
     inside = (seconds >= 0) & (seconds < len(piece.labels))
     windows, labels = windows[inside], piece.labels[seconds[inside]]
     kept = ~np.isnan(labels) & windows.usable.any(axis=1)
-    dropped = [rows_without_some_electrodes(piece.chunk.source, rng) for _ in range(_ALTERED_COPIES)]
+    dropped = [rows_without_some_electrodes(piece.chunk.eeg, rng) for _ in range(_ALTERED_COPIES)]
     return _Sample(piece.example, windows[kept], labels[kept], dropped)
 
 
@@ -146,7 +146,7 @@ def _mirror(vectors: np.ndarray) -> np.ndarray:
     return vectors[:, places[_MIRRORED[rows], _MIRRORED[columns]]]
 
 
-def _train(parts: Sequence[LabelledRows], chosen: Options, seed: int) -> Arrays:
+def _train(parts: Sequence[LabelledRows], chosen: TangentSpaceOptions, seed: int) -> Arrays:
     vectors = np.vstack([copy for part in parts for copy in part.values])
     labels = np.concatenate([np.tile(part.labels, len(part.values)) for part in parts]).astype(int)
     selected = np.sort(np.argsort(-vectors.var(axis=0), kind="stable")[: chosen.features])

@@ -16,7 +16,7 @@ from eegreview.detectors.tangent_space import features
 from eegreview.errors import AnalysisError
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays
 
 WEIGHTS_FILE = "weights.safetensors"
@@ -37,10 +37,8 @@ class TangentStage:
     recentre: bool
     margin_s: int = features.MARGIN_S
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
-        return {
-            "mean": self.tangent.recording_mean(source, progress) if self.recentre else self.weights["mean"]
-        }
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
+        return {"mean": self.tangent.recording_mean(eeg, progress) if self.recentre else self.weights["mean"]}
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
         windows = features.read_covariances(chunk)
@@ -61,24 +59,22 @@ class TangentStage:
 class TangentSpace:
     stages: Sequence[TangentStage]
 
-    def check(self, source: Source) -> Sequence[str]:
+    def check(self, eeg: AnalysisInput) -> Sequence[str]:
         lowest_hz = 2 * features.BAND_HZ[1]
-        if source.rate_hz < lowest_hz:
-            cause = f"tangent-space needs at least {lowest_hz:g} samples a second, not {source.rate_hz:g}"
-            raise AnalysisError(source.recording.path, cause)
+        if eeg.rate_hz < lowest_hz:
+            cause = f"tangent-space needs at least {lowest_hz:g} samples a second, not {eeg.rate_hz:g}"
+            raise AnalysisError(eeg.recording.path, cause)
         notices = []
-        if not all(source.standard):
-            notices.append(
-                f"tangent-space has {sum(source.standard)} of its {len(source.standard)} derivations."
-            )
-        if self.stages[0].recentre and not is_own_reference(source):
+        if not all(eeg.standard):
+            notices.append(f"tangent-space has {sum(eeg.standard)} of its {len(eeg.standard)} derivations.")
+        if self.stages[0].recentre and not is_own_reference(eeg):
             notices.append(
                 f"The EEG is compared with its own mean. Under {SHORTEST_REFERENCE_S // 60} minutes, "
                 "a long seizure can become that mean and be missed."
             )
         return notices
 
-    def gate(self, source: Source) -> str:
+    def gate(self, eeg: AnalysisInput) -> str:
         return ""
 
     def combine(self, tracks: Arrays) -> Arrays:

@@ -100,7 +100,7 @@ def _form(name: str) -> str:
     return "clock" if re.search("clock|timeofday|uhrzeit", name) else ""
 
 
-class Header:
+class TableHeader:
     """A row read as column names. ``score`` is 0 where it cannot be a header."""
 
     def __init__(self, names: Sequence[str]) -> None:

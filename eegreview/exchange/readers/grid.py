@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from eegreview.exchange.readers.columns import MOST_COLUMNS, Header
+from eegreview.exchange.readers.columns import MOST_COLUMNS, TableHeader
 from eegreview.exchange.readers.context import Context, quoted
 from eegreview.exchange.readers.text import tidy
 
@@ -24,7 +24,7 @@ NO_TABLE = "no table of annotations was found: it needs a column named onset, st
 
 @dataclass(frozen=True)
 class Grid:
-    header: Header
+    header: TableHeader
     rows: list[Row]
     preamble: tuple[str, ...] = ()
     """The lines above the header."""
@@ -34,7 +34,7 @@ class Grid:
 def text_grid(text: str, context: Context) -> Grid:
     stream = io.StringIO(text, newline="")
     head = [line[:20_000] for line in islice(stream, HEADER_WITHIN)]
-    best: tuple[Header, int, str] | None = None
+    best: tuple[TableHeader, int, str] | None = None
     for number, line in enumerate(head, 1):
         if best and best[0].score > 1 and _TIME.match(line):
             break
@@ -42,7 +42,7 @@ def text_grid(text: str, context: Context) -> Grid:
             if separator == _SPACE and re.search("[\t;,|]", line):
                 continue
             cells = _split(tidy(line.lstrip().lstrip("#")) if "#" in line[:3] else line, separator)
-            header = Header(cells)
+            header = TableHeader(cells)
             if _is_header(header, cells, separator) and header.score > (best[0].score if best else 0):
                 best = (header, number, separator)
     if best is None:
@@ -53,7 +53,7 @@ def text_grid(text: str, context: Context) -> Grid:
 
 
 def sheet_grid(rows: list[Row]) -> Grid | None:
-    headers = [(Header(cells), cells) for _, cells in rows[:HEADER_WITHIN]]
+    headers = [(TableHeader(cells), cells) for _, cells in rows[:HEADER_WITHIN]]
     scores = [header.score if _is_header(header, cells, "") else 0 for header, cells in headers]
     if not any(scores):
         return None
@@ -61,14 +61,14 @@ def sheet_grid(rows: list[Row]) -> Grid | None:
     return Grid(headers[place][0], rows[place + 1 :])
 
 
-def _is_header(header: Header, cells: Sequence[str], separator: str) -> bool:
+def _is_header(header: TableHeader, cells: Sequence[str], separator: str) -> bool:
     """Tells a header from a title, or from a line such as ``Start, 10:00:00`` above the table."""
     if separator == _SPACE and (len(header.all("onset")) > 1 or not all(c.role for c in header.columns)):
         return False
     return header.score > 2 or not any(_TIME.fullmatch(cell.strip()) for cell in cells)
 
 
-def _without_header(head: list[str], context: Context) -> tuple[Header, int, str]:
+def _without_header(head: list[str], context: Context) -> tuple[TableHeader, int, str]:
     """Rows of one or two times and a text, as Audacity and NumPy write them."""
     lines = [line for line in head if line.strip() and not line.startswith("#")]
     for separator in _SEPARATORS:
@@ -84,7 +84,7 @@ def _without_header(head: list[str], context: Context) -> tuple[Header, int, str
             choices = {"duration": "a length", "end": "an end"}
             default = "duration" if any(_is_less(row[1], row[0]) for row in rows) else None
             names.insert(1, context.choose("second-column", text, choices, default))
-        return Header(names[: max(map(len, rows))]), 0, separator
+        return TableHeader(names[: max(map(len, rows))]), 0, separator
     raise context.error(NO_TABLE if lines or any(map(str.strip, head)) else "the file is empty")
 
 

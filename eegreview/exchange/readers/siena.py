@@ -17,23 +17,23 @@ _TIME = re.compile(r"(?<!\d)(\d ?\d|\d)[.:] ?([0-5]\d)[.:] ?([0-5]\d)(?!\d)([^\d
 
 
 @dataclass
-class _Block:
+class _RecordingLines:
     """The lines about one recording, each with its number."""
 
     registration: dict[str, tuple[int, str]] = field(default_factory=dict)
     edges: list[tuple[str, int, str]] = field(default_factory=list)
 
 
-def _blocks(text: str) -> dict[str, _Block]:
-    blocks: dict[str, _Block] = {}
-    block = _Block()
+def _blocks(text: str) -> dict[str, _RecordingLines]:
+    blocks: dict[str, _RecordingLines] = {}
+    block = _RecordingLines()
     for number, line in numbered_lines(text):
         if not (match := _LINE.match(line)):
             continue
         name = match[1].casefold()
         edge = "start" if "start" in name else "end"
         if name.startswith("file"):
-            block = blocks.setdefault(_mended(match[2]), _Block())
+            block = blocks.setdefault(_mended(match[2]), _RecordingLines())
         elif name.startswith("registration"):
             block.registration.setdefault(edge, (number, match[2]))
         else:

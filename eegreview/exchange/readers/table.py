@@ -6,7 +6,7 @@ from itertools import chain, repeat
 from pathlib import PureWindowsPath
 
 from eegreview.exchange.cells import unguard
-from eegreview.exchange.readers.columns import Column, Header
+from eegreview.exchange.readers.columns import Column, TableHeader
 from eegreview.exchange.readers.context import Context, quoted
 from eegreview.exchange.readers.dialects import finish, format_name
 from eegreview.exchange.readers.grid import Grid, Row
@@ -121,7 +121,7 @@ def _rejoined(grid: Grid, cells: list[str], line: int, context: Context) -> list
     return [*cells[: last.index], f"{grid.separator.strip()} ".join(filter(None, surplus))]
 
 
-def _of_this_recording(header: Header, rows: list[Row], context: Context) -> list[Row]:
+def _of_this_recording(header: TableHeader, rows: list[Row], context: Context) -> list[Row]:
     """In a table for many recordings, the rows that name this one. An empty cell repeats the one above."""
     names, name = [], ""
     for cell in _cells(header.first("file"), rows):
@@ -141,7 +141,7 @@ def _of_this_recording(header: Header, rows: list[Row], context: Context) -> lis
 
 
 def _spans(
-    header: Header, rows: list[Row], separator: str, context: Context
+    header: TableHeader, rows: list[Row], separator: str, context: Context
 ) -> tuple[list[float], list[float]]:
     assert header.onset is not None
     end, duration = header.first("end"), header.first("duration")
@@ -173,7 +173,7 @@ def _spans(
     return [round(onset_s, 6) for onset_s in onsets], durations
 
 
-def _words(header: Header, rows: list[Row], context: Context) -> tuple[list[str], list[str]]:
+def _words(header: TableHeader, rows: list[Row], context: Context) -> tuple[list[str], list[str]]:
     """Each row's label and comment."""
     flag = header.first("flag")
     about_seizures = any(column.names_seizures for column in header.all("onset", "end", "label"))

@@ -11,7 +11,7 @@ import numpy as np
 
 from eegreview.exchange.cells import decimal
 from eegreview.exchange.content import Content, mark_text
-from eegreview.exchange.formats import Options, Output
+from eegreview.exchange.formats import ExportOptions, Output
 from eegreview.exchange.writers import edf_header
 from eegreview.exchange.writers.edf_header import (
     SignalFields,
@@ -20,7 +20,7 @@ from eegreview.exchange.writers.edf_header import (
     spread_over,
     stamp,
 )
-from eegreview.exchange.writers.edf_records import Layout, lay_out
+from eegreview.exchange.writers.edf_records import RecordLayout, lay_out
 from eegreview.exchange.writers.edf_samples import (
     RecodedSamples,
     digital_limits,
@@ -41,15 +41,15 @@ PADDING_NOTE = "BAD_ACQ_SKIP"
 """MNE's name for samples that were never acquired."""
 
 
-def edf(content: Content, options: Options, path: Path) -> Output:
+def edf(content: Content, options: ExportOptions, path: Path) -> Output:
     return _with_signals(content, options, "EDF")
 
 
-def bdf(content: Content, options: Options, path: Path) -> Output:
+def bdf(content: Content, options: ExportOptions, path: Path) -> Output:
     return _with_signals(content, options, "BDF")
 
 
-def annotations_only(content: Content, options: Options, path: Path) -> Output:
+def annotations_only(content: Content, options: ExportOptions, path: Path) -> Output:
     events = content.of(Status.ACCEPTED, Status.NOTE)
     losses = _text_losses(content, events, ())
 
@@ -65,7 +65,7 @@ def annotations_only(content: Content, options: Options, path: Path) -> Output:
     return Output(tally(events, content), write, losses)
 
 
-def _with_signals(content: Content, options: Options, kind: str) -> Output:
+def _with_signals(content: Content, options: ExportOptions, kind: str) -> Output:
     recording, clip = content.recording, next(iter(options.clips), None)
     layout = lay_out(recording, clip)
     width = 2 if kind == "EDF" else 3
@@ -194,7 +194,7 @@ def _text_losses(content: Content, events: Sequence[Event], labels: Sequence[str
     return losses + changed(texts, map(_text, events), "Line breaks become spaces")
 
 
-def _layout_losses(layout: Layout, clip: Span | None) -> list[str]:
+def _layout_losses(layout: RecordLayout, clip: Span | None) -> list[str]:
     losses = []
     if clip and (layout.span[0] < clip[0] - 1e-6 or layout.span[1] > clip[1] + 1e-6):
         losses.append(f"Clips grow to whole records of {decimal(layout.record_s)} s.")

@@ -16,7 +16,7 @@ _LONGEST_RECORD_S = 10.0
 
 
 @dataclass(frozen=True)
-class Piece:
+class RecordRun:
     """Consecutive records out of one segment, ``first`` counted from the segment's start."""
 
     segment: int
@@ -26,10 +26,10 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Layout:
+class RecordLayout:
     record_s: float
     per_record: tuple[int, ...]
-    pieces: tuple[Piece, ...]
+    pieces: tuple[RecordRun, ...]
     padded: tuple[Span, ...] = ()
     """Where a segment's last record is filled up."""
 
@@ -55,7 +55,7 @@ class Layout:
         return float(number_field(self.record_s))
 
 
-def lay_out(recording: Recording, clip: Span | None) -> Layout:
+def lay_out(recording: Recording, clip: Span | None) -> RecordLayout:
     """A clip grows to whole records, so that no sample has to be made up or moved."""
     if not recording.channels or not recording.segments:
         raise RecordingError(recording.path, "has no signals to write")
@@ -72,13 +72,13 @@ def lay_out(recording: Recording, clip: Span | None) -> Layout:
             first = max(first, math.floor((clip[0] - start_s) / record_s + 1e-6))
             last = min(last, math.ceil((clip[1] - start_s) / record_s - 1e-6)) if clip[0] < stop_s else 0
         if first < last:
-            pieces.append(Piece(index, first, last - first, start_s + first * record_s))
+            pieces.append(RecordRun(index, first, last - first, start_s + first * record_s))
             if last * units > length:
                 padded.append((stop_s, start_s + last * record_s))
     if not pieces:
         assert clip is not None
         raise RecordingError(recording.path, f"has no signal between {clip[0]:g} s and {clip[1]:g} s")
-    return Layout(record_s, tuple(units * count for count in per_unit), tuple(pieces), tuple(padded))
+    return RecordLayout(record_s, tuple(units * count for count in per_unit), tuple(pieces), tuple(padded))
 
 
 def _unit(recording: Recording) -> tuple[float, list[int]]:

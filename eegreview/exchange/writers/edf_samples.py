@@ -7,7 +7,7 @@ import numpy as np
 
 from eegreview.exchange.writers.edf_header import SignalFields
 from eegreview.exchange.writers.edf_ranges import find_grid, finest, on_grid
-from eegreview.exchange.writers.edf_records import Layout
+from eegreview.exchange.writers.edf_records import RecordLayout
 from eegreview.jobs import Progress
 from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.stored import StoredRecording
@@ -31,7 +31,7 @@ def digital_limits(width: int) -> tuple[int, int]:
 class CopiedSamples:
     """From EDF or BDF: the stored integers themselves, under the header's own ranges."""
 
-    def __init__(self, recording: EdfRecording, layout: Layout, width: int) -> None:
+    def __init__(self, recording: EdfRecording, layout: RecordLayout, width: int) -> None:
         self._recording, self._layout, self._width = recording, layout, width
 
     @staticmethod
@@ -80,7 +80,7 @@ class CopiedSamples:
 class RecodedSamples:
     """From any recording. One pass finds each channel's range and step, and the next measures any change."""
 
-    def __init__(self, recording: Recording, layout: Layout, width: int) -> None:
+    def __init__(self, recording: Recording, layout: RecordLayout, width: int) -> None:
         self._recording, self._layout, self._width = recording, layout, width
         self._fields: list[SignalFields] = []
         self._changes = np.zeros(len(recording.channels))
@@ -175,13 +175,13 @@ class RecodedSamples:
         return losses
 
 
-def samples_of(recording: Recording, layout: Layout, width: int) -> CopiedSamples | RecodedSamples:
+def samples_of(recording: Recording, layout: RecordLayout, width: int) -> CopiedSamples | RecodedSamples:
     if isinstance(recording, EdfRecording) and CopiedSamples.can_copy(recording, width):
         return CopiedSamples(recording, layout, width)
     return RecodedSamples(recording, layout, width)
 
 
-def records_in_a_block(layout: Layout, more_bytes: int) -> int:
+def records_in_a_block(layout: RecordLayout, more_bytes: int) -> int:
     return max(1, _BLOCK_BYTES // (4 * sum(layout.per_record) + more_bytes))
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from eegreview.errors import AnnotationError
 from eegreview.exchange.cells import decimal, guard
 from eegreview.exchange.content import Content
-from eegreview.exchange.formats import Options, Output
+from eegreview.exchange.formats import ExportOptions, Output
 from eegreview.exchange.writers.losses import changed, not_carried, tally, text_writer
 from eegreview.review.events import Event, Status
 
@@ -40,7 +40,7 @@ def _txt_text(text: str) -> str:
     return _NOT_IN_TXT.sub("?", " ".join(text.replace(",", ";").split())) or "?"
 
 
-def mne_txt(content: Content, options: Options, path: Path) -> Output:
+def mne_txt(content: Content, options: ExportOptions, path: Path) -> Output:
     events = content.of(Status.ACCEPTED, Status.NOTE)
     texts = [_txt_text(event.label) for event in events]
     channels, losses = _channel_cells(content, events)
@@ -63,7 +63,7 @@ def mne_txt(content: Content, options: Options, path: Path) -> Output:
     return Output(tally(events, content), text_writer(text), losses)
 
 
-def mne_csv(content: Content, options: Options, path: Path) -> Output:
+def mne_csv(content: Content, options: ExportOptions, path: Path) -> Output:
     events = content.of(Status.ACCEPTED, Status.NOTE)
     channels, losses = _channel_cells(content, events)
     texts = [guard(event.label.replace("\0", " ")) for event in events]

@@ -9,7 +9,7 @@ import numpy as np
 from eegreview.errors import FileError
 from eegreview.exchange.cells import decimal
 from eegreview.exchange.content import Content, mark_text
-from eegreview.exchange.formats import Options, Output
+from eegreview.exchange.formats import ExportOptions, Output
 from eegreview.exchange.readers.context import Context
 from eegreview.exchange.readers.persyst import comments, section_name, stored_times, true_times
 from eegreview.exchange.readers.text import numbered_lines
@@ -23,7 +23,7 @@ _SIGNAL_SECTIONS = ("fileinfo", "channelmap", "sampletimes")
 _UNNAMED_PATIENT = ("[Patient]", "Sex=", "Hand=", "BirthDate=01/01/00", "TestDate=01/01/1985")
 
 
-def layout(content: Content, options: Options, path: Path) -> Output:
+def layout(content: Content, options: ExportOptions, path: Path) -> Output:
     recording, events = content.recording, content.of(Status.ACCEPTED, Status.NOTE)
     texts = [" ".join(mark_text(event).replace("\0", " ").splitlines()).strip() for event in events]
     losses = not_carried(content, events, "channels", "probability", "reviewer")

@@ -10,7 +10,7 @@ from typing import Any
 from eegreview import __version__
 from eegreview.exchange.anonymity import anonymous_event, scrubber
 from eegreview.exchange.content import Content
-from eegreview.exchange.formats import Options, Output
+from eegreview.exchange.formats import ExportOptions, Output
 from eegreview.exchange.readers.review_json import FORMAT, LISTS, VERSION
 from eegreview.exchange.writers.losses import tally, text_writer
 from eegreview.review.events import Event
@@ -18,7 +18,7 @@ from eegreview.review.journal import Change
 from eegreview.review.state import ReviewState
 
 
-def review_json(content: Content, options: Options, path: Path) -> Output:
+def review_json(content: Content, options: ExportOptions, path: Path) -> Output:
     return Output(
         tally(content.events, content),
         text_writer(lambda: json.dumps(_document(content), indent=1, ensure_ascii=False) + "\n"),
@@ -39,7 +39,7 @@ def _document(content: Content) -> dict[str, Any]:
             "segments": recording.segments,
             "simulated": recording.simulated,
         },
-        "standing": content.standing,
+        "standing": content.progress_lines,
         **{name: [_event(event) for event in content.of(status)] for name, status in LISTS.items()},
     }
     if state:

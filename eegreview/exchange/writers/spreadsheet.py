@@ -13,7 +13,7 @@ from typing import Any
 from eegreview.errors import AnnotationError
 from eegreview.exchange.cells import decimal, guard
 from eegreview.exchange.content import Content
-from eegreview.exchange.formats import Options, Output
+from eegreview.exchange.formats import ExportOptions, Output
 from eegreview.exchange.readers.workbook import SHEET_ROWS
 from eegreview.exchange.writers.losses import not_carried, tally, text_writer
 from eegreview.jobs import Progress
@@ -38,7 +38,7 @@ _LONGEST_CELL = 32_767
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def _events(content: Content, options: Options) -> list[Event]:
+def _events(content: Content, options: ExportOptions) -> list[Event]:
     return list(content.events) if options.undecided else content.of(Status.ACCEPTED, Status.NOTE)
 
 
@@ -76,7 +76,7 @@ def _outside(event: Event, segments: Sequence[Span], starts_s: Sequence[float]) 
     return "in a gap" if event.onset_s > segments[bisect_right(starts_s, event.onset_s) - 1][1] else ""
 
 
-def csv_table(content: Content, options: Options, path: Path) -> Output:
+def csv_table(content: Content, options: ExportOptions, path: Path) -> Output:
     events = _events(content, options)
 
     def text() -> str:
@@ -99,7 +99,7 @@ def _csv_cell(value: str | float | datetime | None) -> str:
     return value.isoformat(" ", "milliseconds") if isinstance(value, datetime) else decimal(value)
 
 
-def workbook(content: Content, options: Options, path: Path) -> Output:
+def workbook(content: Content, options: ExportOptions, path: Path) -> Output:
     events = _events(content, options)
     if len(events) >= SHEET_ROWS:
         raise AnnotationError(path, f"a sheet holds {SHEET_ROWS - 1:,} events at most; export as CSV")
@@ -134,7 +134,7 @@ def _write_book(path: Path, content: Content, events: Sequence[Event], progress:
         lines = [f"Recording: {content.name}"] if content.name else []
         lines += [
             "Onset and duration are in seconds from the first sample, gaps included.",
-            *content.standing,
+            *content.progress_lines,
         ]
         for line in lines:
             about.append([_cell(about, line)])

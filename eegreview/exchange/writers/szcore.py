@@ -7,7 +7,7 @@ from pathlib import Path
 
 from eegreview.atomic import write_text
 from eegreview.exchange.content import Content
-from eegreview.exchange.formats import Options, Output
+from eegreview.exchange.formats import ExportOptions, Output
 from eegreview.exchange.readers.context import quoted
 from eegreview.exchange.writers.losses import not_carried, text_writer
 from eegreview.recording.model import Recording
@@ -94,7 +94,7 @@ def _tusz_text(name: str, duration_s: float, seizures: Sequence[Event]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def szcore(content: Content, options: Options, path: Path) -> Output:
+def szcore(content: Content, options: ExportOptions, path: Path) -> Output:
     seizures, summary, losses = _seizures(content, "comment", "reviewer")
     return Output(
         summary,
@@ -103,7 +103,7 @@ def szcore(content: Content, options: Options, path: Path) -> Output:
     )
 
 
-def tusz(content: Content, options: Options, path: Path) -> Output:
+def tusz(content: Content, options: ExportOptions, path: Path) -> Output:
     seizures, summary, losses = _seizures(content, "comment", "channels", "reviewer")
     if any(event.label != "sz" for event in seizures):
         losses.append("Seizure types are lost: the format calls every seizure seiz.")

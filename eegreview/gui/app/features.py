@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from eegreview.gui.app.workspace import Workspace
-from eegreview.gui.exchange.controller import Controller as Exchange
-from eegreview.gui.learning.controller import Controller as Learning
-from eegreview.gui.report.controller import Controller as Report
-
-if TYPE_CHECKING:
-    from eegreview.gui.app.main_window import MainWindow
+from eegreview.gui.exchange.controller import ExchangeController
+from eegreview.gui.host import Host
+from eegreview.gui.learning.controller import LearningController
+from eegreview.gui.report.controller import ReportController
 
 
 class Features:
-    def __init__(self, window: MainWindow, workspace: Workspace) -> None:
-        parts, side = (window, workspace.session, workspace.viewer), workspace.side
-        self.exchange, self.report, self.learning = Exchange(*parts), Report(*parts), Learning(*parts)
+    def __init__(self, host: Host, workspace: Workspace) -> None:
+        parts, side = (host, workspace.session, workspace.viewer), workspace.side
+        self.exchange, self.report, self.learning = (
+            ExchangeController(*parts, side.queue),
+            ReportController(*parts),
+            LearningController(*parts),
+        )
         self.file_actions = [
             self.exchange.import_action,
             self.exchange.export_action,

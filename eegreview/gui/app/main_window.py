@@ -24,6 +24,7 @@ from eegreview.gui.app.recording_facts import RecordingFacts
 from eegreview.gui.app.start_page import StartPage
 from eegreview.gui.app.status_bar import StatusBar
 from eegreview.gui.app.workspace import Workspace
+from eegreview.gui.host import Host
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.actions import make_action
@@ -103,7 +104,7 @@ class MainWindow(QMainWindow):
         self._menus = [*workspace.viewer.menus, workspace.side.menu, workspace.side.detectors.menu]
         for menu in self._menus:
             self.menuBar().insertMenu(self._help.menuAction(), menu)
-        self.features = Features(self, workspace)
+        self.features = Features(Host(self, self.banner, self.status.say, self.preferences), workspace)
         self.file_menu.follow(
             recording,
             [

@@ -27,7 +27,7 @@ class Notices(QObject):
         session.analysis.scores_changed.connect(self._about_scores)
         self._about_recording()
         if session.review.notices:
-            actions = {"Use its decisions here": self._adopt} if session.review.displaced else {}
+            actions = {"Use its decisions here": self._take_over} if session.review.displaced else {}
             banner.show_notice("review", " ".join(session.review.notices), actions, urgent=True)
         self._about_saving()
 
@@ -40,7 +40,7 @@ class Notices(QObject):
         review = self._session.review
         if not (review.unsaved and review.history()):
             return True
-        text = f"The review cannot be saved. {review.trouble}\n\nClosing now loses the latest decisions."
+        text = f"The review cannot be saved. {review.save_error}\n\nClosing now loses the latest decisions."
         answer = ask(self._banner, "Unsaved decisions", text, ["Save a copy…", "Close and lose them"])
         return answer is not None and (answer != "Save a copy…" or self.save_copy())
 
@@ -78,10 +78,10 @@ class Notices(QObject):
         review = self._session.review
         text = ""
         if review.unsaved:
-            text = f"NOT SAVED. {review.trouble}. Keep this window open: saving is tried again and again."
-        elif review.trouble:
+            text = f"NOT SAVED. {review.save_error}. Keep this window open: saving is tried again and again."
+        elif review.save_error:
             text = (
-                f"The review cannot be kept beside the recording ({review.trouble.cause}). It is saved in "
+                f"The review cannot be kept beside the recording ({review.save_error.cause}). It is saved in "
                 f"{review.path.parent}, and moves beside the recording once that is possible."
             )
         if self._is_news("saving", text):
@@ -101,6 +101,6 @@ class Notices(QObject):
         actions = {"Resume": self._session.analyse}
         self._banner.show_notice("analysis", f"The analysis stopped. {text}", actions, urgent=True)
 
-    def _adopt(self) -> None:
+    def _take_over(self) -> None:
         if path := self._session.review.displaced:
             self._session.add(read_events(path), f"Take over {path.name}")

@@ -94,11 +94,11 @@ class Workspace(QSplitter):
 
     def _show_overlay(self) -> None:
         session = self.session
-        traces = {name: session.verdict(scores).probability for name, scores in session.results.items()}
+        traces = {name: session.gated(scores).probability for name, scores in session.results.items()}
         first, screening = next(iter(session.results.values()), None), session.screening
         self.viewer.set_overlay(
             traces,
             (session.choices.thresholds(first) if first else Thresholds()).probability,
-            session.verdict(screening) if screening else None,
+            session.gated(screening) if screening else None,
             (session.choices.thresholds(screening) if screening else Thresholds()).delta,
         )

@@ -8,8 +8,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from eegreview.gui.drawing import pens
-from eegreview.gui.drawing.frame import Request
-from eegreview.gui.drawing.geometry import Lane, Sheet
+from eegreview.gui.drawing.frame import PageRequest
+from eegreview.gui.drawing.geometry import Lane, PageGeometry
 from eegreview.gui.drawing.scales import at_sensitivity, round_step
 from eegreview.gui.drawing.traces import Drawn, trace_colour
 from eegreview.gui.widgets.theme import Colours, tint
@@ -37,7 +37,7 @@ def gutter_px(traces: Sequence[Trace]) -> int:
     return round(min(max(widest + 14, 84), 170))
 
 
-def draw_labels(painter: QPainter, sheet: Sheet, left: float, colours: Colours) -> None:
+def draw_labels(painter: QPainter, sheet: PageGeometry, left: float, colours: Colours) -> None:
     size_px = int(min(max(sheet.row_px - 2, 7), _LABEL_PX))
     every = math.ceil(size_px / sheet.row_px)
     for trace, y in list(zip(sheet.traces, sheet.baselines, strict=True))[::every]:
@@ -63,7 +63,7 @@ def draw_time_axis(painter: QPainter, lane: Lane, clock: datetime | None, colour
 
 
 def draw_margins(
-    painter: QPainter, recording: Recording, request: Request, rows: Sequence[Drawn], left: float
+    painter: QPainter, recording: Recording, request: PageRequest, rows: Sequence[Drawn], left: float
 ) -> None:
     """Everything but the labels. ``left`` is the outer edge of their gutter."""
     sheet, colours, clock = request.sheet, request.colours, request.clock
@@ -87,7 +87,7 @@ def draw_margins(
         _draw_scale_bar(painter, sheet, request.view.sensitivity_uv_per_mm, colours)
 
 
-def draw_muscle_warning(painter: QPainter, request: Request) -> None:
+def draw_muscle_warning(painter: QPainter, request: PageRequest) -> None:
     """Drawn last, so that nothing covers it."""
     if request.view.filters.remove_muscle:
         sheet, colours, text = request.sheet, request.colours, "Muscle removed (BSS-CCA)"
@@ -98,7 +98,7 @@ def draw_muscle_warning(painter: QPainter, request: Request) -> None:
         pens.plate(painter, corner, text, colours.paper, QColor(colours.warning), bold=True)
 
 
-def _draw_gaps(painter: QPainter, recording: Recording, sheet: Sheet, colours: Colours) -> None:
+def _draw_gaps(painter: QPainter, recording: Recording, sheet: PageGeometry, colours: Colours) -> None:
     edges = [edge for span in segments_within(recording, sheet.start_s, sheet.stop_s) for edge in span]
     for start_s, stop_s in zip([sheet.start_s, *edges[1::2]], [*edges[::2], sheet.stop_s], strict=True):
         if stop_s - start_s > 1e-6:
@@ -109,7 +109,7 @@ def _draw_gaps(painter: QPainter, recording: Recording, sheet: Sheet, colours: C
                 pens.write(painter, rect, text, colours.muted, pens.CENTRE, _LABEL_PX)
 
 
-def _draw_scale_bar(painter: QPainter, sheet: Sheet, sensitivity: float, colours: Colours) -> None:
+def _draw_scale_bar(painter: QPainter, sheet: PageGeometry, sensitivity: float, colours: Colours) -> None:
     px_per_uv = sheet.px_per_mm / sensitivity
     height_uv, length_s = round_step(22 / px_per_uv), tick_step_s(46 / sheet.px_per_s)
     length_s = max(length_s, 1.0) if sheet.px_per_s < 200 else length_s

@@ -14,7 +14,7 @@ def blank_image(width: float, height: float, scale: float) -> QImage:
     return image
 
 
-class Layer:
+class CachedImage:
     def __init__(self) -> None:
         self._key: object = None
         self._image = QImage()

@@ -25,7 +25,7 @@ _REMEMBERED_FILTERS = {"low_cut_hz": LOW_CUTS_HZ, "high_cut_hz": HIGH_CUTS_HZ, "
 
 
 @dataclass(frozen=True)
-class PageView:
+class DisplayOptions:
     montage: Montage | None = None
     """None stands for longitudinal bipolar, or as recorded where the file cannot give that."""
     sensitivity_uv_per_mm: float = 7.0
@@ -70,9 +70,9 @@ def recall(preferences: Preferences, key: str, allowed: Sequence[Any], default: 
     return value if value in allowed else default
 
 
-def recall_view(preferences: Preferences, headbox: Headbox) -> PageView:
+def recall_view(preferences: Preferences, headbox: Headbox) -> DisplayOptions:
     """The view last chosen. Muscle removal, gains and hidden traces never carry over to another file."""
-    view = PageView()
+    view = DisplayOptions()
     filters = {
         key: recall(preferences, key, steps, getattr(view.filters, key))
         for key, steps in _REMEMBERED_FILTERS.items()
@@ -83,7 +83,7 @@ def recall_view(preferences: Preferences, headbox: Headbox) -> PageView:
     return replace(view, montage=montage, filters=replace(view.filters, **filters), **values)
 
 
-def remember_changes(preferences: Preferences, old: PageView, new: PageView) -> None:
+def remember_changes(preferences: Preferences, old: DisplayOptions, new: DisplayOptions) -> None:
     for keys, before, after in ((_REMEMBERED, old, new), (_REMEMBERED_FILTERS, old.filters, new.filters)):
         for key in keys:
             if getattr(after, key) != getattr(before, key):

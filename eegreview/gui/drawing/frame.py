@@ -6,8 +6,8 @@ from datetime import datetime
 
 from PySide6.QtGui import QImage
 
-from eegreview.gui.drawing.display_options import PageView
-from eegreview.gui.drawing.geometry import Sheet
+from eegreview.gui.drawing.display_options import DisplayOptions
+from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.drawing.scales import Scaler
 from eegreview.gui.drawing.traces import Drawn
 from eegreview.gui.widgets.theme import Colours
@@ -17,9 +17,9 @@ from eegreview.signals.page.curves import read_curves
 
 
 @dataclass(frozen=True)
-class Request:
-    sheet: Sheet
-    view: PageView
+class PageRequest:
+    sheet: PageGeometry
+    view: DisplayOptions
     clock: datetime | None
     colours: Colours
     scale: float
@@ -30,7 +30,7 @@ class Request:
 class Frame:
     """A page that is ready to show. After an ``error`` it has the grid alone."""
 
-    request: Request
+    request: PageRequest
     rows: tuple[Drawn, ...]
     image: QImage
     error: Exception | None = None
@@ -39,7 +39,7 @@ class Frame:
 
 
 def read_rows(
-    recording: Recording, request: Request, scaler: Scaler, progress: Progress = no_progress
+    recording: Recording, request: PageRequest, scaler: Scaler, progress: Progress = no_progress
 ) -> tuple[Drawn, ...]:
     sheet, filters = request.sheet, request.view.filters
     columns = math.ceil(sheet.width * request.scale)

@@ -69,7 +69,7 @@ class Lane:
 
 
 @dataclass(frozen=True)
-class Sheet(Lane):
+class PageGeometry(Lane):
     """The lane in which the traces lie, one under the other."""
 
     traces: tuple[Trace, ...]

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from eegreview.gui.drawing import pens
 from eegreview.gui.drawing.axes import FLAGS_PX
-from eegreview.gui.drawing.geometry import Sheet
+from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.review.events import Event, Status
 from eegreview.review.vocabulary import describe
@@ -55,7 +55,11 @@ def caption(event: Event) -> str:
 
 
 def draw_events(
-    painter: QPainter, sheet: Sheet, events: Sequence[Event], colours: Colours, current_id: str | None = None
+    painter: QPainter,
+    sheet: PageGeometry,
+    events: Sequence[Event],
+    colours: Colours,
+    current_id: str | None = None,
 ) -> None:
     """The current event has heavier edges, with handles."""
     ranked = sorted(events, key=lambda event: (event.id != current_id, _ORDER.index(event.status)))
@@ -68,7 +72,7 @@ def draw_events(
             _draw_flag(painter, rect, event, colours)
 
 
-def draw_compared(painter: QPainter, sheet: Sheet, events: Sequence[Event], colours: Colours) -> None:
+def draw_compared(painter: QPainter, sheet: PageGeometry, events: Sequence[Event], colours: Colours) -> None:
     """A second reader's events: bars along the foot of the page, where they are not taken for one's own."""
     for event in events:
         span = sheet.span_rect(event.onset_s, event.stop_s)
@@ -78,7 +82,7 @@ def draw_compared(painter: QPainter, sheet: Sheet, events: Sequence[Event], colo
             pens.write(painter, bar.adjusted(4, 0, -2, 0), f"Second reader – {caption(event)}", colours.paper)
 
 
-def _draw_span(painter: QPainter, sheet: Sheet, event: Event, colours: Colours, current: bool) -> None:
+def _draw_span(painter: QPainter, sheet: PageGeometry, event: Event, colours: Colours, current: bool) -> None:
     colour = colours.status(event.status)
     rows = sheet.rows_of(event.channels) if event.channels else None
     if fill := _FILLS.get(event.status):
@@ -107,7 +111,7 @@ def _draw_handle(painter: QPainter, x: float, y: float, colour: str, colours: Co
     painter.restore()
 
 
-def _place_flag(sheet: Sheet, event: Event, taken: Sequence[QRectF]) -> QRectF | None:
+def _place_flag(sheet: PageGeometry, event: Event, taken: Sequence[QRectF]) -> QRectF | None:
     """Above the page where there is room, else in one of two rows under its top."""
     width = min(pens.plate_width(caption(event)[:120]) + 2, 420, sheet.width)
     left = min(max(round(sheet.x(event.onset_s)), sheet.left), sheet.right - width)

@@ -8,9 +8,7 @@ import numpy as np
 from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from eegreview.gui.drawing import pens
-from eegreview.gui.drawing import score_lanes as overlay
-from eegreview.gui.drawing import strip_events as event_marks
+from eegreview.gui.drawing import pens, score_lanes, strip_events
 from eegreview.gui.drawing.axes import (
     AXIS_PX,
     FLAGS_PX,
@@ -20,9 +18,9 @@ from eegreview.gui.drawing.axes import (
     draw_time_axis,
     gutter_px,
 )
-from eegreview.gui.drawing.display_options import PageView
-from eegreview.gui.drawing.frame import Request, read_rows
-from eegreview.gui.drawing.geometry import NOMINAL_PX_PER_MM, Lane, Sheet
+from eegreview.gui.drawing.display_options import DisplayOptions
+from eegreview.gui.drawing.frame import PageRequest, read_rows
+from eegreview.gui.drawing.geometry import NOMINAL_PX_PER_MM, Lane, PageGeometry
 from eegreview.gui.drawing.page_events import EventIndex, draw_events
 from eegreview.gui.drawing.scales import Scaler, fitting_sensitivity
 from eegreview.gui.drawing.traces import draw_grid, draw_traces
@@ -36,7 +34,7 @@ from eegreview.signals.montage import Headbox
 _CAPTION_PX = 18
 _UNITS_PER_MM = 4.4
 """Lettering on paper is a little smaller than on a screen."""
-_USUAL_VIEW, _NO_SETUP = PageView(), ChannelSetup()
+_USUAL_VIEW, _NO_SETUP = DisplayOptions(), ChannelSetup()
 
 
 @contextlib.contextmanager
@@ -59,7 +57,7 @@ def draw_page(
     rect: QRect | QRectF,
     recording: Recording,
     start_s: float,
-    view: PageView = _USUAL_VIEW,
+    view: DisplayOptions = _USUAL_VIEW,
     events: Sequence[Event] = (),
     setup: ChannelSetup = _NO_SETUP,
     px_per_mm: float = NOMINAL_PX_PER_MM,
@@ -76,8 +74,8 @@ def draw_page(
     with _in_units(painter, rect, px_per_mm) as (width, height):
         left = gutter_px(traces)
         plot = left, FLAGS_PX, max(20, width - left), max(20, height - FLAGS_PX - AXIS_PX - _CAPTION_PX)
-        sheet = Sheet(*plot, start_s, view.length_s(plot[2] / _UNITS_PER_MM), traces, _UNITS_PER_MM)
-        request = Request(sheet, view, None if view.elapsed else recording.start, LIGHT, scale=2.0)
+        sheet = PageGeometry(*plot, start_s, view.length_s(plot[2] / _UNITS_PER_MM), traces, _UNITS_PER_MM)
+        request = PageRequest(sheet, view, None if view.elapsed else recording.start, LIGHT, scale=2.0)
         scaler = Scaler(recording)
         rows = read_rows(recording, request, scaler, progress)
         curves, sensitivity = [row.curve for row in rows], view.sensitivity_uv_per_mm
@@ -119,13 +117,15 @@ def draw_trends(
             NAMES_PX, 0, width - NAMES_PX - LEGEND_PX, 16, 0.0, max(recording.duration_s, 1.0)
         )
         pens.write(painter, QRectF(4, 0, NAMES_PX, lane.height), "Events", LIGHT.ink)
-        event_marks.draw_event_marks(painter, lane, EventIndex(events), LIGHT)
-        event_marks.draw_key(painter, lane, {event.status for event in events}, LIGHT)
+        strip_events.draw_event_marks(painter, lane, EventIndex(events), LIGHT)
+        strip_events.draw_key(painter, lane, {event.status for event in events}, LIGHT)
         if probability is not None:
             lane = lane.below(36, 2)
             pens.write(painter, QRectF(4, lane.top, NAMES_PX, lane.height), "Probability", LIGHT.ink)
-            overlay.draw_probability(painter, lane, overlay.Overlay({"": probability}, threshold), LIGHT)
+            score_lanes.draw_probability(
+                painter, lane, score_lanes.ScoreLanes({"": probability}, threshold), LIGHT
+            )
         area = lane.below((height - AXIS_PX - lane.bottom) // len(TRENDS) * len(TRENDS))
         draw_trend_lanes(painter, area, tracks, tuple(TRENDS), LIGHT)
-        event_marks.draw_gaps(painter, first.below(area.bottom - first.bottom), recording, LIGHT)
+        strip_events.draw_gaps(painter, first.below(area.bottom - first.bottom), recording, LIGHT)
         draw_time_axis(painter, area.below(AXIS_PX), None if elapsed else recording.start, LIGHT)

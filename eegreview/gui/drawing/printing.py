@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from eegreview.atomic import atomic_path
 from eegreview.errors import EegReviewError, FileError
 from eegreview.exchange.target import check_target
-from eegreview.gui.drawing.display_options import PageView
+from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.drawing.picture import draw_page
 from eegreview.gui.preferences import Preferences
 from eegreview.jobs import Progress, no_progress
@@ -28,7 +28,7 @@ _FILTERS = {"PNG picture (*.png)": ".png", "PDF (*.pdf)": ".pdf", "JPEG picture 
 class PrintedPage:
     recording: Recording
     start_s: float
-    view: PageView = field(default_factory=PageView)
+    view: DisplayOptions = field(default_factory=DisplayOptions)
     events: tuple[Event, ...] = ()
     setup: ChannelSetup = field(default_factory=ChannelSetup)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegreview.gui.drawing.display_options import SENSITIVITIES_UV_PER_MM, stepped
-from eegreview.gui.drawing.geometry import Numbers, Sheet
+from eegreview.gui.drawing.geometry import Numbers, PageGeometry
 from eegreview.recording.model import Kind, Recording
 from eegreview.signals.montage import Trace
 from eegreview.signals.page.curves import Curve, swing, usual_swings
@@ -16,7 +16,7 @@ _TALLEST_OWN_PX = 90.0
 
 
 @dataclass(frozen=True)
-class Scale:
+class TraceScale:
     px_per_unit: float
     """Positive where greater values lie lower, as voltages do."""
     centre: float = 0.0
@@ -44,7 +44,9 @@ class Scaler:
         self._recording = recording
         self._swings: dict[tuple[tuple[int, float], ...], float] = {}
 
-    def scales(self, sheet: Sheet, curves: Sequence[Curve], sensitivity: float, centred: bool) -> list[Scale]:
+    def scales(
+        self, sheet: PageGeometry, curves: Sequence[Curve], sensitivity: float, centred: bool
+    ) -> list[TraceScale]:
         """``centred`` says that a low cut has taken the offsets out."""
         own = [trace for trace in sheet.traces if trace.voltage and not at_sensitivity(trace)]
         new = [trace for trace in own if trace.terms not in self._swings]
@@ -72,10 +74,10 @@ class Scaler:
             elif not at_sensitivity(trace) or trace.gain != 1:
                 notes.append(f"{float(f'{per_mm:.3g}'):g} {trace.unit}/mm")
             centre = 0.0 if centred or math.isnan(height) else _middle(curve.values)
-            found.append(Scale(sheet.px_per_mm / per_mm, centre, _joined(notes)))
+            found.append(TraceScale(sheet.px_per_mm / per_mm, centre, _joined(notes)))
         return found
 
-    def opening_sensitivity(self, sheet: Sheet, curves: Sequence[Curve], usual: float) -> float:
+    def opening_sensitivity(self, sheet: PageGeometry, curves: Sequence[Curve], usual: float) -> float:
         """``usual``, unless depth contacts or a wrong unit make the recording unreadable at that.
 
         A first page is often noise or calibration, so it only raises the question: spread pieces decide.
@@ -92,7 +94,7 @@ class Scaler:
         return fitting if fitting and unreadable(fitting) else usual
 
 
-def fitting_sensitivity(sheet: Sheet, curves: Sequence[Curve], rows_tall: float = 1.3) -> float | None:
+def fitting_sensitivity(sheet: PageGeometry, curves: Sequence[Curve], rows_tall: float = 1.3) -> float | None:
     """The sensitivity at which the usual trace of this page fills its row; None if no trace follows it."""
     swings = [
         swing(piece)
@@ -110,7 +112,7 @@ def step_sensitivity(now: float, by: int) -> float:
     return min(max(round_step(now * (1.5 if by > 0 else 0.35)), 1e-9), 1e12)
 
 
-def _fitting(sheet: Sheet, swings: Sequence[float], rows_tall: float = 1.3) -> float | None:
+def _fitting(sheet: PageGeometry, swings: Sequence[float], rows_tall: float = 1.3) -> float | None:
     if not (known := sorted(height for height in swings if height > 1e-9)):
         return None
     needed = known[len(known) // 2] * sheet.px_per_mm / (rows_tall * min(sheet.row_px, _TALLEST_OWN_PX))
@@ -119,13 +121,13 @@ def _fitting(sheet: Sheet, swings: Sequence[float], rows_tall: float = 1.3) -> f
     return min(SENSITIVITIES_UV_PER_MM, key=lambda step: abs(math.log(step / needed)))
 
 
-def _filling_scale(trace: Trace, curve: Curve, height: float, room_px: float, notes: list[str]) -> Scale:
+def _filling_scale(trace: Trace, curve: Curve, height: float, room_px: float, notes: list[str]) -> TraceScale:
     if math.isnan(height):
-        return Scale(-1.0, 0.0, _joined(notes))
+        return TraceScale(-1.0, 0.0, _joined(notes))
     low = float(np.fmin.reduce(curve.values))
     reading = f"{low:.4g} to {low + height:.4g}" if height else f"{low:.4g}"
     px_per_unit = 0.85 * room_px * trace.gain / (height if height > 1e-20 else 1.0)
-    return Scale(-px_per_unit, low + height / 2, _joined([*notes, f"{reading} {trace.unit}".strip()]))
+    return TraceScale(-px_per_unit, low + height / 2, _joined([*notes, f"{reading} {trace.unit}".strip()]))
 
 
 def _middle(values: np.ndarray) -> float:

@@ -13,12 +13,12 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from eegreview.gui.drawing import columns, pens
-from eegreview.gui.drawing.geometry import Lane, Sheet
+from eegreview.gui.drawing.geometry import Lane, PageGeometry
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.signals.derivation import ELECTRODES
 
 if TYPE_CHECKING:
-    from eegreview.detectors.gating import Verdict
+    from eegreview.detectors.gating import GatedScores
 
 _ANOMALY_FROM_SD, _ANOMALY_TO_SD = -1.5, 4.0
 _NOTHING = np.empty(0, np.float32)
@@ -37,11 +37,11 @@ class Artifact:
 
 
 @dataclass(frozen=True, eq=False)
-class Overlay:
+class ScoreLanes:
     traces: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Probabilities by detector; the first is the chosen one."""
     threshold: float | None = None
-    verdict: Verdict | None = None
+    gated: GatedScores | None = None
     delta: float = 1.0
 
     @property
@@ -50,11 +50,11 @@ class Overlay:
 
     @property
     def anomaly(self) -> np.ndarray:
-        return _NOTHING if not self.verdict or self.verdict.anomaly is None else self.verdict.anomaly
+        return _NOTHING if not self.gated or self.gated.anomaly is None else self.gated.anomaly
 
     @property
     def artifact(self) -> np.ndarray:
-        return _NOTHING if not self.verdict or self.verdict.artifact is None else self.verdict.artifact
+        return _NOTHING if not self.gated or self.gated.artifact is None else self.gated.artifact
 
     @property
     def screened(self) -> bool:
@@ -64,11 +64,11 @@ class Overlay:
     def artifacts(self, start_s: float, stop_s: float) -> list[Artifact]:
         first, stop = max(0, math.floor(start_s)), max(0, math.ceil(stop_s))
         reasons = self.artifact[first:stop].astype(int)
-        if not self.verdict or not reasons.any():
+        if not self.gated or not reasons.any():
             return []
         from eegreview.detectors.gating import ARTIFACT_REASONS
 
-        named = self.verdict.artifact_channel
+        named = self.gated.artifact_channel
         channels = np.full(len(reasons), -1) if named is None else named[first:stop]
         edges = [0, *(np.flatnonzero(np.diff(reasons) | np.diff(channels)) + 1).tolist(), len(reasons)]
         return [
@@ -93,7 +93,7 @@ class Overlay:
         return lines + [f"Artifact: {artifact.text}" for artifact in found]
 
 
-def draw_probability(painter: QPainter, lane: Lane, overlay: Overlay, colours: Colours) -> None:
+def draw_probability(painter: QPainter, lane: Lane, overlay: ScoreLanes, colours: Colours) -> None:
     heights = columns.peaks(overlay.probability, lane)
     _draw_against_limit(painter, lane, heights, overlay.threshold, colours.candidate, colours, "Not analysed")
     x = lane.left + np.arange(len(heights)) + 0.5
@@ -103,7 +103,7 @@ def draw_probability(painter: QPainter, lane: Lane, overlay: Overlay, colours: C
             painter.drawPolyline(piece)
 
 
-def draw_detector_names(painter: QPainter, lane: Lane, overlay: Overlay, colours: Colours) -> None:
+def draw_detector_names(painter: QPainter, lane: Lane, overlay: ScoreLanes, colours: Colours) -> None:
     """The key to the probability lane, when it compares detectors."""
     x = lane.left + 2
     for name, colour in zip(overlay.traces, (colours.candidate, *colours.series), strict=False):
@@ -112,14 +112,14 @@ def draw_detector_names(painter: QPainter, lane: Lane, overlay: Overlay, colours
             x += pens.plate_width(name)
 
 
-def draw_anomaly(painter: QPainter, lane: Lane, overlay: Overlay, colours: Colours) -> None:
+def draw_anomaly(painter: QPainter, lane: Lane, overlay: ScoreLanes, colours: Colours) -> None:
     extent = max(_ANOMALY_TO_SD, overlay.delta + 1) - _ANOMALY_FROM_SD
     heights = (columns.peaks(overlay.anomaly, lane) - _ANOMALY_FROM_SD) / extent
     limit = (overlay.delta - _ANOMALY_FROM_SD) / extent if len(overlay.anomaly) else None
     _draw_against_limit(painter, lane, heights, limit, colours.accent, colours)
 
 
-def draw_artifacts(painter: QPainter, lane: Lane, overlay: Overlay, colours: Colours, named: bool) -> None:
+def draw_artifacts(painter: QPainter, lane: Lane, overlay: ScoreLanes, colours: Colours, named: bool) -> None:
     marked = columns.peaks(overlay.artifact, lane) > 0
     columns.draw_unknown(painter, lane, np.isnan(columns.peaks(overlay.anomaly, lane)) & ~marked, colours)
     columns.fill_columns(painter, lane, marked, QColor(colours.artifact))
@@ -129,7 +129,7 @@ def draw_artifacts(painter: QPainter, lane: Lane, overlay: Overlay, colours: Col
             pens.write(painter, rect.adjusted(4, 0, -2, 0), artifact.text, colours.paper)
 
 
-def shade_artifacts(painter: QPainter, sheet: Sheet, overlay: Overlay, colours: Colours) -> None:
+def shade_artifacts(painter: QPainter, sheet: PageGeometry, overlay: ScoreLanes, colours: Colours) -> None:
     """A light veil over the rows concerned. It hides no signal."""
     for artifact in overlay.artifacts(sheet.start_s, sheet.stop_s):
         rows = sheet.rows_of([artifact.electrode]) if artifact.electrode else None

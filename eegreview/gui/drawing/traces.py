@@ -11,9 +11,9 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen
 
-from eegreview.gui.drawing.geometry import Sheet
+from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.drawing.pens import device_scale, polygon, polylines
-from eegreview.gui.drawing.scales import Scale
+from eegreview.gui.drawing.scales import TraceScale
 from eegreview.gui.widgets.theme import Colours
 from eegreview.recording.model import Kind
 from eegreview.signals.montage import Trace
@@ -30,7 +30,7 @@ class Drawn:
     """A trace as it lies on the page."""
 
     curve: Curve
-    scale: Scale
+    scale: TraceScale
 
 
 class _Line(NamedTuple):
@@ -48,7 +48,7 @@ def trace_colour(trace: Trace, colours: Colours) -> str:
     return colours.side(trace.side) if trace.kind is Kind.EEG else colours.polygraphy
 
 
-def draw_grid(painter: QPainter, sheet: Sheet, clock: datetime | None, colours: Colours) -> None:
+def draw_grid(painter: QPainter, sheet: PageGeometry, clock: datetime | None, colours: Colours) -> None:
     """A line each second, or at a longer step on a long page, and fifths between where there is room."""
     painter.fillRect(sheet.rect, QColor(colours.paper))
     step_s = max(1.0, tick_step_s(14 / sheet.px_per_s))
@@ -59,7 +59,7 @@ def draw_grid(painter: QPainter, sheet: Sheet, clock: datetime | None, colours: 
             painter.fillRect(QRectF(math.floor(sheet.x(time_s) + 1e-6), sheet.top, 1, sheet.height), ink)
 
 
-def draw_traces(painter: QPainter, sheet: Sheet, rows: Sequence[Drawn], colours: Colours) -> None:
+def draw_traces(painter: QPainter, sheet: PageGeometry, rows: Sequence[Drawn], colours: Colours) -> None:
     """The busiest traces lie at the back, and one that would ink over the rest, as hum does, is pale.
 
     On pixels, Qt strokes only hairlines quickly, so a dense display gets several side by side.
@@ -92,7 +92,7 @@ def draw_traces(painter: QPainter, sheet: Sheet, rows: Sequence[Drawn], colours:
     painter.restore()
 
 
-def _lines(sheet: Sheet, rows: Sequence[Drawn]) -> Iterator[_Line]:
+def _lines(sheet: PageGeometry, rows: Sequence[Drawn]) -> Iterator[_Line]:
     """Neighbours that share their times are placed together. A bad trace is kept to its own row."""
     for _, members in groupby(range(len(rows)), key=lambda row: id(rows[row].curve.times_s)):
         group = list(members)
@@ -116,7 +116,7 @@ def _lines(sheet: Sheet, rows: Sequence[Drawn]) -> Iterator[_Line]:
         yield from map(_Line, group, repeat(x), y, whole.tolist(), inks.tolist())
 
 
-def _mostly_far(sheet: Sheet, line: _Line) -> bool:
+def _mostly_far(sheet: PageGeometry, line: _Line) -> bool:
     return bool(np.mean(np.abs(line.y - sheet.baselines[line.row]) > 3 * sheet.row_px) > 0.5)
 
 

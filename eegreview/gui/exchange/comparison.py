@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QCheckBox, QDockWidget, QGridLayout, QWidget
 
-from eegreview.exchange.agreement import Finding, Outcome, compare, marked_seizures
+from eegreview.exchange.agreement import Concordance, Finding, compare, marked_seizures
 from eegreview.exchange.reading import Imported
+from eegreview.gui.host import Host
+from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
+from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_button
 from eegreview.gui.widgets.lazy_table import RowTable
 from eegreview.gui.widgets.plain import menu_text, plain_label
@@ -20,17 +22,16 @@ from eegreview.review.review import Review
 from eegreview.review.vocabulary import describe
 from eegreview.timeline.clock import day_and_time, format_duration
 
-if TYPE_CHECKING:
-    from eegreview.gui.app.main_window import MainWindow
-    from eegreview.gui.viewer.viewer import Viewer
-
 
 class ComparisonDock(QDockWidget):
     closed = Signal()
 
-    def __init__(self, window: "MainWindow", session: Session, viewer: "Viewer", second: Imported) -> None:
-        super().__init__(menu_text(f"Second reader: {second.path.name}"), window)
-        self._window, self._session, self._viewer, self._second = window, session, viewer, second
+    def __init__(
+        self, host: Host, session: Session, viewer: Viewer, queue: QueuePanel, second: Imported
+    ) -> None:
+        super().__init__(menu_text(f"Second reader: {second.path.name}"), host.window)
+        self._host, self._session, self._viewer, self._second = host, session, viewer, second
+        self._queue = queue
         self._shown_s = float("-inf")
         """Where the finding that was shown last starts. Stepping goes on from there once it is settled."""
         self.summary = plain_label(wrap=True)
@@ -58,8 +59,8 @@ class ComparisonDock(QDockWidget):
         grid.addWidget(self.table, 0, 4, 2, 1)
         grid.setColumnStretch(4, 1)
         self.setFeatures(self.DockWidgetFeature.DockWidgetClosable)
-        window.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self)
-        window.resizeDocks([self], [125], Qt.Orientation.Vertical)
+        host.window.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self)
+        host.window.resizeDocks([self], [125], Qt.Orientation.Vertical)
         viewer.set_compared(marked_seizures(second.events))
         session.changed.connect(self._compare)
         self._compare()
@@ -67,7 +68,7 @@ class ComparisonDock(QDockWidget):
     def put_away(self) -> None:
         self._session.changed.disconnect(self._compare)
         self._viewer.set_compared(())
-        self._window.removeDockWidget(self)
+        self._host.window.removeDockWidget(self)
         self.deleteLater()
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -77,23 +78,21 @@ class ComparisonDock(QDockWidget):
         rows = [
             row
             for row, finding in enumerate(self.table.rows)
-            if (finding.span[0] - self._shown_s) * by > 0 and finding.outcome is not Outcome.AGREED
+            if (finding.span[0] - self._shown_s) * by > 0 and finding.outcome is not Concordance.AGREED
         ]
         if rows:
             self._show(rows[0 if by > 0 else -1])
         else:
-            self._window.status.say(f"There is no {'later' if by > 0 else 'earlier'} difference.")
+            self._host.say(f"There is no {'later' if by > 0 else 'earlier'} difference.")
 
     def _show(self, row: int) -> None:
         finding: Finding = self.table.rows[row]
         self._shown_s = finding.span[0]
         self.table.selectRow(row)
-        self.take.setEnabled(finding.outcome is not Outcome.AGREED)
-        if workspace := self._window.workspace:
-            own = self._session.review.get(finding.first[0].id) if finding.first else None
-            workspace.side.queue.set_current(own)
+        self.take.setEnabled(finding.outcome is not Concordance.AGREED)
+        self._queue.set_current(self._session.review.get(finding.first[0].id) if finding.first else None)
         onset_s, end_s = finding.shifts_s or (0.0, 0.0)
-        if finding.outcome is Outcome.EDGES and abs(end_s) > abs(onset_s):
+        if finding.outcome is Concordance.EDGES and abs(end_s) > abs(onset_s):
             self._viewer.reveal(finding.span[1] - abs(end_s), finding.span[1])
         else:
             self._viewer.reveal(*finding.span)

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QFileDialog
 
+from eegreview.gui.host import Host
 from eegreview.gui.jobs import ThreadJob
+from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
+from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.dialogs import open_dialog
 from eegreview.jobs import Progress
@@ -17,9 +20,7 @@ from eegreview.review.events import Event
 
 if TYPE_CHECKING:
     from eegreview.exchange.reading import Imported
-    from eegreview.gui.app.main_window import MainWindow
     from eegreview.gui.exchange.comparison import ComparisonDock
-    from eegreview.gui.viewer.viewer import Viewer
 
 NOTICE = "annotation files"
 _LOOK_AFTER_MS = 400
@@ -27,10 +28,11 @@ _PATTERNS = "*.tsv *.csv *.csv_bi *.txt *.xlsx *.lay *.edf *.bdf *.json *.eegrev
 _FILTERS = f"Annotations ({_PATTERNS});;All files (*)"
 
 
-class Controller(QObject):
-    def __init__(self, window: "MainWindow", session: Session, viewer: "Viewer") -> None:
+class ExchangeController(QObject):
+    def __init__(self, host: Host, session: Session, viewer: Viewer, queue: QueuePanel) -> None:
         super().__init__(session)
-        self._window, self._session, self._viewer = window, session, viewer
+        self._host, self._session, self._viewer = host, session, viewer
+        self._queue = queue
         self.comparison: ComparisonDock | None = None
         self.import_action = make_action(self, "Import annotations…", partial(self._ask, False), "Ctrl+I")
         self.export_action = make_action(self, "Export…", self.export, "Ctrl+E")
@@ -55,13 +57,13 @@ class Controller(QObject):
     def export(self) -> None:
         from eegreview.gui.exchange.export_dialog import ExportDialog
 
-        open_dialog(ExportDialog(self._window, self._session, self._viewer))
+        open_dialog(ExportDialog(self._host, self._session, self._viewer, self._queue))
 
     def preview(self, path: Path, compare: bool = False) -> None:
         """Show what a file holds, to import it or to compare with it."""
         from eegreview.gui.exchange.import_dialog import ImportDialog
 
-        dialog = ImportDialog(self._window, self._session, path, compare)
+        dialog = ImportDialog(self._host.window, self._session, path, compare)
         dialog.to_import.connect(partial(self._import, path))
         dialog.to_compare.connect(self.compare)
         open_dialog(dialog)
@@ -70,7 +72,7 @@ class Controller(QObject):
         from eegreview.gui.exchange.comparison import ComparisonDock
 
         self._stop_comparing()
-        self.comparison = ComparisonDock(self._window, self._session, self._viewer, second)
+        self.comparison = ComparisonDock(self._host, self._session, self._viewer, self._queue, second)
         self.comparison.closed.connect(self._stop_comparing)
         for action in self.step_actions:
             action.setEnabled(True)
@@ -89,14 +91,14 @@ class Controller(QObject):
     def _ask(self, compare: bool) -> None:
         title = "The second reader's review or annotations" if compare else "Import annotations"
         name, _ = QFileDialog.getOpenFileName(
-            self._window, title, str(self._session.recording.path.parent), _FILTERS
+            self._host.window, title, str(self._session.recording.path.parent), _FILTERS
         )
         if name:
             self.preview(Path(name), compare)
 
     def _import(self, path: Path, events: list[Event]) -> None:
         self._session.add(events, f"Import {path.name}")
-        self._window.status.say(f"Imported from {path.name}: {len(events):,}. Ctrl+Z takes all of it back.")
+        self._host.say(f"Imported from {path.name}: {len(events):,}. Ctrl+Z takes all of it back.")
 
     def _look_beside(self) -> None:
         review = self._session.review
@@ -108,7 +110,7 @@ class Controller(QObject):
 
     def _offer(self, paths: list[Path]) -> None:
         for path in reversed(paths):
-            self._window.banner.show_notice(
+            self._host.banner.show_notice(
                 f"{NOTICE}: {path.name}",
                 f"Annotations for this recording lie beside it: {path.name}",
                 {"Import…": partial(self.preview, path), "Compare…": partial(self.preview, path, True)},

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QSpinBox
 
 from eegreview.errors import EegReviewError
 from eegreview.exchange.content import review_content
 from eegreview.exchange.export import Export, clips_around, plan_export
-from eegreview.exchange.formats import FORMATS, Format, Options
+from eegreview.exchange.formats import FORMATS, ExportOptions, Format
 from eegreview.exchange.nearby import base_name
+from eegreview.gui.host import Host
 from eegreview.gui.jobs import run_job
+from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
+from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.forms import LatestJob, TargetField, button_row, remarks_box
 from eegreview.gui.widgets.plain import plain_label, show_message
 from eegreview.jobs import Progress
@@ -20,10 +22,6 @@ from eegreview.review.events import Event, Status
 from eegreview.review.labels import seizures_among
 from eegreview.timeline.spans import Span
 from eegreview.words import counted
-
-if TYPE_CHECKING:
-    from eegreview.gui.app.main_window import MainWindow
-    from eegreview.gui.viewer.viewer import Viewer
 
 _TAILS = {
     "json": "review",
@@ -35,16 +33,17 @@ _TAILS = {
 
 
 class ExportDialog(QDialog):
-    def __init__(self, window: "MainWindow", session: Session, viewer: "Viewer") -> None:
-        super().__init__(window)
+    def __init__(self, host: Host, session: Session, viewer: Viewer, queue: QueuePanel) -> None:
+        super().__init__(host.window)
         self.setWindowTitle("Export")
-        self._window, self._session = window, session
+        self._host, self._session = host, session
+        self._queue = queue
         self._content = review_content(session.state())
         self.format = QComboBox()
         for entry in FORMATS.values():
             self.format.addItem(entry.title, entry.name)
         self.format.setMaxVisibleItems(len(FORMATS))
-        self.format.setCurrentIndex(max(0, self.format.findData(window.preferences.get("export/format", ""))))
+        self.format.setCurrentIndex(max(0, self.format.findData(host.preferences.get("export/format", ""))))
         self._parts = self._signal_parts(viewer)
         self.part = QComboBox()
         self.part.addItems(list(self._parts))
@@ -57,9 +56,9 @@ class ExportDialog(QDialog):
         self.remarks = remarks_box()
         buttons, self.button = button_row(self, "Export")
         self._form = form = QFormLayout(self)
-        self.standing = plain_label(" ".join(self._content.standing), wrap=True)
-        self.standing.setStyleSheet("font-weight: bold" if self._content.of(Status.CANDIDATE) else "")
-        form.addRow(self.standing)
+        self.progress_lines = plain_label(" ".join(self._content.progress_lines), wrap=True)
+        self.progress_lines.setStyleSheet("font-weight: bold" if self._content.of(Status.CANDIDATE) else "")
+        form.addRow(self.progress_lines)
         for caption, widget in (
             ("&Format", self.format),
             ("&Signals", self.part),
@@ -91,12 +90,12 @@ class ExportDialog(QDialog):
             signal.connect(self._preview)
         self._arrange()
 
-    def _signal_parts(self, viewer: "Viewer") -> dict[str, list[Event]]:
+    def _signal_parts(self, viewer: Viewer) -> dict[str, list[Event]]:
         """The events to cut clips around, by their caption."""
         parts: dict[str, list[Event]] = {"The whole recording": []}
         if seizures := seizures_among(self._content.of(Status.ACCEPTED)):
             parts[f"A clip around each accepted seizure ({len(seizures):,})"] = seizures
-        if (workspace := self._window.workspace) and (picked := workspace.side.queue.selected):
+        if picked := self._queue.selected:
             parts[f"A clip around each event selected in the list ({len(picked):,})"] = list(picked)
         marked = viewer.selection
         start_s, stop_s = (marked.start_s, marked.stop_s) if marked else viewer.page
@@ -130,7 +129,7 @@ class ExportDialog(QDialog):
         self._preview()
 
     def _planner(self) -> Callable[[Progress], Export]:
-        options = Options(
+        options = ExportOptions(
             self.notes.isChecked(), self.undecided.isChecked(), self.anonymous.isChecked(), self._clips()
         )
         if self._chosen.signals and self.part.currentIndex() and not options.clips:
@@ -164,9 +163,9 @@ class ExportDialog(QDialog):
             return
         names = [path.name for path in export.outputs]
         self._session.remember("exported", sorted({*self._session.review.recall("exported", []), *names}))
-        self._window.preferences.set("export/format", self._chosen.name)
+        self._host.preferences.set("export/format", self._chosen.name)
         written = names[0] if len(names) == 1 else counted(len(names), "clip")
-        self._window.status.say(f"Exported {written}. {self._content.standing[0]}")
+        self._host.say(f"Exported {written}. {self._content.progress_lines[0]}")
         if found:
-            self._window.banner.show_notice("export", f"Exported {written}. {' '.join(found)}")
+            self._host.banner.show_notice("export", f"Exported {written}. {' '.join(found)}")
         super().accept()

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from eegreview.exchange.cells import decimal
-from eegreview.exchange.importing import Row, adopt
+from eegreview.exchange.importing import Row, plan_import
 from eegreview.exchange.readers.context import AmbiguousError, Question
 from eegreview.exchange.reading import Imported, read_annotations
 from eegreview.gui.queue.model import STATUS_WORDS
@@ -67,12 +67,12 @@ class ImportDialog(QDialog):
         column.addWidget(self.table, 1)
         column.addLayout(foot)
         self.resize(880, 500)
-        self._reading, self._adopting = LatestJob(self), LatestJob(self)
+        self._reading, self._planning = LatestJob(self), LatestJob(self)
         self._reading.succeeded.connect(self._take)
         self._reading.failed.connect(self._fail)
-        self._adopting.succeeded.connect(self._show_rows)
-        self.status.currentIndexChanged.connect(self._adopt)
-        self.seizures_only.toggled.connect(self._adopt)
+        self._planning.succeeded.connect(self._show_rows)
+        self.status.currentIndexChanged.connect(self._plan)
+        self.seizures_only.toggled.connect(self._plan)
         self._read()
 
     def _read(self) -> None:
@@ -88,7 +88,7 @@ class ImportDialog(QDialog):
         self._reading.start(work)
 
     def _clear(self, heading: str, remarks: str = "") -> None:
-        self._adopting.stop()
+        self._planning.stop()
         self._imported = None
         self.table.show_rows(())
         self.button.setEnabled(False)
@@ -121,7 +121,7 @@ class ImportDialog(QDialog):
             not result.states_status and any(seizure_code(e.label) for e in result.events)
         )
         self._imported = result
-        self._adopt()
+        self._plan()
 
     def _add_question(self, question: Question) -> None:
         if question.key not in self.choices:
@@ -144,21 +144,21 @@ class ImportDialog(QDialog):
             self._questions.removeRow(self._questions.rowCount() - 1)
         self._read()
 
-    def _adopt(self) -> None:
+    def _plan(self) -> None:
         if (imported := self._imported) is None:
             return
         self.button.setEnabled(False)
         duration_s = self._session.recording.duration_s
         if self._compare:
-            self._adopting.start(lambda progress: adopt(imported, (), duration_s, None, False))
+            self._planning.start(lambda progress: plan_import(imported, (), duration_s, None, False))
             return
         held = [e for e in self._session.events if e.changed or e.status is Status.NOTE]
         status, seizures_only = list(_AS.values())[self.status.currentIndex()], self.seizures_only.isChecked()
-        self._adopting.start(lambda progress: adopt(imported, held, duration_s, status, seizures_only))
+        self._planning.start(lambda progress: plan_import(imported, held, duration_s, status, seizures_only))
 
     def _show_rows(self, rows: list[Row]) -> None:
         self.table.show_rows(rows)
-        count = sum(not row.obstacle for row in rows)
+        count = sum(not row.skip_reason for row in rows)
         self.button.setEnabled(self._compare or count > 0)
         if not self._compare:
             self.button.setText(f"Import {count:,}")
@@ -170,13 +170,13 @@ class ImportDialog(QDialog):
             decimal(event.onset_s, 3),
             format_duration(event.duration_s) if event.duration_s else "",
             describe(event.label),
-            f"Left out: {row.obstacle}" if row.obstacle else STATUS_WORDS[event.status],
+            f"Left out: {row.skip_reason}" if row.skip_reason else STATUS_WORDS[event.status],
             ", ".join(event.channels),
             event.comment,
         )
 
     def accept(self) -> None:
-        events = [row.event for row in self.table.rows if not row.obstacle]
+        events = [row.event for row in self.table.rows if not row.skip_reason]
         if self._compare and self._imported:
             self.to_compare.emit(replace(self._imported, events=tuple(events)))
         else:

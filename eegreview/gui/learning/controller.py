@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog
@@ -12,20 +11,18 @@ from eegreview.detectors.few_shot.explanation import change_times_s
 from eegreview.detectors.few_shot.needs import TooLittleError
 from eegreview.detectors.registry import default_name
 from eegreview.errors import EegReviewError
+from eegreview.gui.host import Host
 from eegreview.gui.jobs import ProcessJob
 from eegreview.gui.learning.panel import ExplanationPanel
 from eegreview.gui.learning.store import copy_model, explanation_in_use
 from eegreview.gui.session import Session
+from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.plain import show_message
 from eegreview.review.choices import LEARNED
 from eegreview.review.events import Status
 from eegreview.review.vocabulary import is_seizure
-from eegreview.training.patient.from_review import teaching_of
-
-if TYPE_CHECKING:
-    from eegreview.gui.app.main_window import MainWindow
-    from eegreview.gui.viewer.viewer import Viewer
+from eegreview.training.patient.from_review import examples_of
 
 NOTICE = "learning"
 _OFFER = (
@@ -34,17 +31,17 @@ _OFFER = (
 _MANY_FINDS = 20
 
 
-class Controller(QObject):
-    def __init__(self, window: "MainWindow", session: Session, viewer: "Viewer") -> None:
+class LearningController(QObject):
+    def __init__(self, host: Host, session: Session, viewer: Viewer) -> None:
         super().__init__(session)
-        self._window, self._session, self._viewer = window, session, viewer
+        self._host, self._session, self._viewer = host, session, viewer
         self._job: ProcessJob | None = None
         self._awaited = False
         """A new model is scoring the recording, and its finds are still to be announced."""
         self._snapped: Scores | None = None
         self._seizures = self._count_seizures()
         self._offered = False
-        self.panel = ExplanationPanel(window)
+        self.panel = ExplanationPanel(host.window)
         self.learn_action = make_action(self, "", self.learn, "Ctrl+L")
         self.save_action = make_action(self, "Save the patient's model…", self._ask_folder)
         self.drop_action = make_action(self, "Stop using the patient's model", self.drop)
@@ -64,11 +61,11 @@ class Controller(QObject):
         """Learn from the decisions as they stand, in place of any learning under way."""
         self.cancel()
         session = self._session
-        teaching = teaching_of(session.state())
+        examples_found = examples_of(session.state())
         try:
-            teaching.check()
+            examples_found.check()
         except TooLittleError as error:
-            self._tell(f"{error} {teaching.advice}")
+            self._tell(f"{error} {examples_found.advice}")
             return
         setup, self._offered = session.review.setup, True
         self._job = job = ProcessJob(
@@ -76,18 +73,18 @@ class Controller(QObject):
             path=str(session.recording.path.absolute()),
             bad=sorted(setup.bad),
             assigned=sorted(setup.assigned.items()),
-            **asdict(teaching),
+            **asdict(examples_found),
         )
         job.succeeded.connect(self._use)
         job.failed.connect(self._fail)
         job.start()
-        self._window.banner.show_notice(
+        self._host.banner.show_notice(
             NOTICE, "Learning this patient. You can go on reviewing.", actions={"Cancel": self.cancel}
         )
 
     def cancel(self) -> None:
         self.shut_down()
-        self._window.banner.dismiss(NOTICE)
+        self._host.banner.dismiss(NOTICE)
 
     def shut_down(self) -> None:
         if self._job:
@@ -98,7 +95,7 @@ class Controller(QObject):
         try:
             copy_model(self._session.choices.model(LEARNED), folder)
         except EegReviewError as error:
-            show_message(self._window, "The model was not saved", str(error))
+            show_message(self._host.window, "The model was not saved", str(error))
         else:
             self._tell(
                 f"Saved in {folder}. In the patient's other recordings, choose Detectors, Load a model."
@@ -121,13 +118,13 @@ class Controller(QObject):
 
     def _offer(self) -> None:
         before, self._seizures = self._seizures, self._count_seizures()
-        notice = self._window.banner.notices.get(NOTICE)
+        notice = self._host.banner.notices.get(NOTICE)
         if not self._seizures and notice and notice.text == _OFFER:
             self._offered = False
-            self._window.banner.dismiss(NOTICE)
+            self._host.banner.dismiss(NOTICE)
         elif self._seizures > before and not self._offered and LEARNED not in self._session.choices.running:
             self._offered = True
-            self._window.banner.show_notice(NOTICE, _OFFER, actions={"Learn this patient": self.learn})
+            self._host.banner.show_notice(NOTICE, _OFFER, actions={"Learn this patient": self.learn})
 
     def _use(self, folder: str) -> None:
         self.shut_down()
@@ -144,7 +141,7 @@ class Controller(QObject):
         self._tell(f"Nothing was learned. {text}")
 
     def _tell(self, text: str) -> None:
-        self._window.banner.show_notice(NOTICE, text)
+        self._host.banner.show_notice(NOTICE, text)
 
     def _show_model(self) -> None:
         explanation = explanation_in_use(self._session.choices)
@@ -165,9 +162,9 @@ class Controller(QObject):
 
     def _follow_search(self) -> None:
         """A search that was stopped or refused is no longer announced as going on."""
-        notice = self._window.banner.notices.get(NOTICE)
+        notice = self._host.banner.notices.get(NOTICE)
         if self._awaited and notice and not self._session.analysis.running:
-            self._window.banner.dismiss(NOTICE)
+            self._host.banner.dismiss(NOTICE)
 
     def _announce(self) -> None:
         events = self._session.events
@@ -183,7 +180,9 @@ class Controller(QObject):
     def _ask_folder(self) -> None:
         path = self._session.recording.path
         name, _ = QFileDialog.getSaveFileName(
-            self._window, "Save the patient's model as a folder", str(path.with_name(f"{path.stem} model"))
+            self._host.window,
+            "Save the patient's model as a folder",
+            str(path.with_name(f"{path.stem} model")),
         )
         if name:
             self.save(Path(name))

@@ -50,11 +50,13 @@ class ExplanationPanel(QWidget):
         self.shown.emit(explanation is not None)
         if explanation:
             examples = [
-                f"{clue.title}: {clue.waveform} in {clue.derivation}"
-                for clue in explanation.clues
-                if clue.waveform
+                f"{importance.title}: {importance.waveform} in {importance.derivation}"
+                for importance in explanation.importances
+                if importance.waveform
             ]
             self.picture.setToolTip(plain_tooltip("\n\n".join([LEGEND, "\n".join(examples)]).strip()))
-            self.picture.setAccessibleDescription("; ".join(clue.title for clue in explanation.clues))
+            self.picture.setAccessibleDescription(
+                "; ".join(importance.title for importance in explanation.importances)
+            )
             self.summary.setText(explanation.summary)
             self.picture.update()

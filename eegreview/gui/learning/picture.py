@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from eegreview.detectors.few_shot.explanation import SHOWN_S, Clue, Explanation
+from eegreview.detectors.few_shot.explanation import SHOWN_S, Explanation, Importance
 from eegreview.gui.drawing import pens
 from eegreview.gui.drawing.headmap import draw_head
 from eegreview.gui.widgets.theme import Colours
@@ -37,11 +37,13 @@ def draw_explanation(painter: QPainter, rect: QRectF, explanation: Explanation, 
         pens.write(painter, line, _short(f"{region} {share:.0%}"), theme.ink, pens.CENTRE, size_px)
         line.translate(0, line.height())
 
-    height_uv = max((float(np.ptp(clue.samples_uv)) for clue in explanation.clues), default=0.0)
+    height_uv = max(
+        (float(np.ptp(importance.samples_uv)) for importance in explanation.importances), default=0.0
+    )
     left = head.right() + 0.7 * size_px
     row = QRectF(left, rect.top(), rect.right() - left, _LINES_A_ROW * size_px)
-    for clue in explanation.clues:
-        _draw_clue(painter, row, clue, max(height_uv, 1.0), size_px, theme)
+    for importance in explanation.importances:
+        _draw_importance(painter, row, importance, max(height_uv, 1.0), size_px, theme)
         row.translate(0, row.height())
     row.setHeight(1.3 * size_px)
     scale = f"Each {SHOWN_S:g} s by {height_uv:.0f} µV, negative up"
@@ -64,27 +66,37 @@ def _short(text: str) -> str:
     return text.replace("left", "L").replace("right", "R")
 
 
-def _draw_clue(
-    painter: QPainter, row: QRectF, clue: Clue, height_uv: float, size_px: int, theme: Colours
+def _draw_importance(
+    painter: QPainter, row: QRectF, importance: Importance, height_uv: float, size_px: int, theme: Colours
 ) -> None:
     """A narrow row has its title above the trace; a wide one has all its words beside it."""
     wide = row.width() > 32 * size_px
-    title, facts = f"{clue.share:.0%} {clue.title}", f"×{clue.ratio:.{1 if clue.ratio < 10 else 0}f}"
+    title, facts = (
+        f"{importance.share:.0%} {importance.title}",
+        f"×{importance.ratio:.{1 if importance.ratio < 10 else 0}f}",
+    )
     if wide:
         trace = QRectF(row.right() - 0.4 * row.width(), row.top(), 0.4 * row.width(), 0.95 * row.height())
         words = QRectF(row.left(), row.top() + 0.3 * size_px, 0.58 * row.width(), 1.3 * size_px)
         pens.write(painter, words, f"{title}, {facts}", theme.ink, pens.LEFT, size_px)
-        example = f"{clue.derivation}: {clue.waveform}" if clue.waveform else clue.derivation
+        example = (
+            f"{importance.derivation}: {importance.waveform}"
+            if importance.waveform
+            else importance.derivation
+        )
         pens.write(painter, words.translated(0, words.height()), example, theme.muted, pens.LEFT, size_px)
     else:
         words = QRectF(row.left(), row.top(), row.width(), 1.2 * size_px)
         pens.write(painter, words, _short(title), theme.ink, pens.LEFT, size_px)
         trace = QRectF(row.left(), words.bottom(), row.width() - 7 * size_px, row.bottom() - words.bottom())
         beside = QRectF(trace.right(), trace.top(), 7 * size_px, trace.height())
-        pens.write(painter, beside, f"{clue.derivation} {facts}", theme.muted, pens.RIGHT, size_px)
-    samples = np.array(clue.samples_uv)
+        pens.write(painter, beside, f"{importance.derivation} {facts}", theme.muted, pens.RIGHT, size_px)
+    samples = np.array(importance.samples_uv)
     x = np.linspace(trace.left(), trace.right(), len(samples))
     y = trace.center().y() + (samples - (samples.max() + samples.min()) / 2) * trace.height() / height_uv
-    for part, colour, width in ((slice(None), theme.muted, 1.0), (slice(*clue.matched), theme.accent, 1.9)):
+    for part, colour, width in (
+        (slice(None), theme.muted, 1.0),
+        (slice(*importance.matched), theme.accent, 1.9),
+    ):
         painter.setPen(QPen(QColor(colour), width * size_px / 11))
         painter.drawPolyline(pens.polygon(x[part], y[part]))

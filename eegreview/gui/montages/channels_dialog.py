@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eegreview.gui.viewer.display_model import Display
+from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.recording.labels import ELECTRODE_NAMES
 from eegreview.recording.model import Channel, ChannelSetup, Kind
@@ -46,7 +46,7 @@ class _ElectrodeChoice(QStyledItemDelegate):
 
 
 class ChannelsDialog(QDialog):
-    def __init__(self, parent: QWidget, display: Display) -> None:
+    def __init__(self, parent: QWidget, display: DisplayModel) -> None:
         super().__init__(parent)
         self.setWindowTitle("Channels")
         self.resize(640, 580)

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 from eegreview.errors import EegReviewError
 from eegreview.exchange.target import check_target
 from eegreview.gui.montages.rows import MontageRows
-from eegreview.gui.viewer.display_model import Display
+from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.widgets.plain import ask, plain_label
 from eegreview.signals import montage_files as files
 from eegreview.signals.montage import Montage
@@ -31,7 +31,7 @@ _FILTER = "Montages (*.json)"
 class MontageEditor(QDialog):
     """A standard montage cannot be changed: editing one makes a copy."""
 
-    def __init__(self, parent: QWidget, display: Display) -> None:
+    def __init__(self, parent: QWidget, display: DisplayModel) -> None:
         super().__init__(parent)
         self.setWindowTitle("Montages")
         self.resize(780, 580)

@@ -146,7 +146,7 @@ class Commands:
     def overrule(self) -> None:
         """The artifact under the cursor, or else all those in the selected span or on this page."""
         scores = self._session.screening
-        artifact = self._session.verdict(scores).artifact if scores else None
+        artifact = self._session.gated(scores).artifact if scores else None
         spans = [] if artifact is None else runs_of(artifact > 0)
         selection, at_s = self._viewer.selection, self._pointer_s()
         start_s, stop_s = (selection.start_s, selection.stop_s) if selection else self._viewer.page
@@ -156,7 +156,7 @@ class Commands:
         if spans:
             self._apply(edits.overrule, spans[0][0], min(spans[-1][1], self._end_s))
             self._viewer.clear_selection()
-        self._say("The artifact verdict is overruled." if spans else "No artifact is marked here.")
+        self._say("The artifact is overruled." if spans else "No artifact is marked here.")
 
     def undo(self, redo: bool = False) -> None:
         if (change := self._session.edit(Review.redo if redo else Review.undo)) is None:

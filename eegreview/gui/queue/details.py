@@ -83,7 +83,7 @@ class EventDetails(QScrollArea):
 
     def _why(self, event: Event) -> list[str]:
         session = self._session
-        found = evidence(event, session.results, session.verdict(s) if (s := session.screening) else None)
+        found = evidence(event, session.results, session.gated(s) if (s := session.screening) else None)
         if not found.peaks:
             return ["This span has not been analysed."]
         lines = [f"{name}: peak {peak:.2f}, mean {mean:.2f}" for name, (peak, mean) in found.peaks.items()]

@@ -5,20 +5,20 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 from shiboken6 import isValid
 
+from eegreview.gui.host import Host
 from eegreview.gui.session import Session
+from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.dialogs import open_dialog
 
 if TYPE_CHECKING:
-    from eegreview.gui.app.main_window import MainWindow
     from eegreview.gui.report.dialog import ReportDialog
-    from eegreview.gui.viewer.viewer import Viewer
 
 
-class Controller(QObject):
-    def __init__(self, window: "MainWindow", session: Session, viewer: "Viewer") -> None:
+class ReportController(QObject):
+    def __init__(self, host: Host, session: Session, viewer: Viewer) -> None:
         super().__init__(session)
-        self._parts = (window, session, viewer)
+        self._parts = (host, session, viewer)
         self._dialog: ReportDialog | None = None
         self.actions = [make_action(self, "Report…", self.show_dialog, "Ctrl+R")]
 

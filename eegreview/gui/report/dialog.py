@@ -1,7 +1,6 @@
 """The clinician's own text, which the review keeps, and the choices for the PDF."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer, QUrl
 from PySide6.QtGui import QDesktopServices
@@ -9,25 +8,23 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, Q
 
 from eegreview.exchange import anonymity
 from eegreview.exchange.nearby import base_name
+from eegreview.gui.host import Host
 from eegreview.gui.jobs import run_job
 from eegreview.gui.report.pdf import write_report
 from eegreview.gui.session import Session
+from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.forms import TargetField, button_row
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.report.content import make_report
-
-if TYPE_CHECKING:
-    from eegreview.gui.app.main_window import MainWindow
-    from eegreview.gui.viewer.viewer import Viewer
 
 _KEEP_AFTER_MS = 2000
 
 
 class ReportDialog(QDialog):
-    def __init__(self, window: "MainWindow", session: Session, viewer: "Viewer") -> None:
-        super().__init__(window)
+    def __init__(self, host: Host, session: Session, viewer: Viewer) -> None:
+        super().__init__(host.window)
         self.setWindowTitle("Report")
-        self._window, self._session, self._viewer = window, session, viewer
+        self._host, self._session, self._viewer = host, session, viewer
         report = make_report(session.state())
         self.text = QPlainTextEdit(
             placeholderText="Your interpretation. It is kept with the review as you type."
@@ -36,7 +33,7 @@ class ReportDialog(QDialog):
         self.text.setTabChangesFocus(True)
         self.pages = QComboBox()
         self.pages.addItems(["None", "Onset of each seizure", "Onset and middle", "Onset, middle and end"])
-        self.pages.setCurrentIndex(int(min(3, max(0, window.preferences.get("report/eeg_pages", 2)))))
+        self.pages.setCurrentIndex(int(min(3, max(0, host.preferences.get("report/eeg_pages", 2)))))
         self.pages.setToolTip("In the montage and with the filters that the window shows now")
         self.anonymous = QCheckBox("Leave out identifying fields")
         self._caveat = plain_label(anonymity.CAVEAT, wrap=True)
@@ -83,7 +80,7 @@ class ReportDialog(QDialog):
             write_report, self._session.state(), path, self._viewer.view, self.anonymous.isChecked(), pages
         )
         if self.target.may_replace([path]) and run_job(self, "Writing the report", work) is not None:
-            self._window.preferences.set("report/eeg_pages", pages)
+            self._host.preferences.set("report/eeg_pages", pages)
             show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path))
-            self._window.banner.show_notice("report", f"The report is saved as {path}", {"Open it": show})
+            self._host.banner.show_notice("report", f"The report is saved as {path}", {"Open it": show})
             super().accept()

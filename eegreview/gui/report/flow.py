@@ -40,7 +40,7 @@ Drawing = Callable[[QPainter], object]
 
 
 @dataclass
-class Sheet:
+class PaperSheet:
     area: QRectF
     landscape: bool = False
     drawings: list[Drawing] = field(default_factory=list)
@@ -88,12 +88,12 @@ class Flow:
 
     def __init__(self, paper: QSizeF) -> None:
         self._paper = paper
-        self.sheets: list[Sheet] = []
+        self.sheets: list[PaperSheet] = []
         self.y = 0.0
         self.new_sheet()
 
     @property
-    def sheet(self) -> Sheet:
+    def sheet(self) -> PaperSheet:
         return self.sheets[-1]
 
     @property
@@ -102,7 +102,9 @@ class Flow:
 
     def new_sheet(self, landscape: bool = False) -> None:
         size, side = (self._paper.transposed(), 10 * MM) if landscape else (self._paper, 18 * MM)
-        self.sheets.append(Sheet(QRectF(QPointF(), size).adjusted(side, 18 * MM, -side, -16 * MM), landscape))
+        self.sheets.append(
+            PaperSheet(QRectF(QPointF(), size).adjusted(side, 18 * MM, -side, -16 * MM), landscape)
+        )
         self.y = self.sheet.area.top()
 
     def need(self, height: float) -> bool:

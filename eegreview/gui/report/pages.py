@@ -9,13 +9,13 @@ import numpy as np
 from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QPainter
 
-from eegreview.gui.drawing.display_options import PageView
+from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.drawing.picture import draw_page, draw_trends
 from eegreview.gui.learning.report import explanation_section
-from eegreview.gui.report.flow import BODY, MM, MUTED, Flow, Sheet, Style, wrapped
+from eegreview.gui.report.flow import BODY, MM, MUTED, Flow, PaperSheet, Style, wrapped
 from eegreview.gui.widgets.theme import LIGHT
 from eegreview.report.content import Report
-from eegreview.review.candidates import current_verdict, overruled_spans
+from eegreview.review.candidates import gated_scores, overruled_spans
 from eegreview.review.events import Event
 from eegreview.review.vocabulary import describe
 from eegreview.timeline.clock import format_date, format_duration
@@ -26,8 +26,8 @@ _LEAD_IN = 0.2
 
 
 def lay_out(
-    report: Report, paper: QSizeF, trends: Mapping[str, np.ndarray], view: PageView, eeg_pages: int
-) -> list[Sheet]:
+    report: Report, paper: QSizeF, trends: Mapping[str, np.ndarray], view: DisplayOptions, eeg_pages: int
+) -> list[PaperSheet]:
     flow = Flow(paper)
     _findings(flow, report)
     _signature(flow, report)
@@ -114,9 +114,7 @@ def _learned(flow: Flow, report: Report) -> None:
 def _trends(flow: Flow, report: Report, trends: Mapping[str, np.ndarray]) -> None:
     state, probability = report.state, None
     if state.scores:
-        probability = current_verdict(
-            state.scores, state.thresholds, overruled_spans(state.events)
-        ).probability
+        probability = gated_scores(state.scores, state.thresholds, overruled_spans(state.events)).probability
     events = sorted([*report.seizures, *(state.unreviewed or ())], key=lambda event: event.onset_s)
     flow.new_sheet(landscape=True)
     flow.heading("Trends over the whole recording")
@@ -135,7 +133,9 @@ def _trends(flow: Flow, report: Report, trends: Mapping[str, np.ndarray]) -> Non
     )
 
 
-def _eeg_page(flow: Flow, report: Report, number: int, part: str, start_s: float, view: PageView) -> None:
+def _eeg_page(
+    flow: Flow, report: Report, number: int, part: str, start_s: float, view: DisplayOptions
+) -> None:
     state, seizure = report.state, report.seizures[number - 1]
     flow.new_sheet(landscape=True)
     flow.heading(f"Seizure {number} of {len(report.seizures)}: {part}")
@@ -156,7 +156,7 @@ def _one_line(text: str, width: float, style: Style) -> str:
     return f"{first.rstrip()}…" if more else first
 
 
-def _margins(sheet: Sheet, report: Report, page: str) -> None:
+def _margins(sheet: PaperSheet, report: Report, page: str) -> None:
     area, right = sheet.area, sheet.area.right()
     sheet.write(
         area.left(), area.top() - 8 * MM, _one_line(report.subject, area.width() - 26 * MM, _SMALL), _SMALL

@@ -11,13 +11,13 @@ from eegreview.atomic import atomic_path
 from eegreview.detectors.cache import WHOLE_TRENDS, Cache
 from eegreview.detectors.engine import Watcher, analyse
 from eegreview.exchange.target import check_target
-from eegreview.gui.drawing.display_options import PageView
-from eegreview.gui.report.flow import MM, Sheet
+from eegreview.gui.drawing.display_options import DisplayOptions
+from eegreview.gui.report.flow import MM, PaperSheet
 from eegreview.gui.report.pages import lay_out
 from eegreview.jobs import Progress, no_progress
 from eegreview.report.content import make_report
 from eegreview.review.state import ReviewState
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import store_rows
 from eegreview.signals.trends import TrendStage
 
@@ -29,7 +29,7 @@ _NO_XMP = b'<x:xmpmeta xmlns:x="adobe:ns:meta/"/>'
 def write_report(
     state: ReviewState,
     path: Path,
-    view: PageView,
+    view: DisplayOptions,
     anonymous: bool = False,
     eeg_pages: int = 2,
     progress: Progress = no_progress,
@@ -51,17 +51,17 @@ def write_report(
 
 def _whole_trends(state: ReviewState, progress: Progress) -> dict[str, np.ndarray]:
     """From the cache, or computed now. Empty for a recording without EEG."""
-    source = Source(state.recording, state.setup)
-    if not source.runs or not any(source.derivations):
+    eeg = AnalysisInput(state.recording, state.setup)
+    if not eeg.runs or not any(eeg.derivations):
         return {}
     tracks = Cache(state.recording, state.setup).load(*WHOLE_TRENDS) or {}
     if not tracks:
-        watcher = Watcher(rows=lambda start_s, rows: store_rows(tracks, source.seconds, start_s, rows))
-        analyse(source, [], extra_stages=[TrendStage()], progress=progress, watcher=watcher)
+        watcher = Watcher(rows=lambda start_s, rows: store_rows(tracks, eeg.seconds, start_s, rows))
+        analyse(eeg, [], extra_stages=[TrendStage()], progress=progress, watcher=watcher)
     return tracks
 
 
-def _painted(sheets: list[Sheet], paper: QPageSize, progress: Progress) -> bytes:
+def _painted(sheets: list[PaperSheet], paper: QPageSize, progress: Progress) -> bytes:
     content = QBuffer()
     content.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(content)

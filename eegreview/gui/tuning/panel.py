@@ -113,11 +113,11 @@ class TuningPanel(QWidget):
             return
         self.gate.setChecked(thresholds.ecod_gate)
         delta = self.rows["delta"]
-        gated = scores.gate == "cascade"
+        vetoes = scores.gate == "cascade"
         delta.setToolTip(
-            delta.dial.meaning + ("" if gated else " Here it moves the overlays, not the queue.")
+            delta.dial.meaning + ("" if vetoes else " Here it moves the overlays, not the queue.")
         )
-        probability, counts = self._session.verdict(scores).probability, self.histogram.counts
+        probability, counts = self._session.gated(scores).probability, self.histogram.counts
         if probability is not self._counted:
             self._counted, counts = probability, histogram(probability)
         self.histogram.show_counts(counts, thresholds.probability)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from eegreview.gui.drawing.display_options import (
     GAINS,
-    PageView,
+    DisplayOptions,
     recall,
     recall_view,
     remember_changes,
@@ -22,7 +22,7 @@ ROW_CHOICES = (0, 8, 16, 24, 32, 48, 64, 1024)
 """How many traces share the screen; 0 is as many as can be read."""
 
 
-class Display(QObject):
+class DisplayModel(QObject):
     changed = Signal()
     montages_changed = Signal()
     setup_changed = Signal(object)
@@ -40,7 +40,7 @@ class Display(QObject):
         self.traces: tuple[Trace, ...] = self.view.traces(self.headbox)
 
     def change(self, remember: bool = True, **fields: Any) -> None:
-        """Set fields of the ``PageView``."""
+        """Set fields of the ``DisplayOptions``."""
         view = replace(self.view, **fields)
         if remember:
             remember_changes(self.preferences, self.view, view)
@@ -94,7 +94,7 @@ class Display(QObject):
             self.set_setup(setup)
             self.setup_changed.emit(setup)
 
-    def _show(self, view: PageView) -> None:
+    def _show(self, view: DisplayOptions) -> None:
         self.view = view
         self.montage = view.montage_on(self.headbox)
         self.traces = view.traces(self.headbox)

@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout, QWidget
 
 from eegreview.errors import EegReviewError
-from eegreview.gui.viewer.display_model import Display
+from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.timeline.clock import day_number, format_date, format_time, parse_time
 
@@ -12,7 +12,7 @@ from eegreview.timeline.clock import day_number, format_date, format_time, parse
 class GoToDialog(QDialog):
     chosen = Signal(float)
 
-    def __init__(self, parent: QWidget, display: Display, now_s: float) -> None:
+    def __init__(self, parent: QWidget, display: DisplayModel, now_s: float) -> None:
         super().__init__(parent)
         self.setWindowTitle("Go to a time")
         self.setMinimumWidth(420)

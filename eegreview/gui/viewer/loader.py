@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage, QPainter
 
 from eegreview.errors import CancelledError, RecordingError
 from eegreview.gui.drawing.cached_image import blank_image
-from eegreview.gui.drawing.frame import Frame, Request, read_rows
+from eegreview.gui.drawing.frame import Frame, PageRequest, read_rows
 from eegreview.gui.drawing.scales import Scaler
 from eegreview.gui.drawing.traces import Drawn, draw_grid, draw_traces
 from eegreview.recording.model import Recording
@@ -34,10 +34,10 @@ class PageLoader(QObject):
         self._scaler = Scaler(recording)
         self._state = threading.Condition()
         self._frames: deque[Frame] = deque(maxlen=_KEPT_PAGES)
-        self._spare = QImage()
+        self._reusable = QImage()
         """The pixels of a page that was dropped. Fresh memory can cost a third of a turn in page faults."""
-        self._wanted: Request | None = None
-        self._ahead: Request | None = None
+        self._wanted: PageRequest | None = None
+        self._ahead: PageRequest | None = None
         self._thread: threading.Thread | None = None
         self._stopped = False
         self.opening = True
@@ -45,7 +45,7 @@ class PageLoader(QObject):
         self.cost_s = 0.0
         """How long the last page took."""
 
-    def fetch(self, request: Request, wait_s: float) -> Frame | None:
+    def fetch(self, request: PageRequest, wait_s: float) -> Frame | None:
         """The page, if it is ready within ``wait_s``. Otherwise it comes through ``arrived``."""
         with self._state:
             self._wanted = self._ahead = None
@@ -59,7 +59,7 @@ class PageLoader(QObject):
             self._state.wait_for(lambda: self._wanted is None or self._stopped, wait_s)
             return self._kept(request)
 
-    def read_ahead(self, request: Request) -> None:
+    def read_ahead(self, request: PageRequest) -> None:
         with self._state:
             if not self._kept(request):
                 self._ahead = request
@@ -74,7 +74,7 @@ class PageLoader(QObject):
         if thread:
             thread.join(2.0)  # a read from a lost share cannot be interrupted
 
-    def _kept(self, request: Request) -> Frame | None:
+    def _kept(self, request: PageRequest) -> Frame | None:
         return next((frame for frame in self._frames if frame.request == request), None)
 
     def _start(self) -> None:
@@ -101,14 +101,14 @@ class PageLoader(QObject):
                 if self._wanted == request:
                     self._wanted, asked = None, True
                 if len(self._frames) == _KEPT_PAGES:
-                    self._spare = QImage(self._frames[0].image)
+                    self._reusable = QImage(self._frames[0].image)
                 self._frames.append(frame)
                 self._state.notify_all()
             if asked:
                 with contextlib.suppress(RuntimeError):  # the window has gone
                     self.arrived.emit(frame)
 
-    def _prepare(self, request: Request, asked: bool) -> Frame:
+    def _prepare(self, request: PageRequest, asked: bool) -> Frame:
         began = time.perf_counter()
 
         def check(share: float = 1.0) -> None:
@@ -126,8 +126,8 @@ class PageLoader(QObject):
                 suited = self._scaler.opening_sensitivity(request.sheet, [row.curve for row in rows], usual)
                 better = None if suited == usual else suited
             check()
-            spare, self._spare = self._spare, QImage()
-            frame = Frame(request, rows, render(request, rows, spare), better_sensitivity=better)
+            reusable, self._reusable = self._reusable, QImage()
+            frame = Frame(request, rows, render(request, rows, reusable), better_sensitivity=better)
         except CancelledError:
             raise
         except OSError as error:
@@ -138,12 +138,15 @@ class PageLoader(QObject):
         return frame
 
 
-def render(request: Request, rows: tuple[Drawn, ...], spare: QImage | None = None) -> QImage:
-    """Into ``spare`` if it fits. Qt copies its pixels first if a page on the screen still shares them."""
+def render(request: PageRequest, rows: tuple[Drawn, ...], reusable: QImage | None = None) -> QImage:
+    """The grid and traces as an image, painted over the pixels of ``reusable`` if its size fits."""
     sheet = request.sheet
     line, image = (blank_image(sheet.width, height, request.scale) for height in (1, sheet.height))
-    if spare is not None and (spare.size(), spare.devicePixelRatio()) == (image.size(), request.scale):
-        image = spare
+    if reusable is not None and (reusable.size(), reusable.devicePixelRatio()) == (
+        image.size(),
+        request.scale,
+    ):
+        image = reusable
     line.fill(request.colours.paper)
     with QPainter(line) as painter:
         painter.translate(-sheet.left, -sheet.top)

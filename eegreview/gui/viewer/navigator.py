@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from eegreview.gui.viewer.page_widget import Canvas
+from eegreview.gui.viewer.page_widget import PageWidget
 from eegreview.recording.model import Recording
 from eegreview.signals.page.curves import segments_within
 from eegreview.timeline.spans import Span
@@ -20,7 +20,7 @@ class Navigator(QObject):
     page_changed = Signal(float, float)
     paging_changed = Signal(bool)
 
-    def __init__(self, recording: Recording, canvas: Canvas) -> None:
+    def __init__(self, recording: Recording, canvas: PageWidget) -> None:
         super().__init__(canvas)
         self._recording = recording
         self._canvas = canvas

@@ -13,9 +13,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from eegreview.errors import EegReviewError
-from eegreview.gui.drawing import page_events as marks
-from eegreview.gui.drawing import pens
-from eegreview.gui.drawing import score_lanes as overlay
+from eegreview.gui.drawing import page_events, pens, score_lanes
 from eegreview.gui.drawing.axes import (
     AXIS_PX,
     FLAGS_PX,
@@ -24,12 +22,12 @@ from eegreview.gui.drawing.axes import (
     draw_muscle_warning,
     gutter_px,
 )
-from eegreview.gui.drawing.cached_image import Layer
-from eegreview.gui.drawing.frame import Frame, Request
-from eegreview.gui.drawing.geometry import Lane, Sheet
-from eegreview.gui.viewer.display_model import Display
+from eegreview.gui.drawing.cached_image import CachedImage
+from eegreview.gui.drawing.frame import Frame, PageRequest
+from eegreview.gui.drawing.geometry import Lane, PageGeometry
+from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.viewer.loader import PageLoader
-from eegreview.gui.viewer.overlays import Scene
+from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.viewer.pointer import WATCHED, Pointer
 from eegreview.gui.viewer.ruler import px_per_mm
 from eegreview.gui.widgets.theme import colours
@@ -45,14 +43,14 @@ _HURRIED_S = 0.02
 _PATIENCE_MS = 250
 
 
-class Canvas(QWidget):
+class PageWidget(QWidget):
     shown = Signal(object)
     """A frame reached the screen."""
     reshaped = Signal()
     """The room for traces has changed."""
     read_failed = Signal(str)
 
-    def __init__(self, display: Display, scene: Scene, parent: QWidget) -> None:
+    def __init__(self, display: DisplayModel, scene: Overlays, parent: QWidget) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -71,8 +69,8 @@ class Canvas(QWidget):
         self.first_row = 0
         self.compact = False
         self.gutter_px = gutter_px(display.traces)
-        self._gutter = Layer()
-        self._asked: Request | None = None
+        self._gutter = CachedImage()
+        self._asked: PageRequest | None = None
         self._asked_at_s = -math.inf
         self._announced: Frame | None = None
         self._failure = ""
@@ -100,15 +98,15 @@ class Canvas(QWidget):
             self.frame is not None and self.frame is self._announced and self.frame.request == self.request()
         )
 
-    def request(self) -> Request:
+    def request(self) -> PageRequest:
         display = self._display
         traces = display.traces[self.first_row : self.first_row + self.rows_on_screen]
         plot = self.gutter_px, FLAGS_PX, self._plot_width(), self._plot_height()
-        sheet = Sheet(*plot, self.start_s, self.page_s, traces, px_per_mm(self, display.preferences))
+        sheet = PageGeometry(*plot, self.start_s, self.page_s, traces, px_per_mm(self, display.preferences))
         clock = None if display.view.elapsed else display.recording.start
-        return Request(sheet, display.view, clock, colours(), self.devicePixelRatioF())
+        return PageRequest(sheet, display.view, clock, colours(), self.devicePixelRatioF())
 
-    def lanes(self, sheet: Sheet) -> list[Lane]:
+    def lanes(self, sheet: PageGeometry) -> list[Lane]:
         """Probability and, where the detector screens, anomaly and artifacts."""
         found = [sheet.below(AXIS_PX)]
         for height in self._lane_heights():
@@ -148,7 +146,7 @@ class Canvas(QWidget):
         if self.frame is not self._announced:
             self._after_paint.start()
 
-    def _paint(self, painter: QPainter, request: Request) -> None:
+    def _paint(self, painter: QPainter, request: PageRequest) -> None:
         sheet, theme, frame, scene = request.sheet, request.colours, self.frame, self._scene
         paper = QColor(theme.paper)
         painter.fillRect(QRectF(0, 0, self.width(), sheet.top), paper)
@@ -161,11 +159,11 @@ class Canvas(QWidget):
         gutter = QRectF(0, 0, sheet.left, self.height())
         key = sheet.traces, sheet.height, self._lane_heights()
         self._gutter.paint(painter, gutter, theme.window, key, lambda own: self._paint_gutter(own, request))
-        overlay.shade_artifacts(painter, sheet, scene.overlay, theme)
+        score_lanes.shade_artifacts(painter, sheet, scene.overlay, theme)
         draw_margins(painter, self._display.recording, request, frame.rows if frame else (), 0)
         events = self.pointer.as_dragged(scene.events.within(sheet.start_s, sheet.stop_s))
-        marks.draw_events(painter, sheet, events, theme, scene.current_id)
-        marks.draw_compared(painter, sheet, scene.compared.within(sheet.start_s, sheet.stop_s), theme)
+        page_events.draw_events(painter, sheet, events, theme, scene.current_id)
+        page_events.draw_compared(painter, sheet, scene.compared.within(sheet.start_s, sheet.stop_s), theme)
         draw_muscle_warning(painter, request)
         self._paint_lanes(painter, request)
         if frame:
@@ -177,7 +175,7 @@ class Canvas(QWidget):
             painter.fillRect(rect, QColor(theme.window))
             pens.write(painter, rect, notice, theme.ink, pens.CENTRE, 14)
 
-    def _paint_gutter(self, painter: QPainter, request: Request) -> None:
+    def _paint_gutter(self, painter: QPainter, request: PageRequest) -> None:
         sheet, theme = request.sheet, request.colours
         painter.fillRect(QRectF(0, 0, sheet.left, sheet.bottom), QColor(theme.paper))
         draw_labels(painter, sheet, 0, theme)
@@ -186,16 +184,16 @@ class Canvas(QWidget):
                 painter, QRectF(0, lane.top, lane.left - 5, lane.height), name, theme.muted, pens.RIGHT
             )
 
-    def _paint_lanes(self, painter: QPainter, request: Request) -> None:
+    def _paint_lanes(self, painter: QPainter, request: PageRequest) -> None:
         theme, shown = request.colours, self._scene.overlay
         lanes = self.lanes(request.sheet)
         for lane in lanes:
             painter.fillRect(lane.rect, QColor(theme.paper))
-        overlay.draw_probability(painter, lanes[0], shown, theme)
-        overlay.draw_detector_names(painter, lanes[0], shown, theme)
+        score_lanes.draw_probability(painter, lanes[0], shown, theme)
+        score_lanes.draw_detector_names(painter, lanes[0], shown, theme)
         if shown.screened:
-            overlay.draw_anomaly(painter, lanes[1], shown, theme)
-            overlay.draw_artifacts(painter, lanes[2], shown, theme, named=True)
+            score_lanes.draw_anomaly(painter, lanes[1], shown, theme)
+            score_lanes.draw_artifacts(painter, lanes[2], shown, theme, named=True)
 
     def _notice(self) -> str:
         if self._late:

@@ -12,17 +12,17 @@ from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
 from eegreview.gui.drawing.frame import Frame
-from eegreview.gui.drawing.geometry import Sheet
+from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.drawing.page_events import caption
 from eegreview.gui.viewer.measure import Measure, draw_measure, nearest_trace
-from eegreview.gui.viewer.overlays import Scene
+from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.viewer.selection import Selection, draw_cursor, draw_moving_edge, draw_selection
 from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.review.events import Event, Status
 from eegreview.timeline.clock import format_duration, format_time
 
 if TYPE_CHECKING:
-    from eegreview.gui.viewer.page_widget import Canvas
+    from eegreview.gui.viewer.page_widget import PageWidget
 
 _GRAB_PX = 5
 _DRAG_PX = 4
@@ -53,7 +53,7 @@ class Pointer(QObject):
     scroll_requested = Signal(float)
     """In seconds, while a drag reaches past the page."""
 
-    def __init__(self, canvas: Canvas, scene: Scene, duration_s: float) -> None:
+    def __init__(self, canvas: PageWidget, scene: Overlays, duration_s: float) -> None:
         super().__init__(canvas)
         self._canvas = canvas
         self._scene = scene
@@ -159,11 +159,11 @@ class Pointer(QObject):
         if self.measure:
             draw_measure(painter, frame, self.measure)
 
-    def _time_at(self, sheet: Sheet, x: float) -> float:
+    def _time_at(self, sheet: PageGeometry, x: float) -> float:
         time_s = sheet.time_at(min(max(x, sheet.left), sheet.right))
         return min(max(round(time_s, 3), 0.0), self._duration_s)
 
-    def _events_at(self, sheet: Sheet, place: QPointF) -> list[Event]:
+    def _events_at(self, sheet: PageGeometry, place: QPointF) -> list[Event]:
         """The current one first, then the reviewer's before the file's notes, then the shortest."""
         found = self._scene.events.within(*(sheet.time_at(place.x() + by) for by in (-_GRAB_PX, _GRAB_PX)))
         current_id = self._scene.current_id
@@ -171,7 +171,7 @@ class Pointer(QObject):
             found, key=lambda one: (one.id != current_id, one.status is Status.NOTE, one.duration_s)
         )
 
-    def _edge_at(self, sheet: Sheet, place: QPointF) -> tuple[Event, bool] | None:
+    def _edge_at(self, sheet: PageGeometry, place: QPointF) -> tuple[Event, bool] | None:
         """An event that may be resized, and whether this is its onset."""
         if self.measuring or place.y() > sheet.bottom:
             return None
@@ -181,7 +181,7 @@ class Pointer(QObject):
                 return event, to_onset < to_stop
         return None
 
-    def _snap_points_s(self, sheet: Sheet) -> np.ndarray:
+    def _snap_points_s(self, sheet: PageGeometry) -> np.ndarray:
         points_s = np.empty(0) if self._scene.snap_points_s is None else self._scene.snap_points_s
         return points_s[(points_s >= sheet.start_s) & (points_s <= sheet.stop_s)]
 
@@ -223,7 +223,7 @@ class Pointer(QObject):
             if not self.measuring and not self._scrolling.isActive() and self._beyond_px(sheet, drag):
                 self._scrolling.start()
 
-    def _follow(self, sheet: Sheet, drag: _Drag) -> None:
+    def _follow(self, sheet: PageGeometry, drag: _Drag) -> None:
         time_s = self._time_at(sheet, drag.place.x())
         if self.measuring:
             self.measure = self.measure and replace(self.measure, to_s=time_s)
@@ -245,7 +245,7 @@ class Pointer(QObject):
             self.select(Selection(start_s, stop_s, self._channels(sheet, drag)) if start_s < stop_s else None)
         self._canvas.update()
 
-    def _channels(self, sheet: Sheet, drag: _Drag) -> tuple[str, ...]:
+    def _channels(self, sheet: PageGeometry, drag: _Drag) -> tuple[str, ...]:
         """A level drag takes all channels; a slanting one, or any with Ctrl, takes those that it crosses."""
         if drag.modifiers & Qt.KeyboardModifier.ShiftModifier and self.selection:
             return self.selection.channels
@@ -255,7 +255,7 @@ class Pointer(QObject):
         first, last = sorted(sheet.row_at(place.y()) or 0 for place in (drag.pressed, drag.place))
         return tuple(trace.label for trace in sheet.traces[first : last + 1])
 
-    def _beyond_px(self, sheet: Sheet, drag: _Drag) -> float:
+    def _beyond_px(self, sheet: PageGeometry, drag: _Drag) -> float:
         return drag.place.x() - min(max(drag.place.x(), sheet.left), sheet.right - 3)
 
     def _scroll(self) -> None:
@@ -266,7 +266,7 @@ class Pointer(QObject):
         self._follow(frame.request.sheet, drag)
         self.scroll_requested.emit(float(np.clip(beyond, -120, 120)) / frame.request.sheet.px_per_s)
 
-    def _release(self, sheet: Sheet) -> None:
+    def _release(self, sheet: PageGeometry) -> None:
         drag = self._drag
         if drag and drag.moved:
             self._follow(sheet, drag)
@@ -281,7 +281,7 @@ class Pointer(QObject):
             if events := self._events_at(sheet, drag.pressed):
                 self.event_clicked.emit(events[0].id)
 
-    def _ask_for_menu(self, sheet: Sheet, place: QPointF, on_screen: QPoint) -> None:
+    def _ask_for_menu(self, sheet: PageGeometry, place: QPointF, on_screen: QPoint) -> None:
         self.cancel()
         if place.x() >= sheet.left:
             events = self._events_at(sheet, place)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPainter
 
 from eegreview.gui.drawing import pens
-from eegreview.gui.drawing.frame import Request
+from eegreview.gui.drawing.frame import PageRequest
 from eegreview.gui.widgets.theme import tint
 from eegreview.timeline.clock import format_duration, format_time
 
@@ -20,7 +20,7 @@ class Selection:
     """Labels of traces; empty means all."""
 
 
-def draw_selection(painter: QPainter, request: Request, selection: Selection) -> None:
+def draw_selection(painter: QPainter, request: PageRequest, selection: Selection) -> None:
     sheet, accent = request.sheet, request.colours.accent
     if selection.start_s >= sheet.stop_s or selection.stop_s <= sheet.start_s:
         return
@@ -35,7 +35,7 @@ def draw_selection(painter: QPainter, request: Request, selection: Selection) ->
     _read_out(painter, request, selection.start_s, f"{length}, {where}")
 
 
-def draw_cursor(painter: QPainter, request: Request, time_s: float) -> None:
+def draw_cursor(painter: QPainter, request: PageRequest, time_s: float) -> None:
     sheet = request.sheet
     if sheet.start_s <= time_s <= sheet.stop_s:
         x = round(sheet.x(time_s))
@@ -44,7 +44,7 @@ def draw_cursor(painter: QPainter, request: Request, time_s: float) -> None:
 
 
 def draw_moving_edge(
-    painter: QPainter, request: Request, edge_s: float, length_s: float, snap_points_s: np.ndarray
+    painter: QPainter, request: PageRequest, edge_s: float, length_s: float, snap_points_s: np.ndarray
 ) -> None:
     sheet = request.sheet
     for x in sheet.x(snap_points_s).round():
@@ -53,7 +53,7 @@ def draw_moving_edge(
     _read_out(painter, request, edge_s, text)
 
 
-def _read_out(painter: QPainter, request: Request, time_s: float, text: str) -> None:
+def _read_out(painter: QPainter, request: PageRequest, time_s: float, text: str) -> None:
     sheet, theme = request.sheet, request.colours
     left = max(sheet.left, min(round(sheet.x(time_s)), sheet.right - pens.plate_width(text)))
     pens.plate(painter, QPointF(left, sheet.bottom), text, theme.paper, QColor(theme.accent))

@@ -7,16 +7,14 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from eegreview.gui.drawing import columns, pens
-from eegreview.gui.drawing import score_lanes as overlay
-from eegreview.gui.drawing import strip_events as event_marks
+from eegreview.gui.drawing import columns, pens, score_lanes, strip_events
 from eegreview.gui.drawing.axes import draw_time_axis
-from eegreview.gui.drawing.cached_image import Layer
+from eegreview.gui.drawing.cached_image import CachedImage
 from eegreview.gui.drawing.geometry import Lane
 from eegreview.gui.drawing.page_events import caption
 from eegreview.gui.drawing.trend_lanes import LEGEND_PX, NAMES_PX, draw_trend_lanes
-from eegreview.gui.viewer.display_model import Display
-from eegreview.gui.viewer.overlays import Scene
+from eegreview.gui.viewer.display_model import DisplayModel
+from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.gui.widgets.theme import colours, tint
 from eegreview.review.events import Event, Status
@@ -34,7 +32,7 @@ class Strip(QWidget):
     time_chosen = Signal(float)
     event_clicked = Signal(str)
 
-    def __init__(self, display: Display, scene: Scene, parent: QWidget) -> None:
+    def __init__(self, display: DisplayModel, scene: Overlays, parent: QWidget) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -46,7 +44,7 @@ class Strip(QWidget):
         self._page: Span = (0.0, 0.0)
         self._heights: dict[str, int] = {}
         self._trend_names: tuple[str, ...] = ()
-        self._scores, self._trends = Layer(), Layer()
+        self._scores, self._trends = CachedImage(), CachedImage()
         self.arrange(False, (), 0)
 
     def arrange(self, compact: bool, trend_names: tuple[str, ...], trend_px: int) -> None:
@@ -173,7 +171,7 @@ class Strip(QWidget):
     def _draw_trends(self, painter: QPainter) -> None:
         area = self.lanes()["trends"]
         draw_trend_lanes(painter, area, self._scene.trends, self._trend_names, colours())
-        event_marks.draw_gaps(painter, area, self._display.recording, colours())
+        strip_events.draw_gaps(painter, area, self._display.recording, colours())
 
     def _draw_scores(self, painter: QPainter) -> None:
         theme, lanes, scene, recording = colours(), self.lanes(), self._scene, self._display.recording
@@ -182,22 +180,22 @@ class Strip(QWidget):
             painter.fillRect(lane.rect, QColor(theme.window if name == "axis" else theme.paper))
             if name[0].isupper() and lane.height >= 11:
                 pens.write(painter, QRectF(4, lane.top, NAMES_PX - 8, lane.height), name, theme.ink)
-        overlay.draw_probability(painter, lanes["Probability"], scene.overlay, theme)
+        score_lanes.draw_probability(painter, lanes["Probability"], scene.overlay, theme)
         if "Anomaly" in lanes:
-            overlay.draw_anomaly(painter, lanes["Anomaly"], scene.overlay, theme)
-            overlay.draw_artifacts(painter, lanes["Artifacts"], scene.overlay, theme, named=False)
+            score_lanes.draw_anomaly(painter, lanes["Anomaly"], scene.overlay, theme)
+            score_lanes.draw_artifacts(painter, lanes["Artifacts"], scene.overlay, theme, named=False)
         if "Second reader" in lanes:
-            event_marks.draw_compared_marks(painter, lanes["Second reader"], scene.compared, theme)
+            strip_events.draw_compared_marks(painter, lanes["Second reader"], scene.compared, theme)
         first, axis = lanes["Events"], lanes["axis"]
         scores = replace(first, top=first.bottom, height=lanes["trends"].top - first.bottom)
-        event_marks.draw_gaps(painter, scores, recording, theme)
-        event_marks.draw_event_marks(painter, first, scene.events, theme)
+        strip_events.draw_gaps(painter, scores, recording, theme)
+        strip_events.draw_event_marks(painter, first, scene.events, theme)
         draw_time_axis(painter, axis, None if self._display.view.elapsed else recording.start, theme)
         zoomed = not np.isclose(axis.length_s, self._whole_s)
         extent = (
             f"Zoom: {format_duration(axis.length_s)}" if zoomed else format_duration(recording.duration_s)
         )
         pens.write(painter, QRectF(4, axis.top, NAMES_PX - 6, axis.height), extent, theme.muted, bold=zoomed)
-        event_marks.draw_key(painter, first, tuple(Status), theme)
+        strip_events.draw_key(painter, first, tuple(Status), theme)
         painter.fillRect(QRectF(axis.right + 6, axis.top + 5, 8, _SEEN_PX), QColor(theme.accent))
         pens.write(painter, QRectF(axis.right + 17, axis.top, 50, 13), "seen", theme.muted, size_px=10)

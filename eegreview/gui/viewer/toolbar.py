@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QComboBox, QMenu, QToolBar
 
-from eegreview.gui.drawing import display_options as view
-from eegreview.gui.viewer.display_model import Display
+from eegreview.gui.drawing import display_options
+from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.widgets.plain import menu_text, plain_tooltip
 from eegreview.timeline.clock import format_duration
 
@@ -24,7 +24,7 @@ class Setting:
     set: Callable[[Any], None]
 
 
-def page_settings(display: Display) -> list[Setting]:
+def page_settings(display: DisplayModel) -> list[Setting]:
     def of_filters(name: str, field: str, steps: Sequence[float]) -> Setting:
         return Setting(
             name,
@@ -33,12 +33,12 @@ def page_settings(display: Display) -> list[Setting]:
             lambda hz: display.change_filters(**{field: hz}),
         )
 
-    timebases = [(format_duration(page_s), (page_s, 0)) for page_s in view.PAGES_S]
-    timebases += [(f"{speed} mm/s", (0, speed)) for speed in view.SPEEDS_MM_PER_S]
+    timebases = [(format_duration(page_s), (page_s, 0)) for page_s in display_options.PAGES_S]
+    timebases += [(f"{speed} mm/s", (0, speed)) for speed in display_options.SPEEDS_MM_PER_S]
     return [
         Setting(
             "Sensitivity",
-            [(f"{step} µV/mm", step) for step in view.SENSITIVITIES_UV_PER_MM],
+            [(f"{step} µV/mm", step) for step in display_options.SENSITIVITIES_UV_PER_MM],
             lambda: display.view.sensitivity_uv_per_mm,
             lambda step: display.change(sensitivity_uv_per_mm=step),
         ),
@@ -48,9 +48,9 @@ def page_settings(display: Display) -> list[Setting]:
             lambda: (0, display.view.mm_per_s) if display.view.mm_per_s else (display.view.page_s, 0),
             lambda pair: display.change(page_s=pair[0] or display.view.page_s, mm_per_s=pair[1]),
         ),
-        of_filters("Low cut", "low_cut_hz", view.LOW_CUTS_HZ),
-        of_filters("High cut", "high_cut_hz", view.HIGH_CUTS_HZ),
-        of_filters("Notch", "notch_hz", view.NOTCHES_HZ),
+        of_filters("Low cut", "low_cut_hz", display_options.LOW_CUTS_HZ),
+        of_filters("High cut", "high_cut_hz", display_options.HIGH_CUTS_HZ),
+        of_filters("Notch", "notch_hz", display_options.NOTCHES_HZ),
     ]
 
 
@@ -73,10 +73,10 @@ def add_setting_menu(parent: QMenu, setting: Setting) -> QMenu:
     return menu
 
 
-class Controls(QToolBar):
+class PageToolbar(QToolBar):
     """Its boxes take no focus, so the keys go on turning pages."""
 
-    def __init__(self, display: Display) -> None:
+    def __init__(self, display: DisplayModel) -> None:
         super().__init__("Page")
         self.setObjectName("page_controls")
         self.setMovable(False)

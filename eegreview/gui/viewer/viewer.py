@@ -10,20 +10,20 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
 
-from eegreview.gui.drawing.display_options import PAGES_S, SPEEDS_MM_PER_S, PageView, stepped
+from eegreview.gui.drawing.display_options import PAGES_S, SPEEDS_MM_PER_S, DisplayOptions, stepped
 from eegreview.gui.drawing.frame import Frame
 from eegreview.gui.drawing.page_events import EventIndex
 from eegreview.gui.drawing.scales import fitting_sensitivity
-from eegreview.gui.drawing.score_lanes import Overlay
+from eegreview.gui.drawing.score_lanes import ScoreLanes
 from eegreview.gui.preferences import Preferences
-from eegreview.gui.viewer.display_model import Display
+from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.viewer.menus import Menus
 from eegreview.gui.viewer.navigator import Navigator
-from eegreview.gui.viewer.overlays import Scene
-from eegreview.gui.viewer.page_widget import Canvas
+from eegreview.gui.viewer.overlays import Overlays
+from eegreview.gui.viewer.page_widget import PageWidget
 from eegreview.gui.viewer.selection import Selection
 from eegreview.gui.viewer.strip import Strip
-from eegreview.gui.viewer.toolbar import Controls
+from eegreview.gui.viewer.toolbar import PageToolbar
 from eegreview.gui.viewer.trend_choice import TrendChoice
 from eegreview.gui.widgets.theme import theme
 from eegreview.recording.model import ChannelSetup, Recording
@@ -31,7 +31,7 @@ from eegreview.review.events import Event
 from eegreview.timeline.spans import Span
 
 if TYPE_CHECKING:
-    from eegreview.detectors.gating import Verdict
+    from eegreview.detectors.gating import GatedScores
 
 _COMPACT_BELOW_PX = 800
 _WHEEL_NOTCH = 120
@@ -54,15 +54,15 @@ class Viewer(QWidget):
 
     def __init__(self, recording: Recording, preferences: Preferences, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.scene = Scene()
-        self.display = Display(recording, preferences, self)
-        self.canvas = Canvas(self.display, self.scene, self)
+        self.scene = Overlays()
+        self.display = DisplayModel(recording, preferences, self)
+        self.canvas = PageWidget(self.display, self.scene, self)
         self.strip = Strip(self.display, self.scene, self)
         self.navigator = Navigator(recording, self.canvas)
         self.trend_choice = TrendChoice(preferences, self)
         self.row_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.row_bar.hide()
-        self.toolbar = Controls(self.display)
+        self.toolbar = PageToolbar(self.display)
         self.commands = Menus(self)
         self.menus = self.commands.menus
         self.file_actions = self.commands.file_actions
@@ -106,7 +106,7 @@ class Viewer(QWidget):
         return self.navigator.page
 
     @property
-    def view(self) -> PageView:
+    def view(self) -> DisplayOptions:
         return self.display.view
 
     @property
@@ -152,10 +152,10 @@ class Viewer(QWidget):
         self.canvas.update()
 
     def set_overlay(
-        self, traces: Mapping[str, np.ndarray], threshold: float, verdict: Verdict | None, delta: float
+        self, traces: Mapping[str, np.ndarray], threshold: float, gated: GatedScores | None, delta: float
     ) -> None:
-        """Probabilities by detector, the chosen one first. The verdict gives anomaly and artifacts."""
-        self.scene.overlay = Overlay(dict(traces), threshold if traces else None, verdict, delta)
+        """Probabilities by detector, the chosen one first. ``gated`` gives anomaly and artifacts."""
+        self.scene.overlay = ScoreLanes(dict(traces), threshold if traces else None, gated, delta)
         self._fit_row_bar()
         self._redraw_scores()
 

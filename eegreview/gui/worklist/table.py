@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from eegreview.batch.worklist import Entry, ReviewStatus, Stage
+from eegreview.batch.worklist import Entry, ReviewStage, ReviewStatus
 from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.timeline.clock import format_duration
 
@@ -74,7 +74,7 @@ class WorklistTable(QAbstractTableModel):
         self.endResetModel()
 
     def is_done(self, entry: Entry) -> bool:
-        return entry.path in self.statuses and self.statuses[entry.path].stage is Stage.DONE
+        return entry.path in self.statuses and self.statuses[entry.path].stage is ReviewStage.DONE
 
     def notes(self, entry: Entry) -> str:
         return self._cells(entry)[-1][0]
@@ -100,10 +100,10 @@ class WorklistTable(QAbstractTableModel):
             if receipt.analysed_share < 0.95:
                 notes.insert(0, f"Only {receipt.analysed_share:.0%} could be analysed.")
         review: list[_Cell] = [
-            (status.stage, list(Stage).index(status.stage)) if status else _EMPTY,
+            (status.stage, list(ReviewStage).index(status.stage)) if status else _EMPTY,
             *[_EMPTY] * 3,
         ]
-        if status and status.stage in (Stage.BEGUN, Stage.DONE):
+        if status and status.stage in (ReviewStage.BEGUN, ReviewStage.DONE):
             seen = (f"{status.seen_share:.0%}", status.seen_share)
             review[1:] = [_count(status.accepted), _count(status.left), seen]
         if status and not (receipt and receipt.problem):

@@ -13,8 +13,8 @@ from eegreview.recording import limits
 from eegreview.recording.companions import named_file, samples_file
 from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.ini import Ini, read_whole
-from eegreview.recording.formats.common.inputs import Input, Scale
-from eegreview.recording.formats.common.tables import Table, TableRecording, array_table, file_table
+from eegreview.recording.formats.common.inputs import Calibration, Input
+from eegreview.recording.formats.common.tables import SampleTable, TableRecording, array_table, file_table
 from eegreview.recording.formats.common.text import UNKNOWN_START, from_digits, number, whole_number
 from eegreview.recording.model import Annotation
 from eegreview.recording.units import MICROVOLT
@@ -88,7 +88,7 @@ class BrainVisionRecording(TableRecording):
                 unnamed.append(str(position))
             label = f"{name}-{reference}" if name and reference and "-" not in name else name
             unit = unit or MICROVOLT
-            scale = Scale.checked(number(step or "1"), unit) if f"ch{position}" in entries else None
+            scale = Calibration.checked(number(step or "1"), unit) if f"ch{position}" in entries else None
             inputs.append(Input(label or f"Channel {position}", unit, scale))
         if unnamed:
             self._notice(f"The header gives no name for these channels: {listing(unnamed)}.")
@@ -105,7 +105,7 @@ class BrainVisionRecording(TableRecording):
         swapped = binary.get("usebigendianorder", "").upper() == "YES" and "INT" in name
         return (">" if swapped else "<") + _BINARY_FORMATS[name], offset
 
-    def _text_table(self, path: Path, count: int, by_channel: bool) -> Table:
+    def _text_table(self, path: Path, count: int, by_channel: bool) -> SampleTable:
         """Text cannot be read by range, so it is loaded."""
         layout = self._header.values("ASCII Infos")
         lines, columns = (

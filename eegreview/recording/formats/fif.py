@@ -11,9 +11,9 @@ import mne
 import numpy as np
 
 from eegreview.jobs import Progress
-from eegreview.recording.formats.common.inputs import Input, Scale
+from eegreview.recording.formats.common.inputs import Calibration, Input
 from eegreview.recording.formats.common.library import reading
-from eegreview.recording.formats.common.tables import Table, TableRecording
+from eegreview.recording.formats.common.tables import SampleTable, TableRecording
 from eegreview.recording.model import Annotation, Kind
 from eegreview.words import listing
 
@@ -63,12 +63,12 @@ class FifRecording(TableRecording):
                 first = max(first, at + round(note["duration"] * raw.info["sfreq"]))
         return [(int(first), int(stop)) for first, stop in [*spans, (first, raw.n_times)] if first < stop]
 
-    def _table(self, base: int, end: int) -> Table:
+    def _table(self, base: int, end: int) -> SampleTable:
         def read(first: int, stop: int) -> np.ndarray:
             with _MNE_LOCK, reading(self.path, "FIF"):
                 return self._raw.get_data(start=base + first, stop=base + stop, verbose="error").T
 
-        return Table(end - base, read)
+        return SampleTable(end - base, read)
 
     def _read_notes(self, progress: Progress) -> Iterator[Annotation]:
         for note in self._raw.annotations:
@@ -82,4 +82,6 @@ class FifRecording(TableRecording):
 
 def _input(channel: dict[str, Any], kind: str) -> Input:
     unit = _UNITS.get(kind, "V" if channel["unit"] == mne.io.constants.FIFF.FIFF_UNIT_V else "")
-    return Input(channel["ch_name"], unit, Scale.checked(1.0, unit), kind=_STATED_KINDS.get(kind, Kind.OTHER))
+    return Input(
+        channel["ch_name"], unit, Calibration.checked(1.0, unit), kind=_STATED_KINDS.get(kind, Kind.OTHER)
+    )

@@ -9,14 +9,14 @@ from pymatreader import read_mat
 
 from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.library import reading
-from eegreview.recording.formats.common.tables import Table, array_table, file_table
+from eegreview.recording.formats.common.tables import SampleTable, array_table, file_table
 
 _FIELDS = ("nbchan", "pnts", "trials", "srate", "chanlocs", "event", "subject")
 _MATRIX = 14
 _FLOAT_TYPES = {7: "<f4", 9: "<f8"}
 
 
-def read_dataset(path: Path) -> tuple[dict[str, Any], Table | str]:
+def read_dataset(path: Path) -> tuple[dict[str, Any], SampleTable | str]:
     """The fields, and the samples or the name of their file. Old datasets nest everything in ``EEG``."""
     file = DataFile(path)
     if file.peek(512, 4) == b"\x89HDF":
@@ -25,12 +25,12 @@ def read_dataset(path: Path) -> tuple[dict[str, Any], Table | str]:
     fields = read_mat(path, variable_names=["EEG", *_FIELDS, *([] if table else ["data"])])
     fields = fields.get("EEG", fields)
     samples = table or fields["data"]
-    if isinstance(samples, Table | str):
+    if isinstance(samples, SampleTable | str):
         return fields, samples
     return fields, array_table(np.asarray(samples, np.float32).reshape(int(fields["nbchan"]), -1).T)
 
 
-def _read_hdf5(path: Path) -> tuple[dict[str, Any], Table | str]:
+def _read_hdf5(path: Path) -> tuple[dict[str, Any], SampleTable | str]:
     import h5py
 
     with h5py.File(path, "r", locking=False) as file:
@@ -45,10 +45,10 @@ def _read_hdf5(path: Path) -> tuple[dict[str, Any], Table | str]:
             return file[name][first:stop].astype(np.float32).reshape(stop - first, shape[1])
 
     fields = read_mat(path, ignore_fields=unused)
-    return fields.get("EEG", fields), Table(shape[0], read) if file_name is None else file_name
+    return fields.get("EEG", fields), SampleTable(shape[0], read) if file_name is None else file_name
 
 
-def _plain_samples(file: DataFile) -> Table | None:
+def _plain_samples(file: DataFile) -> SampleTable | None:
     """``data`` where it is an uncompressed variable of its own, as EEGLAB has saved it since 2021."""
     at = 128 if file.peek(126, 2) == b"IM" else file.size
     while len(head := file.peek(at, 56)) == 56:

@@ -9,7 +9,7 @@ from eegreview.errors import RecordingError
 from eegreview.jobs import Progress
 from eegreview.recording import limits
 from eegreview.recording.formats.common.datafile import DataFile
-from eegreview.recording.formats.common.inputs import Input, Scale
+from eegreview.recording.formats.common.inputs import Calibration, Input
 from eegreview.recording.formats.common.tables import TableRecording, file_table
 from eegreview.recording.formats.common.text import UNKNOWN_START, field, moment
 from eegreview.recording.model import Annotation
@@ -82,7 +82,7 @@ class MicromedRecording(TableRecording):
             unit = _UNITS.get(unit_code, "")
             step = (high - low) / (highest - lowest + 1) if highest > lowest else None
             label = "-".join(filter(None, (field(positive), field(negative))))
-            inputs.append(Input(label, unit, Scale.checked(step, unit, midpoint - ground)))
+            inputs.append(Input(label, unit, Calibration.checked(step, unit, midpoint - ground)))
             multiples.add(multiple)
         if len(multiples) > 1:
             raise RecordingError(

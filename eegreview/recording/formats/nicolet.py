@@ -7,7 +7,7 @@ from eegreview.recording import limits
 from eegreview.recording.companions import sibling
 from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.ini import Ini
-from eegreview.recording.formats.common.inputs import Input, Scale
+from eegreview.recording.formats.common.inputs import Calibration, Input
 from eegreview.recording.formats.common.tables import TableRecording, file_table
 from eegreview.recording.formats.common.text import UNKNOWN_START, from_digits, number, whole_number
 from eegreview.recording.units import MICROVOLT
@@ -28,7 +28,7 @@ class NicoletRecording(TableRecording):
             raise RecordingError(head_path, f"names {len(labels)} channels, but num_channels differs")
         if (width := head.get("sample_bytes", "2")) not in ("2", "4"):
             raise RecordingError(head_path, f"has sample_bytes={width[:20]}; only 2 and 4 can be read")
-        scale = Scale.checked(number(head.get("conversion_factor", "")), MICROVOLT)
+        scale = Calibration.checked(number(head.get("conversion_factor", "")), MICROVOLT)
         file = DataFile(path)
         file.anchor(0)
         self._set_tables(

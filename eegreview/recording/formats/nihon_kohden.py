@@ -15,7 +15,7 @@ from eegreview.recording import limits
 from eegreview.recording.companions import sibling
 from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.ini import Ini
-from eegreview.recording.formats.common.inputs import Input, Scale
+from eegreview.recording.formats.common.inputs import Calibration, Input
 from eegreview.recording.formats.common.tables import TableRecording, file_table
 from eegreview.recording.formats.common.text import (
     UNKNOWN_START,
@@ -33,13 +33,13 @@ _SUB_LOG_SLOT = 22
 _ENTRY_BYTES = 45
 # The gains are not in the file: they are fixed by the input's code.
 _DC_CODES = {*range(42, 74), 76, 77}
-_EEG_SCALE = Scale(6399.902 / 65535, 32768 - 3200 * 65535 / 6399.902)
-_DC_SCALE = Scale(1000 * 24005.46 / 65535, 32768 - 12002.9 * 65535 / 24005.46)
+_EEG_SCALE = Calibration(6399.902 / 65535, 32768 - 3200 * 65535 / 6399.902)
+_DC_SCALE = Calibration(1000 * 24005.46 / 65535, 32768 - 12002.9 * 65535 / 24005.46)
 _PATIENT_FIELDS = {"Patient ID": (1540, 10), "Name": (1582, 20), "Date of birth": (1632, 10)}
 
 
 @dataclass(frozen=True)
-class _Block:
+class _WaveformBlock:
     """One stretch of recording. Each frame ends with a word of marks after the channels."""
 
     start: datetime | None
@@ -97,7 +97,7 @@ class NihonKohdenRecording(TableRecording):
             raise RecordingError(self.path, "is truncated or damaged: its header points past its end")
         return struct.unpack(layout, raw)
 
-    def _blocks(self) -> list[_Block]:
+    def _blocks(self) -> list[_WaveformBlock]:
         addresses: list[int] = []
         for (control,) in self._addresses(_BLOCK_COUNT_AT):
             addresses += [address for (address,) in self._addresses(control + 17) if address]
@@ -127,17 +127,17 @@ class NihonKohdenRecording(TableRecording):
         (count,) = self._unpack("B", count_at)
         return struct.iter_unpack("<I16x", self._unpack(f"{20 * count}s", count_at + 1)[0])
 
-    def _block(self, address: int) -> _Block:
+    def _block(self, address: int) -> _WaveformBlock:
         kind, stamp, rate, tenths, count = self._unpack("<B19x6sHI6xB", address)
         if kind != 1:
             raise RecordingError(self.path, "is damaged: its header points to something other than samples")
         rate_hz = rate & 0x3FFF
         codes = self._unpack("B9x" * count, address + 0x27)
-        return _Block(
+        return _WaveformBlock(
             _decimal_stamp(stamp.hex()), rate_hz, tenths * rate_hz // 10, codes, address + 0x27 + 10 * count
         )
 
-    def _extended_block(self, outline: _Block, extension: int) -> _Block:
+    def _extended_block(self, outline: _WaveformBlock, extension: int) -> _WaveformBlock:
         """The EEG-1200 has channels and samples in a block of its own, which runs to the end."""
         controls, control = self._unpack("<17xBI", extension)
         count, address = self._unpack("<17xB2xI", control)

@@ -12,7 +12,7 @@ from eegreview.recording import limits
 from eegreview.recording.companions import samples_file
 from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.ini import Ini
-from eegreview.recording.formats.common.inputs import Input, Scale
+from eegreview.recording.formats.common.inputs import Calibration, Input
 from eegreview.recording.formats.common.tables import TableRecording, file_table
 from eegreview.recording.formats.common.text import MONTHS, UNKNOWN_START, moment, number, whole_number
 from eegreview.recording.model import Annotation
@@ -45,7 +45,7 @@ class PersystRecording(TableRecording):
         super().__init__(path, [data_path])
         self._notice(*notices)
 
-        scale = Scale.checked(number(info.get("calibration", "")), MICROVOLT)
+        scale = Calibration.checked(number(info.get("calibration", "")), MICROVOLT)
         inputs = [Input(label, MICROVOLT, scale) for label in self._labels(info.get("waveformcount", ""))]
         rate_hz = number(info.get("samplingrate", ""))
         limits.check_rates(path, [] if rate_hz is None else [rate_hz])

@@ -10,16 +10,12 @@ from collections.abc import Sequence
 from functools import lru_cache
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from eegreview.recording.model import sample_range
 from eegreview.signals.derivation import Derivation
-from eegreview.timeline.spans import Span
-
-if TYPE_CHECKING:
-    from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 
 RATE_HZ = 256
 _GUARD_S = 10
@@ -34,9 +30,10 @@ Rows = Sequence[Derivation | None]
 class Chunk:
     """Seconds ``start_s`` to ``stop_s`` with up to ``margin_s`` of context. It belongs to one thread."""
 
-    def __init__(self, source: Source, segment: Span, start_s: int, stop_s: int, margin_s: int) -> None:
-        self.source = source
-        self.segment = segment
+    def __init__(self, eeg: AnalysisInput, start_s: int, stop_s: int, margin_s: int = 0) -> None:
+        """Seconds ``start_s`` to ``stop_s``, within one of ``eeg.runs``, with context on either side."""
+        self.eeg = eeg
+        self.segment = eeg.segment_at(start_s)
         self.start_s = start_s
         self.stop_s = stop_s
         self.margin_s = margin_s
@@ -65,10 +62,10 @@ class Chunk:
         The shape is ``(rows, (seconds + 2 * margin_s) * rate_hz)``; an absent row is zero. The gain is that
         of a Butterworth filter of ``order`` run both ways.
         """
-        rows = self.source.derivations if rows is None else rows
+        rows = self.eeg.derivations if rows is None else rows
         kept = self._kept(margin_s)
         self._load(rows)
-        gain = _gain(self._length_s, low_hz, high_hz, rate_hz, order, self.source.mains_hz)
+        gain = _gain(self._length_s, low_hz, high_hz, rate_hz, order, self.eeg.mains_hz)
         mixed = np.zeros((len(rows), len(gain)), np.complex64)
         for target, derivation in zip(mixed, rows, strict=True):
             for index, weight in derivation.terms if derivation else ():
@@ -80,7 +77,7 @@ class Chunk:
 
     def usable(self, margin_s: int = 0, rows: Rows | None = None) -> np.ndarray:
         """For each row and second, whether it is present, whole and not flat."""
-        rows = self.source.derivations if rows is None else rows
+        rows = self.eeg.derivations if rows is None else rows
         self._load(rows)
         usable = np.zeros((len(rows), self._length_s), bool)
         for target, derivation in zip(usable, rows, strict=True):
@@ -114,8 +111,8 @@ class Chunk:
             return
         start_s = max(self._first_s, self.segment[0])
         stop_s = min(self._first_s + self._length_s, self.segment[1])
-        for index, held in zip(indices, self.source.recording.read(indices, start_s, stop_s), strict=True):
-            rate_hz = self.source.channels[index].rate_hz
+        for index, held in zip(indices, self.eeg.recording.read(indices, start_s, stop_s), strict=True):
+            rate_hz = self.eeg.channels[index].rate_hz
             count = max(1, round(self._length_s * rate_hz))
             before = min(len(sample_range(self._first_s, start_s, rate_hz)), count - 1)
             held = held[: count - before] if len(held) else np.full(1, np.nan, np.float32)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from eegreview.recording.model import ChannelSetup, Recording, second_count
 from eegreview.signals.derivation import CHAINS, ELECTRODES, LONGITUDINAL, Derivation, Wiring
-from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.scalp import side
 from eegreview.signals.stream.mains import find_mains_hz
 from eegreview.timeline.spans import Span
 
@@ -16,8 +16,8 @@ SHORTEST_SEGMENT_S = 1.0
 _SPARSE_BELOW = 10
 
 
-class Source:
-    """Cuts a recording into chunks for the stages.
+class AnalysisInput:
+    """The derivations that stages analyse, and the spans in which they can be read.
 
     ``derivations`` has one entry for each of ``LONGITUDINAL``, None where the file cannot give it. A file
     with few of them gets stand-ins in the empty rows (``Fp1-T7`` where F7 is missing); ``standard`` tells
@@ -84,10 +84,9 @@ class Source:
             return spans
         return [spans[(2 * step + 1) * len(spans) // (2 * count)] for step in range(count)]
 
-    def chunk(self, start_s: int, stop_s: int, margin_s: int = 0) -> Chunk:
-        """Seconds ``start_s`` to ``stop_s``, which lie in one of ``runs``, with context on either side."""
-        segment = self._segments[max(0, bisect_right(self._starts, start_s) - 1)][2]
-        return Chunk(self, segment, start_s, stop_s, margin_s)
+    def segment_at(self, second: int) -> Span:
+        """The segment to which a second of ``runs`` belongs."""
+        return self._segments[max(0, bisect_right(self._starts, second) - 1)][2]
 
 
 def _whole_seconds(segments: tuple[Span, ...]) -> list[tuple[int, int, Span]]:
@@ -120,8 +119,4 @@ def _add_stand_ins(found: list[Derivation | None], wiring: Wiring) -> None:
 
 def _misfit(electrode: str, pair: tuple[str, str]) -> tuple[bool, bool]:
     """Sorts the rows for a stand-in: one that holds its electrode first, then one on its side."""
-
-    def side(name: str) -> int:
-        return int(name[-1]) % 2 if name[-1].isdigit() else 2
-
     return electrode not in pair, side(electrode) != side(pair[0])

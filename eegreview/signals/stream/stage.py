@@ -7,7 +7,7 @@ import numpy as np
 
 from eegreview.jobs import Progress, no_progress
 from eegreview.signals.stream.chunk import Chunk
-from eegreview.signals.stream.input import CHUNK_S, Source
+from eegreview.signals.stream.input import CHUNK_S, AnalysisInput
 
 Arrays = Mapping[str, np.ndarray]
 
@@ -23,8 +23,8 @@ class Stage(Protocol):
     def margin_s(self) -> int:
         """The context that ``score`` needs on either side of a chunk."""
 
-    def prepare(self, source: Source, progress: Progress) -> Arrays:
-        """Whatever must be known of the whole recording, from a bounded sample (``Source.spread``)."""
+    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
+        """Whatever must be known of the whole recording, from a bounded sample (``AnalysisInput.spread``)."""
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
         """Tracks: float arrays with ``chunk.seconds`` rows, NaN where unknown.
@@ -42,13 +42,13 @@ def store_rows(tracks: dict[str, np.ndarray], seconds: int, start_s: int, rows: 
 
 
 def run_stage(
-    stage: Stage, source: Source, chunk_s: int = CHUNK_S, progress: Progress = no_progress
+    stage: Stage, eeg: AnalysisInput, chunk_s: int = CHUNK_S, progress: Progress = no_progress
 ) -> dict[str, np.ndarray]:
     """One stage over a whole recording, in this thread and without the cache."""
-    reference = stage.prepare(source, lambda share: progress(0.0))
+    reference = stage.prepare(eeg, lambda share: progress(0.0))
     tracks: dict[str, np.ndarray] = {}
-    for start_s, stop_s in source.spans(chunk_s):
-        rows = stage.score(source.chunk(start_s, stop_s, stage.margin_s), reference)
-        store_rows(tracks, source.seconds, start_s, rows)
-        progress(stop_s / source.seconds)
+    for start_s, stop_s in eeg.spans(chunk_s):
+        rows = stage.score(Chunk(eeg, start_s, stop_s, stage.margin_s), reference)
+        store_rows(tracks, eeg.seconds, start_s, rows)
+        progress(stop_s / eeg.seconds)
     return tracks

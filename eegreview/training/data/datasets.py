@@ -12,7 +12,7 @@ from eegreview.errors import EegReviewError, FileError
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import find_recordings, open_recording
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.training.data.labels import FILES, NOTES, Labels, find_labels, without_seizures
 from eegreview.training.data.subjects import LOCAL, local_subjects, patient_key, public_subject
 
@@ -61,7 +61,7 @@ def read_dataset(path: Path, progress: Progress = no_progress) -> Dataset:
         if (labels := one.labels) is not None and labels.known != ():
             name = one.path.relative_to(root).as_posix()
             owner = public_subject(one.path) or (LOCAL, local[one.path])
-            opener = partial(open_source, one.path, labels.setup)
+            opener = partial(open_input, one.path, labels.setup)
             dataset.examples.append(
                 Example(name, *owner, labels.seizures, one.duration_s, opener, labels.known)
             )
@@ -96,6 +96,6 @@ def _settle_unlabelled(found: list[_Found], dataset: Dataset) -> None:
 
 
 @contextmanager
-def open_source(path: Path, setup: ChannelSetup) -> Iterator[Source]:
+def open_input(path: Path, setup: ChannelSetup) -> Iterator[AnalysisInput]:
     with open_recording(path) as recording:
-        yield Source(recording, setup)
+        yield AnalysisInput(recording, setup)

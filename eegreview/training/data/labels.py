@@ -106,9 +106,9 @@ def _from_review(state: ReviewState, decided: Sequence[Event], stated: _Stated) 
     own = _state(REVIEW, accepted, [])
     refused = _spans(event for event in decided if event.status is Status.REJECTED or event.proposed)
     judged = [*own.seizures, *refused]
-    standing = [span for span in stated.seizures if not _overlap([span], judged)]
+    progress_lines = [span for span in stated.seizures if not _overlap([span], judged)]
     doubtful = [*own.doubtful, *_without([*stated.doubtful, *_spans(state.unreviewed or ())], judged)]
-    merged = _Stated(REVIEW, [*own.seizures, *standing], doubtful, own.notices)
+    merged = _Stated(REVIEW, [*own.seizures, *progress_lines], doubtful, own.notices)
     return _labels(state.recording, merged, [*state.seen, *refused], state.setup)
 
 

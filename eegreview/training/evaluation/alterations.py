@@ -15,7 +15,7 @@ from eegreview.detectors.contract import Example
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import Channel, Kind
 from eegreview.signals.derivation import ELECTRODES, Wiring
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.timeline.spans import Span, runs
 
 _HUM_UV = 100
@@ -42,34 +42,34 @@ class Clip:
         def spans(mask: np.ndarray) -> tuple[Span, ...]:
             return tuple((float(start), float(stop)) for start, stop in zip(*runs(mask), strict=True))
 
-        source = Source(ArrayRecording(self.signal_uv, self.channels))
+        eeg = AnalysisInput(ArrayRecording(self.signal_uv, self.channels))
         return replace(
             like,
             seizures=spans(self.labels == 1),
             known=spans(~np.isnan(self.labels)),
             duration_s=len(self.labels),
-            open=lambda: nullcontext(source),
+            open=lambda: nullcontext(eeg),
         )
 
 
 def read_clip(example: Example, longest_s: int) -> Clip | None:
     """The scalp channels of a short example, or of a long one's stretch around its first seizure."""
-    with example.open() as source:
+    with example.open() as eeg:
         indices = [
             index
-            for index, channel in enumerate(source.channels)
+            for index, channel in enumerate(eeg.channels)
             if channel.kind is Kind.EEG
             and channel.electrode
-            and channel.rate_hz == source.rate_hz
-            and index not in source.setup.bad
+            and channel.rate_hz == eeg.rate_hz
+            and index not in eeg.setup.bad
         ]
         labels = example.labels(int(example.duration_s))
         if not (indices and len(labels)):
             return None
         start_s = int(np.clip(np.argmax(labels == 1) - longest_s // 3, 0, max(0, len(labels) - longest_s)))
         labels = labels[start_s : start_s + longest_s]
-        signal_uv = np.array(source.recording.read(indices, start_s, start_s + len(labels)))
-        return Clip(tuple(source.channels[index] for index in indices), np.nan_to_num(signal_uv), labels)
+        signal_uv = np.array(eeg.recording.read(indices, start_s, start_s + len(labels)))
+        return Clip(tuple(eeg.channels[index] for index in indices), np.nan_to_num(signal_uv), labels)
 
 
 def join(clips: Sequence[Clip]) -> Clip:
@@ -123,9 +123,9 @@ def _with_eight_electrodes(clip: Clip, rng: Generator) -> Clip:
     """Fp, T, C and O of each side, with P3 and P4 where there is no O1 or O2."""
     wiring = Wiring(clip.channels)
     channels, rows = [], []
-    for front, *middles, back, spare in (("Fp1", "T7", "C3", "O1", "P3"), ("Fp2", "T8", "C4", "O2", "P4")):
+    for front, *middles, back, fallback in (("Fp1", "T7", "C3", "O1", "P3"), ("Fp2", "T8", "C4", "O2", "P4")):
         for middle in middles:
-            for plus, minus in pairwise((front, middle, back if back in wiring.electrodes else spare)):
+            for plus, minus in pairwise((front, middle, back if back in wiring.electrodes else fallback)):
                 if found := wiring.between(plus, minus):
                     channels.append(Channel(found.label, clip.rate_hz, electrode=plus, reference=minus))
                     rows.append(sum(weight * clip.signal_uv[index] for index, weight in found.terms))

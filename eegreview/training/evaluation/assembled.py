@@ -14,7 +14,7 @@ import numpy as np
 
 from eegreview.detectors.contract import Example
 from eegreview.recording.model import Recording, sample_range
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.timeline.spans import Span
 
 _GAP_S = 120
@@ -26,8 +26,8 @@ def assemble(examples: Sequence[Example]) -> list[Example]:
     """One recording a seizure clip, or one in all for a subject without any. Channels must be alike."""
     groups: dict[object, list[Example]] = defaultdict(list)
     for example in examples:
-        with example.open() as source:
-            groups[example.dataset, example.subject, source.channels, source.setup.bad].append(example)
+        with example.open() as eeg:
+            groups[example.dataset, example.subject, eeg.channels, eeg.setup.bad].append(example)
     assembled = []
     for group in groups.values():
         calm = [example for example in group if not example.seizures][:_MOST_CLIPS]
@@ -60,10 +60,10 @@ def _shifted(spans: Sequence[Sequence[Span]], offsets_s: Sequence[int]) -> tuple
 
 
 @contextmanager
-def _open(parts: Sequence[Example], offsets_s: Sequence[int]) -> Iterator[Source]:
+def _open(parts: Sequence[Example], offsets_s: Sequence[int]) -> Iterator[AnalysisInput]:
     with ExitStack() as stack:
         sources = [stack.enter_context(part.open()) for part in parts]
-        yield Source(_Joined([source.recording for source in sources], offsets_s), sources[-1].setup)
+        yield AnalysisInput(_Joined([eeg.recording for eeg in sources], offsets_s), sources[-1].setup)
 
 
 class _Joined(Recording):

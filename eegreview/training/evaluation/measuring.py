@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from eegreview.detectors.api import score_source
+from eegreview.detectors.api import score_input
 from eegreview.detectors.contract import Example, FitOptions, Scores
-from eegreview.detectors.gating import verdict
+from eegreview.detectors.gating import gated
 from eegreview.detectors.registry import Model, find_model
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import AnalysisError, EegReviewError, ModelError, RecordingError
@@ -21,7 +21,7 @@ from eegreview.training.data.provenance import familiar_subjects
 from eegreview.training.data.splits import Split
 from eegreview.training.evaluation.assembled import assemble
 from eegreview.training.evaluation.held_out import model_folder, read_scores, save_scores
-from eegreview.training.evaluation.metrics import Outcome
+from eegreview.training.evaluation.metrics import ScoredExample
 from eegreview.training.fitting import train_model
 
 Watch = Callable[[str], AbstractContextManager[Progress]]
@@ -44,22 +44,22 @@ class Judging:
 
 @dataclass
 class Results:
-    outcomes: list[Outcome] = field(default_factory=list)
+    outcomes: list[ScoredExample] = field(default_factory=list)
     """On subjects that the model never saw."""
-    familiar: list[Outcome] = field(default_factory=list)
+    familiar: list[ScoredExample] = field(default_factory=list)
     """On subjects that it was trained on, or may have been."""
     refused: dict[str, str] = field(default_factory=dict)
     """Why the detector could not run, by recording. These count as having no marks."""
     thresholds: list[float] = field(default_factory=list)
 
 
-def judge(example: Example, scores: Scores, judging: Judging | None = None) -> Outcome:
+def judge(example: Example, scores: Scores, judging: Judging | None = None) -> ScoredExample:
     """The probability and the candidates as the window shows them with its default settings."""
     judging = judging or Judging()
     threshold = scores.threshold if judging.threshold is None else judging.threshold
     thresholds = Thresholds(probability=threshold, ecod_gate=judging.ecod_gate)
     marks = [(event.onset_s, event.stop_s) for event in find_candidates(scores, thresholds)]
-    return Outcome(example, np.asarray(verdict(scores, thresholds).probability, np.float32), marks)
+    return ScoredExample(example, np.asarray(gated(scores, thresholds).probability, np.float32), marks)
 
 
 def cross_validate(
@@ -111,7 +111,7 @@ def _score(
     judging: Judging,
     results: Results,
     progress: Progress,
-) -> list[Outcome]:
+) -> list[ScoredExample]:
     results.thresholds.append(model.card.threshold if judging.threshold is None else judging.threshold)
     examples = assemble(examples) if judging.assembled else examples
     detector = cache(model.load)
@@ -120,13 +120,13 @@ def _score(
         progress(done / len(examples))
         try:
             if (scores := read_scores(folder, example)) is None:
-                with example.open() as source:
-                    scores = score_source(model, detector(), source)
+                with example.open() as eeg:
+                    scores = score_input(model, detector(), eeg)
                 save_scores(folder, example, scores)
             outcomes.append(judge(example, replace(scores, threshold=model.card.threshold), judging))
         except (AnalysisError, RecordingError) as error:
             results.refused[example.name] = error.cause
             unknown = np.full(max(1, math.ceil(example.duration_s)), np.nan, np.float32)
-            outcomes.append(Outcome(example, unknown, ()))
+            outcomes.append(ScoredExample(example, unknown, ()))
     progress(1.0)
     return outcomes

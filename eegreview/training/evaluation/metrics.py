@@ -21,7 +21,7 @@ _DAY_S = 86_400
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ScoredExample:
     """What a detector made of one example."""
 
     example: Example
@@ -97,7 +97,7 @@ def average_precision(labels: np.ndarray, probability: np.ndarray) -> float | No
     return float(np.diff(curve[1]) @ (true / (true + false)))
 
 
-def pooled(outcomes: Sequence[Outcome]) -> tuple[np.ndarray, np.ndarray]:
+def pooled(outcomes: Sequence[ScoredExample]) -> tuple[np.ndarray, np.ndarray]:
     """Labels and probabilities of all seconds."""
     return (
         np.concatenate([outcome.labels for outcome in outcomes]),
@@ -105,7 +105,7 @@ def pooled(outcomes: Sequence[Outcome]) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def figures(outcomes: Sequence[Outcome]) -> Figures:
+def figures(outcomes: Sequence[ScoredExample]) -> Figures:
     """The figures of some recordings taken together."""
     total = {name: sum(outcome.counts[name] for outcome in outcomes) for name in outcomes[0].counts}
     event, sample = (_scores(total, name) for name in ("event", "sample"))
@@ -159,20 +159,22 @@ def _ratio(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
-def grouped(outcomes: Iterable[Outcome], key: Callable[[Example], str]) -> dict[str, list[Outcome]]:
+def grouped(
+    outcomes: Iterable[ScoredExample], key: Callable[[Example], str]
+) -> dict[str, list[ScoredExample]]:
     groups = defaultdict(list)
     for outcome in outcomes:
         groups[key(outcome.example)].append(outcome)
     return dict(sorted(groups.items()))
 
 
-def summarise(outcomes: Sequence[Outcome]) -> Figures:
+def summarise(outcomes: Sequence[ScoredExample]) -> Figures:
     """Figures for ``all``, for each of ``datasets``, and for ``subjects`` within each dataset.
 
     ``subject_mean`` averages the subjects' figures where they are defined, as SzCORE and the papers do.
     """
 
-    def by_subject(group: Sequence[Outcome]) -> dict[str, Figures]:
+    def by_subject(group: Sequence[ScoredExample]) -> dict[str, Figures]:
         return {name: figures(own) for name, own in grouped(group, lambda example: example.subject).items()}
 
     datasets = grouped(outcomes, lambda example: example.dataset)

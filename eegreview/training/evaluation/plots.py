@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from eegreview.atomic import atomic_path
-from eegreview.training.evaluation.metrics import Outcome, auc, figures, grouped, pooled, roc_curve
+from eegreview.training.evaluation.metrics import ScoredExample, auc, figures, grouped, pooled, roc_curve
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _CURVE_POINTS = 2000
 _MOST_NAMED = 80
 
 
-def save_plots(outcomes: Sequence[Outcome], title: str, folder: Path) -> None:
+def save_plots(outcomes: Sequence[ScoredExample], title: str, folder: Path) -> None:
     """Write ``roc.png``, ``thresholds.png`` and ``subjects.png``."""
     datasets = grouped(outcomes, lambda example: example.dataset)
     groups = list(zip(map(_plain, datasets), datasets.values(), cycle(_COLOURS)))
@@ -32,7 +32,7 @@ def save_plots(outcomes: Sequence[Outcome], title: str, folder: Path) -> None:
             figure.savefig(temporary, format="png")
 
 
-Groups = Sequence[tuple[str, list[Outcome], str]]
+Groups = Sequence[tuple[str, list[ScoredExample], str]]
 
 
 def _roc(figure: Figure, groups: Groups) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.contract import Example, FitOptions, Scores
 from eegreview.detectors.few_shot.model import blend
-from eegreview.detectors.few_shot.options import Options
+from eegreview.detectors.few_shot.options import FewShotOptions
 from eegreview.errors import EegReviewError
 from eegreview.training.evaluation.measuring import judge
-from eegreview.training.evaluation.metrics import Figures, Outcome, figures
+from eegreview.training.evaluation.metrics import Figures, ScoredExample, figures
 from eegreview.training.patient.trials import Trial, plan_trials, run_trials
 
 _COLUMNS = {"auc": "AUC", "seizures_found": "found", "background_marked": "marked"}
@@ -32,7 +32,7 @@ def evaluate(
     examples: Sequence[Example], options: FitOptions, beside: Mapping[str, Scores] | None = None
 ) -> Figures:
     """``beside`` holds, by an example's name, the scores of a consensus trained without its subject."""
-    weight = parse_options(Options(), options.settings).blend
+    weight = parse_options(FewShotOptions(), options.settings).blend
     patients: dict[Patient, list[Example]] = defaultdict(list)
     for example in examples:
         patients[example.dataset, example.subject].append(example)
@@ -79,7 +79,7 @@ def summarise_trials(
 
 
 def _measure(trial: Trial, beside: Mapping[str, Scores] | None, weight: float) -> Figures:
-    outcomes: dict[str, list[Outcome]] = defaultdict(list)
+    outcomes: dict[str, list[ScoredExample]] = defaultdict(list)
     for example, own in trial.probability.items():
         outcomes["few-shot"].append(judge(example, Scores("few-shot", own, trial.threshold)))
         if beside:
@@ -91,11 +91,11 @@ def _measure(trial: Trial, beside: Mapping[str, Scores] | None, weight: float) -
             )
             outcomes["consensus"].append(untaught)
             outcomes["blend"].append(taught)
-            outcomes["queue"].append(Outcome(example, mixed, [*untaught.marks, *taught.marks]))
+            outcomes["queue"].append(ScoredExample(example, mixed, [*untaught.marks, *taught.marks]))
     return {name: _figures(own, ranked=name != "queue") for name, own in outcomes.items()}
 
 
-def _figures(outcomes: Sequence[Outcome], ranked: bool) -> Figures:
+def _figures(outcomes: Sequence[ScoredExample], ranked: bool) -> Figures:
     """The queue holds the candidates of consensus and of the blend, and has no probability of its own."""
     found = figures(outcomes)
     specificity = found["sample"]["specificity"]

@@ -1,4 +1,4 @@
-"""What a review teaches: its accepted seizures, its rejected candidates, and background away from both."""
+"""A review as training data: its accepted seizures, rejected candidates, and background away from both."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.review.state import ReviewState
 from eegreview.review.vocabulary import is_seizure
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.timeline.spans import Span, runs, second_mask, union
 
 _DISTANCES_S = (30, 10, 2)
@@ -24,7 +24,7 @@ _PLENTY_S = 120
 
 
 @dataclass(frozen=True)
-class Teaching:
+class ReviewExamples:
     seizures: Sequence[Span]
     rejected: Sequence[Span]
     """Also candidates that were accepted under another label, such as an artifact."""
@@ -58,7 +58,7 @@ class Teaching:
         return examples
 
 
-def teaching_of(state: ReviewState) -> Teaching:
+def examples_of(state: ReviewState) -> ReviewExamples:
     seconds = second_count(state.recording.duration_s)
     accepted = [event for event in state.events if event.status is Status.ACCEPTED]
     seizures = union(_spans([event for event in accepted if is_seizure(event.label)]))
@@ -74,12 +74,12 @@ def teaching_of(state: ReviewState) -> Teaching:
         background = held & ~near & ~rejected
         if background.sum() >= _PLENTY_S:
             break
-    return Teaching(seizures, _as_spans(rejected), _as_spans(background))
+    return ReviewExamples(seizures, _as_spans(rejected), _as_spans(background))
 
 
 def review_examples(state: ReviewState) -> list[Example]:
     """The examples from which the window would learn this patient."""
-    return teaching_of(state).examples(state.recording.path, state.setup, state.recording.duration_s)
+    return examples_of(state).examples(state.recording.path, state.setup, state.recording.duration_s)
 
 
 def _spans(events: Sequence[Event]) -> list[Span]:
@@ -96,6 +96,6 @@ def _length_s(spans: Sequence[Span]) -> float:
 
 
 @contextmanager
-def _open(path: Path, setup: ChannelSetup) -> Iterator[Source]:
+def _open(path: Path, setup: ChannelSetup) -> Iterator[AnalysisInput]:
     with open_recording(path) as recording:
-        yield Source(recording, setup)
+        yield AnalysisInput(recording, setup)

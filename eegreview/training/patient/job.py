@@ -14,7 +14,7 @@ from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.timeline.spans import Span
 from eegreview.training.fitting import check_replaceable, train_model
-from eegreview.training.patient.from_review import Teaching
+from eegreview.training.patient.from_review import ReviewExamples
 
 
 def learn_patient(
@@ -30,7 +30,9 @@ def learn_patient(
     with open_recording(path) as recording:
         name = hashlib.sha256(ascii([path, origin(recording)]).encode()).hexdigest()[:24]
         setup = ChannelSetup(frozenset(bad), dict(assigned))
-        examples = Teaching(seizures, rejected, background).examples(Path(path), setup, recording.duration_s)
+        examples = ReviewExamples(seizures, rejected, background).examples(
+            Path(path), setup, recording.duration_s
+        )
     folder = data_dir() / "patients" / name / "model"
     for abandoned in folder.parent.glob(".*.part"):  # a cancelled job is killed where it stands
         shutil.rmtree(abandoned, ignore_errors=True)

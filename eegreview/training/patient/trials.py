@@ -17,6 +17,7 @@ from eegreview.detectors.few_shot.sources import least_margin_s
 from eegreview.detectors.few_shot.waveforms import WaveformStage
 from eegreview.errors import AnalysisError
 from eegreview.recording.model import second_count
+from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.stage import Arrays, store_rows
 from eegreview.timeline.spans import runs
 
@@ -96,23 +97,23 @@ def run_trials(plans: Sequence[Plan], options: FitOptions) -> list[Trial]:
 
 
 def _score(example: Example, models: Sequence[FewShot]) -> dict[FewShot, np.ndarray]:
-    with example.open() as source:
-        found = {model: np.full(source.seconds, np.nan, np.float32) for model in models}
+    with example.open() as eeg:
+        found = {model: np.full(eeg.seconds, np.nan, np.float32) for model in models}
         tracks: dict[FewShot, dict[str, np.ndarray]] = {}
         for model in models:
             try:
-                model.check(source)
+                model.check(eeg)
             except AnalysisError:
                 continue
             tracks[model] = {}
-        for span in source.spans():
-            chunk = source.chunk(*span, max(WaveformStage.margin_s, least_margin_s(source, *span)))
+        for span in eeg.spans():
+            chunk = Chunk(eeg, *span, max(WaveformStage.margin_s, least_margin_s(eeg, *span)))
             rows: dict[str, Arrays] = {}
             for model, own in tracks.items():
                 for stage in model.stages:
                     if stage.key not in rows:
                         rows[stage.key] = stage.score(chunk, {})
-                    store_rows(own, source.seconds, span[0], rows[stage.key])
+                    store_rows(own, eeg.seconds, span[0], rows[stage.key])
     return found | {model: model.combine(own)["probability"] for model, own in tracks.items() if own}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
 from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.simulation.course import LABELS, simulate
 from tests.training.builders import example
 
@@ -28,13 +28,13 @@ def recording_of(samples_uv, rate_hz=200, names=ELECTRODES, segments=None):
     return ArrayRecording(samples_uv, [make_channel(name, rate_hz) for name in names], segments)
 
 
-def source_of(*arguments, **keywords):
-    return Source(recording_of(*arguments, **keywords))
+def input_of(*arguments, **keywords):
+    return AnalysisInput(recording_of(*arguments, **keywords))
 
 
 def bipolar_source(samples_uv):
     rows = [samples_uv[ELECTRODES.index(a)] - samples_uv[ELECTRODES.index(b)] for a, b in LONGITUDINAL]
-    return source_of(rows, names=["-".join(pair) for pair in LONGITUDINAL])
+    return input_of(rows, names=["-".join(pair) for pair in LONGITUDINAL])
 
 
 def examples(seeds, seconds=60):

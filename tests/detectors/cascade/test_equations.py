@@ -14,8 +14,9 @@ from eegreview.detectors.cascade.potato import VIEWS, Potato
 from eegreview.detectors.common import riemann
 from eegreview.detectors.tangent_space.features import MARGIN_S, TangentMap, read_covariances
 from eegreview.signals.derivation import ELECTRODES
+from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.stage import run_stage
-from tests.detectors.cascade.signals import everything, random_covariances, simulated, source_of
+from tests.detectors.cascade.signals import everything, input_of, random_covariances, simulated
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", DeprecationWarning)  # newer releases have moved these modules
@@ -74,12 +75,12 @@ def test_outlier_scores_are_pyods_but_for_an_offset(name, reference):
 
 
 @pytest.fixture(scope="module")
-def source():
-    return source_of(simulated(120)[0])
+def eeg():
+    return input_of(simulated(120)[0])
 
 
-def test_the_anomaly_track_is_equations_1_to_8(source):
-    signal = source.chunk(0, 120, 5).band(*screening.BAND_HZ, screening.RATE_HZ, 5).astype(float)
+def test_the_anomaly_track_is_equations_1_to_8(eeg):
+    signal = Chunk(eeg, 0, 120, 5).band(*screening.BAND_HZ, screening.RATE_HZ, 5).astype(float)
     epochs = np.split(signal, 26, axis=1)[1:]
 
     def mapped(windows):
@@ -90,15 +91,15 @@ def test_the_anomaly_track_is_equations_1_to_8(source):
     vectors = np.hstack([mapped(epochs[:24]), *temporal])
     assert vectors.shape == (24, 171 + 18 * 3)
     expected = zscore(OCSVM().fit(vectors).decision_scores_)
-    found = run_stage(screening.ScreeningStage(), source)["screening_anomaly"]
+    found = run_stage(screening.ScreeningStage(), eeg)["screening_anomaly"]
     np.testing.assert_allclose(found, np.repeat(expected, 5), atol=0.01)
 
 
-def test_the_amplitude_tracks_are_equations_10_and_12(source, monkeypatch):
+def test_the_amplitude_tracks_are_equations_10_and_12(eeg, monkeypatch):
     monkeypatch.setattr(screening, "SHORTEST_REFERENCE_S", 60)
-    tracks, chunk = run_stage(screening.ScreeningStage(), source), source.chunk(0, 120)
+    tracks, chunk = run_stage(screening.ScreeningStage(), eeg), Chunk(eeg, 0, 120)
     pairs = "Fp1-Fp2 F7-F8 T7-T8 P7-P8 F3-F4 C3-C4 P3-P4 Fz-Cz Cz-Pz O1-O2"
-    rows = [source.wiring.between(*pair.split("-")) for pair in pairs.split()]
+    rows = [eeg.wiring.between(*pair.split("-")) for pair in pairs.split()]
     bilateral = np.abs(chunk.band(4, 80, 180, rows=rows)).reshape(10, 24, -1).mean(axis=(0, 2))
     amplitude = np.abs(chunk.band(4, 80, 180)).reshape(18, 120, -1).mean(axis=(0, 2))
     np.testing.assert_allclose(
@@ -107,8 +108,8 @@ def test_the_amplitude_tracks_are_equations_10_and_12(source, monkeypatch):
     np.testing.assert_allclose(tracks["screening_amplitude"], amplitude / np.median(amplitude), rtol=0.005)
 
 
-def test_the_share_is_equation_13_at_the_window_that_shows_it_best(source):
-    contact, electrode = ContactRows(source), ELECTRODES.index("C3")
+def test_the_share_is_equation_13_at_the_window_that_shows_it_best(eeg):
+    contact, electrode = ContactRows(eeg), ELECTRODES.index("C3")
     hops_uv = np.ones((len(contact.rows), 150))
     hops_uv[contact.neighbours[electrode], 72:77] = 12
     share, whose = contact.largest_share(hops_uv, np.ones((len(contact.rows), 15), bool))
@@ -126,8 +127,8 @@ def test_a_potato_is_equations_17_to_20():
     assert scores == pytest.approx((found - np.mean(spread)) / np.std(spread), abs=0.05)
 
 
-def test_the_seizure_feature_is_algorithm_2(source):
-    chunk = source.chunk(10, 40, features.MARGIN_S)
+def test_the_seizure_feature_is_algorithm_2(eeg):
+    chunk = Chunk(eeg, 10, 40, features.MARGIN_S)
     windows, apart = features.read_windows(chunk), features.read_windows(chunk, overlapping=False)
     matrices = apart.views["seizure"].matrices.astype(float)
     first = chunk.band(1, 60, VIEWS["seizure"].band.rate_hz)[:, :70]
@@ -147,11 +148,11 @@ def test_the_papers_layout_is_eight_features_at_21_hops_about_each_hop():
     assert inputs[0].tolist() == list(range(18, 39)) * 8
 
 
-def test_tangent_space_features_are_shrunk_covariances_mapped_at_their_mean(source):
-    signal = source.chunk(0, 120).band(2, 40, 100, order=5)
+def test_tangent_space_features_are_shrunk_covariances_mapped_at_their_mean(eeg):
+    signal = Chunk(eeg, 0, 120).band(2, 40, 100, order=5)
     matrices = np.array(
         [shrunk_covariance(np.cov(signal[:, at : at + 600]), 0.1) for at in range(0, 9000, 300)]
     )
-    windows, tangent = read_covariances(source.chunk(3, 90, MARGIN_S)), TangentMap(0.1)
+    windows, tangent = read_covariances(Chunk(eeg, 3, 90, MARGIN_S)), TangentMap(0.1)
     expected = TangentSpace().fit_transform(matrices)
     np.testing.assert_allclose(tangent.vectors(windows, tangent.mean(windows)), expected, atol=0.01)

@@ -6,22 +6,23 @@ from functools import cache
 import numpy as np
 import pytest
 
-from eegreview.detectors.api import score_source
+from eegreview.detectors.api import score_input
 from eegreview.detectors.cascade import screening
 from eegreview.detectors.cascade.artifacts import label_artifacts
 from eegreview.detectors.contract import FitOptions, Scores
-from eegreview.detectors.gating import ALL_ELECTRODES, verdict
+from eegreview.detectors.gating import ALL_ELECTRODES, gated
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import AnalysisError, EegReviewError
 from eegreview.recording.opening import open_recording
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import run_stage
 from eegreview.training.evaluation.metrics import auc
 from eegreview.training.fitting import train_model
-from tests.detectors.cascade.signals import bipolar_source, examples, recording_of, simulated, source_of
+from tests.detectors.cascade.signals import bipolar_source, examples, input_of, recording_of, simulated
 from tests.training.builders import example
 
 both = pytest.mark.parametrize("name", ["cascade", "tangent-space"])
@@ -33,22 +34,22 @@ def loaded(name):
     return model, model.load()
 
 
-def score(name, source, chunk_s=600):
-    return score_source(*loaded(name), source, chunk_s)
+def score(name, eeg, chunk_s=600):
+    return score_input(*loaded(name), eeg, chunk_s)
 
 
-def screen(source, method="ocsvm"):
-    tracks = run_stage(screening.ScreeningStage(method), source)
-    return verdict(Scores("other", np.zeros(source.seconds), 0.5, tracks), Thresholds())
+def screen(eeg, method="ocsvm"):
+    tracks = run_stage(screening.ScreeningStage(method), eeg)
+    return gated(Scores("other", np.zeros(eeg.seconds), 0.5, tracks), Thresholds())
 
 
 def test_a_long_recording_is_gated_and_gives_its_two_seizures():
     samples_uv, seizures = simulated(900)
-    scores = score("cascade", source_of(samples_uv))
+    scores = score("cascade", input_of(samples_uv))
     assert (scores.gate, scores.notices) == ("cascade", ())
     found = find_candidates(scores, default_thresholds(scores))
     assert len(found) == 2
-    artifact = verdict(scores, Thresholds()).artifact
+    artifact = gated(scores, Thresholds()).artifact
     for event, (start_s, stop_s) in zip(found, seizures, strict=True):
         assert start_s - 10 < event.onset_s < event.stop_s < stop_s + 10
         assert (artifact[int(start_s) : int(stop_s)] > 0).mean() < 0.1
@@ -56,7 +57,7 @@ def test_a_long_recording_is_gated_and_gives_its_two_seizures():
 
 def test_a_clip_that_is_all_seizure_is_found_without_the_gate():
     samples_uv, (_, (start_s, stop_s)) = simulated(900)
-    scores = score("cascade", source_of(samples_uv[:, int(start_s + 2) * 200 : int(stop_s - 2) * 200]))
+    scores = score("cascade", input_of(samples_uv[:, int(start_s + 2) * 200 : int(stop_s - 2) * 200]))
     assert scores.gate == ""
     assert "veto nothing" in scores.notices[0]
     assert find_candidates(scores, default_thresholds(scores))
@@ -65,8 +66,8 @@ def test_a_clip_that_is_all_seizure_is_found_without_the_gate():
 @both
 def test_chunk_size_changes_nothing(name, monkeypatch):
     monkeypatch.setattr(screening, "SHORTEST_REFERENCE_S", 60)
-    source = source_of(simulated(120)[0], segments=[(0, 47.3), (52.6, 120)])
-    whole, cut = score(name, source), score(name, source, chunk_s=23)
+    eeg = input_of(simulated(120)[0], segments=[(0, 47.3), (52.6, 120)])
+    whole, cut = score(name, eeg), score(name, eeg, chunk_s=23)
     np.testing.assert_allclose(cut.probability, whole.probability, atol=0.005)
     for track, values in whole.tracks.items():
         np.testing.assert_allclose(cut.tracks[track], values, atol=0.02)
@@ -75,9 +76,9 @@ def test_chunk_size_changes_nothing(name, monkeypatch):
 @both
 def test_gaps_and_dead_stretches_are_not_analysed_and_leave_the_rest_alone(name):
     samples_uv = simulated(120)[0]
-    whole = score(name, source_of(samples_uv)).probability
+    whole = score(name, input_of(samples_uv)).probability
     samples_uv[:, 100 * 200 :] = 0
-    found = score(name, source_of(samples_uv, segments=[(0, 60), (70, 120)])).probability
+    found = score(name, input_of(samples_uv, segments=[(0, 60), (70, 120)])).probability
     assert np.flatnonzero(np.isnan(found[:97])).tolist() == list(range(60, 70))
     assert np.isnan(found[100:]).all()
     np.testing.assert_allclose(found[:45], whole[:45], atol=0.01)
@@ -86,11 +87,11 @@ def test_gaps_and_dead_stretches_are_not_analysed_and_leave_the_rest_alone(name)
 @both
 @pytest.mark.parametrize("dead", [0.0, np.nan])
 def test_a_dead_channel_counts_as_a_missing_one(name, dead):
-    source = bipolar_source(simulated(60)[0])
-    rows = [source.recording.read_channel(index, 0, 60) for index in range(18)]
-    missing = score(name, source_of(rows[:-1], names=source.labels[:-1]))
+    eeg = bipolar_source(simulated(60)[0])
+    rows = [eeg.recording.read_channel(index, 0, 60) for index in range(18)]
+    missing = score(name, input_of(rows[:-1], names=eeg.labels[:-1]))
     rows[-1][:] = dead
-    flat = score(name, source_of(rows, names=source.labels))
+    flat = score(name, input_of(rows, names=eeg.labels))
     assert "17 of its 18" in missing.notices[-1]
     assert np.isfinite(flat.probability).all()
     np.testing.assert_allclose(flat.probability, missing.probability, atol=0.01)
@@ -99,7 +100,7 @@ def test_a_dead_channel_counts_as_a_missing_one(name, dead):
 @both
 def test_referential_and_bipolar_files_agree(name):
     samples_uv = simulated(60)[0]
-    first, second = (score(name, make(samples_uv)).probability for make in (source_of, bipolar_source))
+    first, second = (score(name, make(samples_uv)).probability for make in (input_of, bipolar_source))
     np.testing.assert_allclose(first, second, atol=0.03)  # the hum found, and so the notch, can differ
 
 
@@ -107,7 +108,7 @@ def test_referential_and_bipolar_files_agree(name):
 @pytest.mark.parametrize("rate_hz", [100, 512])
 def test_any_rate_from_100_hz_works(name, rate_hz):
     samples_uv, seizures = simulated(90, rate_hz)
-    scores = score(name, source_of(samples_uv, rate_hz))
+    scores = score(name, input_of(samples_uv, rate_hz))
     assert auc(example(seizures=seizures).labels(90), scores.probability) > 0.8
     assert any("muscle" in notice for notice in scores.notices) == (name == "cascade" and rate_hz == 100)
 
@@ -116,11 +117,11 @@ def test_any_rate_from_100_hz_works(name, rate_hz):
 def test_a_rate_too_low_is_refused_and_one_second_of_two_electrodes_is_not(name):
     samples_uv = simulated(60)[0]
     with pytest.raises(AnalysisError, match="samples a second, not 50"):
-        score(name, source_of(samples_uv[:, ::4], 50))
-    assert np.isfinite(score(name, source_of(samples_uv[:2, :200], names=("C3", "P3"))).probability).all()
+        score(name, input_of(samples_uv[:, ::4], 50))
+    assert np.isfinite(score(name, input_of(samples_uv[:2, :200], names=("C3", "P3"))).probability).all()
 
 
-@pytest.mark.parametrize("make", [source_of, bipolar_source])
+@pytest.mark.parametrize("make", [input_of, bipolar_source])
 def test_each_loose_electrode_is_named_and_a_blink_names_none(make):
     samples_uv, rng = simulated(120)[0], np.random.default_rng(0)
     for place in range(19):
@@ -135,8 +136,8 @@ def test_each_loose_electrode_is_named_and_a_blink_names_none(make):
 def test_no_signal_is_lost_contact_and_no_eeg_is_unknown():
     samples_uv = simulated(60)[0]
     samples_uv[:, 20 * 200 : 30 * 200] = 7
-    assert (screen(source_of(samples_uv)).artifact[20:30] == ALL_ELECTRODES).all()
-    found = screen(source_of(samples_uv[:1], names=["ECG"]))
+    assert (screen(input_of(samples_uv)).artifact[20:30] == ALL_ELECTRODES).all()
+    found = screen(input_of(samples_uv[:1], names=["ECG"]))
     assert np.isnan(found.anomaly).all()
     assert not found.artifact.any()
 
@@ -146,7 +147,7 @@ def test_no_signal_is_lost_contact_and_no_eeg_is_unknown():
 )
 def test_a_real_loose_electrode_is_named(shared, clip, electrode):
     (path,) = (shared / "corpus" / "siena").glob(f"*/eeg/sub-{clip}_eeg.edf")
-    channel = screen(Source(open_recording(path))).artifact_channel
+    channel = screen(AnalysisInput(open_recording(path))).artifact_channel
     assert (channel == ELECTRODES.index(electrode)).mean() > 0.3
 
 
@@ -162,7 +163,7 @@ def test_the_rules_pick_planted_eye_movements_and_chewing():
     plant(15, 100 * np.hanning(200), F7=1, F8=-1)
     plant(25, -150 * np.hanning(200), Fp1=1, Fp2=1)
     plant(40, rng.normal(0, 60, 2000) * np.tile(np.r_[np.hanning(60), np.zeros(100)], 13)[:2000], T7=1, T8=1)
-    found = label_artifacts(source_of(list(rows.values())).chunk(0, 60, 3))
+    found = label_artifacts(Chunk(input_of(list(rows.values())), 0, 60, 3))
     for name, (start_s, stop_s) in {
         "blink": (5, 6),
         "left_right": (14, 17),
@@ -183,8 +184,8 @@ def test_the_rules_pick_planted_eye_movements_and_chewing():
 def test_a_new_model_learns_seizures_of_a_subject_that_it_never_saw(name, settings, tmp_path):
     *training, unseen = examples(range(4))
     model = train_model(name, training, tmp_path / "model", FitOptions(settings=settings))
-    with unseen.open() as source:
-        assert auc(unseen.labels(60), score_source(model, model.load(), source).probability) > 0.75
+    with unseen.open() as eeg:
+        assert auc(unseen.labels(60), score_input(model, model.load(), eeg).probability) > 0.75
 
 
 @both

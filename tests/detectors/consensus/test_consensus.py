@@ -10,7 +10,7 @@ from eegreview.detectors.engine import analyse
 from eegreview.detectors.gating import SCREENING_TRACKS
 from eegreview.detectors.registry import find_model, shipped_folder
 from eegreview.recording.memory import ArrayRecording
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from tests.training.builders import noise
 
 
@@ -42,7 +42,7 @@ def test_it_weighs_both_members_and_the_partner_cannot_make_a_seizure_alone():
 
 def test_it_goes_on_where_a_member_cannot():
     recording = ArrayRecording(*noise(20, 64))
-    scores = analyse(Source(recording), [find_model("consensus")])["consensus"]
+    scores = analyse(AnalysisInput(recording), [find_model("consensus")])["consensus"]
     assert "goes by rhythm alone" in scores.notices[-1]
     np.testing.assert_array_equal(scores.probability, eegreview.detect(recording, "rhythm").probability)
 

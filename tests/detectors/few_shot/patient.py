@@ -11,7 +11,7 @@ from eegreview.detectors.contract import Example
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import Channel
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 
 VERSION_1 = Path(__file__).parent / "data" / "model_v1"
 """This patient's model, as the first release saved it."""
@@ -32,10 +32,10 @@ def samples_uv(seconds, seizures, seed=0):
     return samples
 
 
-def source(seconds, seizures, seed=0, electrodes=ELECTRODES, segments=None):
+def eeg(seconds, seizures, seed=0, electrodes=ELECTRODES, segments=None):
     samples = samples_uv(seconds, seizures, seed)[[ELECTRODES.index(name) for name in electrodes]]
     channels = [Channel(name, RATE_HZ, electrode=name) for name in electrodes]
-    return Source(ArrayRecording(samples, channels, segments))
+    return AnalysisInput(ArrayRecording(samples, channels, segments))
 
 
 def example(held, seizures, name="clip", kind=Example, known=None):

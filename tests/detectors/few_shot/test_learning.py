@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 
-from eegreview.detectors.api import score_source
+from eegreview.detectors.api import score_input
 from eegreview.detectors.contract import FitOptions
 from eegreview.detectors.few_shot import forest
 from eegreview.detectors.few_shot.explanation import change_times_s, explanation_of
@@ -12,16 +12,16 @@ from eegreview.detectors.few_shot.model import blend
 from eegreview.detectors.few_shot.needs import Presumed, TooLittleError
 from eegreview.detectors.few_shot.segments import cut_segments
 from eegreview.detectors.few_shot.sources import CHANGE_TRACK, VARIANCE_TRACK
-from eegreview.detectors.few_shot.training_data import choose_lessons, seconds_of
+from eegreview.detectors.few_shot.training_data import choose_patient_data, seconds_of
 from eegreview.detectors.few_shot.waveforms import TRACK
 from eegreview.detectors.registry import find_model
 from eegreview.errors import AnalysisError, ModelError
 from eegreview.recording.memory import ArrayRecording
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.signals.derivation import ELECTRODES
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.training.fitting import train_model
-from tests.detectors.few_shot.patient import VERSION_1, example, samples_uv, source
+from tests.detectors.few_shot.patient import VERSION_1, eeg, example, samples_uv
 
 
 def learn(folder, examples, **settings):
@@ -31,7 +31,7 @@ def learn(folder, examples, **settings):
 
 
 def score(model, held, **keywords):
-    return score_source(model, model.load(), held, **keywords)
+    return score_input(model, model.load(), held, **keywords)
 
 
 def marks(scores):
@@ -42,11 +42,11 @@ def marks(scores):
 @pytest.fixture(scope="module")
 def model(tmp_path_factory):
     """From one seizure of 20 s and one minute of background."""
-    return learn(tmp_path_factory.mktemp("patient") / "model", [example(source(80, [(30, 50)]), [(30, 50)])])
+    return learn(tmp_path_factory.mktemp("patient") / "model", [example(eeg(80, [(30, 50)]), [(30, 50)])])
 
 
 def test_one_seizure_finds_the_others_to_the_ends_of_the_file(model):
-    scores = score(model, source(120, [(0, 15), (60, 75), (105, 120)], seed=1))
+    scores = score(model, eeg(120, [(0, 15), (60, 75), (105, 120)], seed=1))
     assert np.isfinite(scores.probability).all()
     assert marks(scores) == pytest.approx([0, 15, 60, 75, 105, 120], abs=3)
     changes_s = change_times_s(scores.tracks["change_points"])
@@ -57,22 +57,22 @@ def test_one_seizure_finds_the_others_to_the_ends_of_the_file(model):
     "settings", [{"segments": "fixed"}, {"variance": "average", "splits": "best", "threshold": "paper"}]
 )
 def test_the_options_work(tmp_path, settings):
-    model = learn(tmp_path / "model", [example(source(80, [(30, 50)]), [(30, 50)])], **settings)
-    assert marks(score(model, source(50, [(20, 36)], seed=1))) == pytest.approx([20, 36], abs=3)
+    model = learn(tmp_path / "model", [example(eeg(80, [(30, 50)]), [(30, 50)])], **settings)
+    assert marks(score(model, eeg(50, [(20, 36)], seed=1))) == pytest.approx([20, 36], abs=3)
 
 
 def test_the_explanation_points_at_the_left_temple(model):
     explanation = explanation_of(model)
     assert max(explanation.sources, key=explanation.sources.get) in ("Fp1-F7", "F7-T7", "T7-P7", "P7-O1")
-    assert len(explanation.clues) == 5
-    assert sum(clue.share for clue in explanation.clues) == pytest.approx(1)
+    assert len(explanation.importances) == 5
+    assert sum(importance.share for importance in explanation.importances) == pytest.approx(1)
     assert "left temporal" in explanation.regions
     assert not any(region.startswith("right") for region in explanation.regions)
     assert (explanation.seizures, explanation.seizure_s, explanation.background_s) == (1, 20, 60)
 
 
 def test_chunk_size_changes_nothing_and_gaps_stay_unknown(model):
-    held = source(180, [(120, 140)], seed=2, segments=[(0, 1), (11, 180)])
+    held = eeg(180, [(120, 140)], seed=2, segments=[(0, 1), (11, 180)])
     whole, cut = (score(model, held, chunk_s=chunk_s) for chunk_s in (600, 67))
     assert np.flatnonzero(np.isnan(whole.probability)).tolist() == list(range(1, 11))
     assert cut.probability == pytest.approx(whole.probability, abs=0.03, nan_ok=True)
@@ -83,16 +83,16 @@ def test_dead_channels_and_flat_time_are_ordinary(model):
     samples = samples_uv(70, [(40, 56)], seed=3)
     samples[ELECTRODES.index("P4")] = np.nan
     samples[:, 10 * 256 : 20 * 256] = 0
-    scores = score(model, Source(ArrayRecording(samples, source(1, []).channels)))
+    scores = score(model, AnalysisInput(ArrayRecording(samples, eeg(1, []).channels)))
     assert np.flatnonzero(np.isnan(scores.probability)).tolist() == list(range(10, 20))
     assert marks(scores) == pytest.approx([40, 56], abs=3)
     assert np.isnan(
-        score(model, Source(ArrayRecording(0 * samples, source(1, []).channels))).probability
+        score(model, AnalysisInput(ArrayRecording(0 * samples, eeg(1, []).channels))).probability
     ).all()
 
 
 def without(*names):
-    return source(50, [(20, 36)], seed=1, electrodes=[name for name in ELECTRODES[::-1] if name not in names])
+    return eeg(50, [(20, 36)], seed=1, electrodes=[name for name in ELECTRODES[::-1] if name not in names])
 
 
 def test_channels_are_found_by_name_and_a_missing_one_is_told(model):
@@ -114,7 +114,7 @@ def test_channels_that_do_not_fit_are_refused_with_the_reason(model, missing, re
 
 
 def test_a_model_of_two_electrodes_runs_on_a_full_montage(tmp_path):
-    narrow = source(80, [(30, 50)], electrodes=("Fp1", "T7"))
+    narrow = eeg(80, [(30, 50)], electrodes=("Fp1", "T7"))
     model = learn(tmp_path / "model", [example(narrow, [(30, 50)])])
     assert set(explanation_of(model).regions) <= {"left frontal", "left temporal"}
     assert marks(score(model, without())) == pytest.approx([20, 36], abs=3)
@@ -126,24 +126,24 @@ def test_a_model_of_two_electrodes_runs_on_a_full_montage(tmp_path):
 )
 def test_too_little_says_what_is_needed(tmp_path, seizure, needed):
     with pytest.raises(TooLittleError, match=needed):
-        learn(tmp_path / "model", [example(source(40, [seizure]), [seizure])])
+        learn(tmp_path / "model", [example(eeg(40, [seizure]), [seizure])])
     assert not list(tmp_path.iterdir())
 
 
 def test_seizures_hidden_in_unread_background_are_still_found(tmp_path):
-    held = source(200, [(20, 40), (90, 110), (160, 180)])
+    held = eeg(200, [(20, 40), (90, 110), (160, 180)])
     model = learn(tmp_path / "model", [example(held, [(20, 40)], kind=Presumed)])
     assert marks(score(model, held)) == pytest.approx([20, 40, 90, 110, 160, 180], abs=3)
 
 
 def test_the_sample_of_a_long_recording_is_bounded_spread_and_keeps_rejections():
-    held = source(1, [], segments=[(0, 864_000)])
+    held = eeg(1, [], segments=[(0, 864_000)])
     seizures = [(start_s, start_s + 100) for start_s in range(1000, 800_000, 4000)]
-    lessons = choose_lessons([example(held, seizures), example(held, [], known=((500, 540),))])
-    assert 400 <= seconds_of(lessons.seizure) <= 640
-    assert seconds_of([piece for piece in lessons.background if piece.example == 1]) == 40
-    starts_s = [piece.start_s for piece in lessons.background if piece.example == 0]
-    assert seconds_of(lessons.background) < 1300
+    patient_data = choose_patient_data([example(held, seizures), example(held, [], known=((500, 540),))])
+    assert 400 <= seconds_of(patient_data.seizure) <= 640
+    assert seconds_of([piece for piece in patient_data.background if piece.example == 1]) == 40
+    starts_s = [piece.start_s for piece in patient_data.background if piece.example == 0]
+    assert seconds_of(patient_data.background) < 1300
     assert np.histogram(starts_s, 10, (0, 864_000))[0].min() >= 3
 
 

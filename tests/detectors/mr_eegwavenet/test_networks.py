@@ -8,7 +8,8 @@ from eegreview.detectors.common.networks import seeded
 from eegreview.detectors.mr_eegwavenet.gate import BAND_HZ, EcodStage, passes
 from eegreview.detectors.mr_eegwavenet.networks import HOP, EegNet, EegWaveNet, MrEegWaveNet
 from eegreview.recording.memory import ArrayRecording
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import run_stage
 from tests.training.builders import noise
 
@@ -69,10 +70,10 @@ def test_blocked_ecod_equals_pyods(count, monkeypatch):
 def test_the_gate_is_ecod_of_the_flattened_windows_and_passes_the_loud_ones():
     samples_uv, channels = noise(100, electrodes=("Fp1", "F7", "T7"))
     samples_uv[:, 40 * 200 : 60 * 200] *= 3
-    source = Source(ArrayRecording(samples_uv, channels))
-    scores = run_stage(EcodStage(10), source, chunk_s=33)["ecod_score"]
-    rows = [row for row in source.derivations if row]
-    windows = np.stack(np.split(source.chunk(0, 100).band(*BAND_HZ, 128, rows=rows), 10, axis=1)).reshape(
+    eeg = AnalysisInput(ArrayRecording(samples_uv, channels))
+    scores = run_stage(EcodStage(10), eeg, chunk_s=33)["ecod_score"]
+    rows = [row for row in eeg.derivations if row]
+    windows = np.stack(np.split(Chunk(eeg, 0, 100).band(*BAND_HZ, 128, rows=rows), 10, axis=1)).reshape(
         10, -1
     )
     expected = ECOD().fit(np.rint(windows * 8)).decision_scores_ / windows.shape[1]

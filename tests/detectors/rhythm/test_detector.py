@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 import eegreview
-from eegreview.detectors.api import score_source
+from eegreview.detectors.api import score_input
 from eegreview.detectors.card import write_card
 from eegreview.detectors.contract import FitOptions
 from eegreview.detectors.registry import find_model
-from eegreview.detectors.rhythm import training_data as stock
+from eegreview.detectors.rhythm import training_data
 from eegreview.detectors.rhythm.episodes import make_episodes
 from eegreview.detectors.rhythm.model import save_networks
 from eegreview.errors import AnalysisError, EegReviewError, ModelError
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import ChannelSetup
 from eegreview.review.candidates import default_thresholds, find_candidates
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.simulation.demo import write_simulated
 from eegreview.training.evaluation.metrics import auc
 from eegreview.training.fitting import train_model
@@ -31,14 +31,14 @@ def simulated(tmp_path_factory):
     return eegreview.open_recording(path), seizures
 
 
-def score(source, model=None, **keywords):
+def score(eeg, model=None, **keywords):
     model = model or find_model("rhythm")
-    return score_source(model, model.load(), source, **keywords)
+    return score_input(model, model.load(), eeg, **keywords)
 
 
 def test_both_seizures_are_found_and_the_focal_one_on_its_side(simulated):
     recording, seizures = simulated
-    scores = score(Source(recording))
+    scores = score(AnalysisInput(recording))
     found = find_candidates(scores, default_thresholds(scores))
     assert len(found) == 2
     for event, (start_s, stop_s) in zip(found, seizures, strict=True):
@@ -48,15 +48,15 @@ def test_both_seizures_are_found_and_the_focal_one_on_its_side(simulated):
 
 
 def test_the_size_of_chunks_changes_nothing(simulated):
-    source = Source(simulated[0])
-    np.testing.assert_allclose(score(source, chunk_s=47).probability, score(source).probability, atol=2e-3)
+    eeg = AnalysisInput(simulated[0])
+    np.testing.assert_allclose(score(eeg, chunk_s=47).probability, score(eeg).probability, atol=2e-3)
 
 
 def test_it_runs_on_two_derivations_and_says_so(simulated):
     recording, seizures = simulated
     kept = ("F7", "T7", "P7")
     bad = frozenset(index for index, one in enumerate(recording.channels) if one.electrode not in kept)
-    scores = score(Source(recording, ChannelSetup(bad)))
+    scores = score(AnalysisInput(recording, ChannelSetup(bad)))
     assert scores.probability[int(seizures[0][0]) : int(seizures[0][1])].max() > scores.threshold
     assert np.flatnonzero(~np.isnan(scores.tracks["channel_evidence"][0])).tolist() == [1, 2]
     assert "2 of its 18" in scores.notices[0]
@@ -65,7 +65,7 @@ def test_it_runs_on_two_derivations_and_says_so(simulated):
 def test_gaps_and_flat_time_are_unknown_and_their_edges_are_no_seizure():
     samples_uv, channels = noise(100)
     samples_uv[:, 60 * 200 : 70 * 200] = 0
-    scores = score(Source(ArrayRecording(samples_uv, channels, [(0, 20), (30, 31), (40, 100)])))
+    scores = score(AnalysisInput(ArrayRecording(samples_uv, channels, [(0, 20), (30, 31), (40, 100)])))
     unknown = np.r_[20:30, 31:40, 60:70]
     assert np.flatnonzero(np.isnan(scores.probability)).tolist() == unknown.tolist()
     assert not find_candidates(scores, default_thresholds(scores))
@@ -75,15 +75,15 @@ def test_outages_are_no_seizure_whatever_the_size_of_chunks():
     samples_uv, channels = noise(200, 100)
     samples_uv[:, 3050:8020] = samples_uv[:, 9000:9300] = np.nan
     samples_uv[:9, 12030:15000] = 0
-    source = Source(ArrayRecording(samples_uv, channels))
-    scores = score(source)
+    eeg = AnalysisInput(ArrayRecording(samples_uv, channels))
+    scores = score(eeg)
     assert np.nanmax(scores.probability) < scores.threshold
-    np.testing.assert_allclose(score(source, chunk_s=29).probability, scores.probability, atol=2e-3)
+    np.testing.assert_allclose(score(eeg, chunk_s=29).probability, scores.probability, atol=2e-3)
 
 
 def test_too_low_a_rate_is_refused():
     with pytest.raises(AnalysisError, match="needs 60 Hz"):
-        score(Source(ArrayRecording(*noise(10, 50))))
+        score(AnalysisInput(ArrayRecording(*noise(10, 50))))
 
 
 def rhythmic(subject, seed):
@@ -95,8 +95,8 @@ def rhythmic(subject, seed):
 def test_training_learns_and_a_seed_repeats_it(tmp_path):
     examples = [rhythmic("a", 1), rhythmic("b", 2)]
     model = train_model("rhythm", examples, tmp_path / "model", FitOptions(settings=SMALL))
-    with (new := rhythmic("c", 3)).open() as source:
-        assert auc(new.labels(80), score(source, model).probability) > 0.9
+    with (new := rhythmic("c", 3)).open() as eeg:
+        assert auc(new.labels(80), score(eeg, model).probability) > 0.9
     assert "ynthetic" in " ".join(model.card.notes)
 
     tiny = FitOptions(settings={"networks": "1", "episodes": "10", "steps": "2"})
@@ -112,7 +112,7 @@ def test_training_needs_background(tmp_path):
 
 def test_unlabelled_time_is_never_learned_from():
     partly = replace(rhythmic("a", 1), known=((10, 60),))
-    stretches = stock.gather([partly], 0)
+    stretches = training_data.gather([partly], 0)
     assert sum(stretch.seconds for stretch in stretches) == 50
     episodes = make_episodes(stretches, 12, 0.2, np.random.default_rng(0))
     assert set(np.unique(episodes.labels)) == {0, 1}

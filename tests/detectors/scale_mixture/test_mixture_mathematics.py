@@ -9,7 +9,8 @@ from eegreview.detectors.scale_mixture.classifiers import Rllgmn
 from eegreview.detectors.scale_mixture.features import Extractor
 from eegreview.detectors.scale_mixture.student import fit_student_t
 from eegreview.recording.memory import ArrayRecording
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.chunk import Chunk
+from eegreview.signals.stream.input import AnalysisInput
 from tests.training.builders import noise
 
 SCALE = np.array([[4.0, 1.0, -0.5], [1.0, 2.0, 0.3], [-0.5, 0.3, 1.0]])
@@ -78,7 +79,7 @@ def test_the_network_is_a_hidden_markov_forward_pass():
 def test_bursts_raise_the_tail_feature_and_gain_raises_the_scale():
     def features(samples_uv):
         extractor = Extractor(autocorrelation=0)
-        chunk = Source(ArrayRecording(samples_uv, channels)).chunk(10, 20, extractor.margin_s(0))
+        chunk = Chunk(AnalysisInput(ArrayRecording(samples_uv, channels)), 10, 20, extractor.margin_s(0))
         return extractor.extract(chunk, 0)[5]
 
     samples_uv, channels = noise(30)

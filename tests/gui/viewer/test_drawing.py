@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 
-from eegreview.detectors.gating import ONE_ELECTRODE, Verdict
+from eegreview.detectors.gating import ONE_ELECTRODE, GatedScores
 from eegreview.gui.drawing.scales import Scaler
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.viewer import loader
@@ -151,7 +151,7 @@ def test_an_artifact_veils_its_electrode_s_rows_and_gives_its_reason(read):
     zeros, loose = np.zeros(20, np.float32), np.isin(np.arange(20), (4, 5, 6))
     channel = np.where(loose, ELECTRODES.index("T8"), -1)
     reader.viewer.set_overlay(
-        {"cascade": zeros}, 0.5, Verdict(zeros, zeros, loose * ONE_ELECTRODE, channel), 1.0
+        {"cascade": zeros}, 0.5, GatedScores(zeros, zeros, loose * ONE_ELECTRODE, channel), 1.0
     )
     picture, x = reader.picture(), reader.at(5.1).x()
     rows = zip(reader.labels, reader.sheet.baselines, strict=True)

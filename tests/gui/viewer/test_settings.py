@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
-from eegreview.gui.drawing.display_options import PageView
+from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.montages import channels_dialog
 from eegreview.gui.montages import editor as montage_editor
 from eegreview.gui.preferences import Preferences
@@ -30,12 +30,12 @@ def test_number_keys_switch_the_montage_and_keep_the_place(reader):
 
 
 def test_settings_are_remembered_but_muscle_removal_is_not(read, reader):
-    assert reader.viewer.view == PageView(None, 7, Filters(1, 70, 0), 10)
+    assert reader.viewer.view == DisplayOptions(None, 7, Filters(1, 70, 0), 10)
     reader.press("3", "Down", "-", "B", "Ctrl+T")
     reader.viewer.toolbar.boxes["High cut"].activated.emit(3)
     assert like(reader.picture(), LIGHT.warning, 0).sum() > 2000
     again = read(recording_of(scalp_noise(30)))
-    assert again.viewer.view == PageView(reader.viewer.view.montage, 10, Filters(1, 35, 0), 15)
+    assert again.viewer.view == DisplayOptions(reader.viewer.view.montage, 10, Filters(1, 35, 0), 15)
     assert again.viewer.trend_choice.shown
     assert not like(again.picture(), LIGHT.warning, 0).any()
 
@@ -56,7 +56,7 @@ def test_nonsense_among_the_settings_is_ignored(read):
         "montage": 4,
     }.items():
         Preferences().set(f"viewer.{key}", value)
-    assert read(recording_of(scalp_noise(12))).viewer.view == PageView()
+    assert read(recording_of(scalp_noise(12))).viewer.view == DisplayOptions()
 
 
 @pytest.mark.parametrize("mains_hz", [50, 60])

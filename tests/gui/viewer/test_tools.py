@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtPrintSupport import QPrintDialog
 
 from eegreview.cli.main import main
-from eegreview.gui.drawing.display_options import PageView
+from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.drawing.headmap import draw_head
 from eegreview.gui.drawing.picture import draw_page
 from eegreview.gui.widgets.theme import LIGHT
@@ -75,7 +75,7 @@ def test_a_right_frontal_negativity_is_blue_at_the_top_right(qapp):
 
 @pytest.mark.parametrize("px_per_mm", [4, 12])
 def test_a_printed_page_is_at_true_scale(qapp, px_per_mm):
-    recording, view = recording_of({"C4": sine(2, 70, 20)}), PageView(filters=Filters(0, 0))
+    recording, view = recording_of({"C4": sine(2, 70, 20)}), DisplayOptions(filters=Filters(0, 0))
     picture = drawn(lambda painter, rect: draw_page(painter, rect, recording, 5, view, px_per_mm=px_per_mm))
     rows = np.flatnonzero((picture[..., 0] - picture[..., 2] > 40).any(axis=1))
     assert np.ptp(rows) == pytest.approx(20 * px_per_mm, abs=3)

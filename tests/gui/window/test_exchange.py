@@ -33,7 +33,7 @@ def preview(window, until, path, compare=False):
 def test_export_says_what_remains_and_writes_only_what_was_accepted(window, until, path):
     press(window, "N A R Ctrl+E")
     dialog = shown(window, ExportDialog)
-    assert "1 unreviewed candidate remains" in dialog.standing.text()
+    assert "1 unreviewed candidate remains" in dialog.progress_lines.text()
     until(lambda: "night_events.tsv: 1 accepted seizure" in dialog.remarks.toPlainText())
     assert "Left out: 1 unreviewed candidate, 1 rejected event" in dialog.remarks.toPlainText()
     QTest.keyClick(dialog, Qt.Key.Key_Return)
@@ -76,7 +76,7 @@ def test_a_file_beside_is_offered_previewed_imported_and_undone(show, until, pat
     until(lambda: beside.name in notices(window))
     assert "night_events.tsv" not in notices(window)
     dialog = preview(window, until, beside)
-    assert [row.obstacle for row in dialog.table.rows] == ["", "no seizure", "", "outside the recording"]
+    assert [row.skip_reason for row in dialog.table.rows] == ["", "no seizure", "", "outside the recording"]
     assert listed(window) == []
     dialog.button.click()
     assert listed(window, Status.CANDIDATE) == [(10, 15), (235, 240)]

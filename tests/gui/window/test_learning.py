@@ -14,7 +14,7 @@ from eegreview.gui.learning.report import explanation_section
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Status
 from eegreview.review.state import load_state
-from eegreview.signals.stream.input import Source
+from eegreview.signals.stream.input import AnalysisInput
 from tests.detectors.few_shot.patient import VERSION_1, write_edf
 from tests.gui.window.driving import PATIENCE_MS, plant_scores, press
 
@@ -82,7 +82,7 @@ def test_cancelling_or_closing_ends_the_process_and_changes_nothing(show, night)
 def test_a_model_is_loaded_explained_saved_and_dropped(qtbot, show, night, tmp_path):
     folder = shutil.copytree(VERSION_1, tmp_path / "earlier")
     with open_recording(night) as recording:
-        analyse(Source(recording), [find_model(folder=folder)])
+        analyse(AnalysisInput(recording), [find_model(folder=folder)])
     window = show(night)
     learning, session = window.features.learning, window.workspace.session
     window.workspace.side.detectors.load_model(folder)

@@ -76,11 +76,11 @@ def test_mark_on_all_or_some_channels(window, qtbot):
 def test_an_overruled_artifact_leaves_the_overlay_until_undone(window):
     viewer = window.workspace.viewer
     viewer.go_to(58)
-    assert viewer.scene.overlay.verdict.artifact.sum() > 0
+    assert viewer.scene.overlay.gated.artifact.sum() > 0
     press(window, "O")
-    assert viewer.scene.overlay.verdict.artifact.sum() == 0
+    assert viewer.scene.overlay.gated.artifact.sum() == 0
     press(window, "Ctrl+Z")
-    assert viewer.scene.overlay.verdict.artifact.sum() > 0
+    assert viewer.scene.overlay.gated.artifact.sum() > 0
 
 
 def test_a_comment_stays_text_is_searched_and_has_a_history(window):

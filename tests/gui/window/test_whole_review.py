@@ -26,7 +26,7 @@ def test_open_detect_review_export_close_reopen(show, qtbot, tmp_path, capsys):
     found = listed(window, Status.CANDIDATE)
     assert all(any(start < last and stop > first for start, stop in found) for first, last in seizures)
     overlay = window.workspace.viewer.scene.overlay
-    assert np.isfinite(overlay.verdict.anomaly).all() and window.workspace.viewer.scene.trends
+    assert np.isfinite(overlay.gated.anomaly).all() and window.workspace.viewer.scene.trends
 
     press(window, "N A")
     side.tuning.rows["probability"].move_to(0.4)

@@ -14,18 +14,18 @@ _COARSEST_STEP_UV = 100.0
 
 
 @dataclass(frozen=True)
-class Scale:
+class Calibration:
     """value = (stored + shift) * gain, in µV for a voltage."""
 
     gain: float = 1.0
     shift: float = 0.0
 
     @staticmethod
-    def checked(step: float | None, unit: str, shift: float = 0.0) -> "Scale | None":
+    def checked(step: float | None, unit: str, shift: float = 0.0) -> "Calibration | None":
         """From a header's step in ``unit``; None where no amplifier has such a scale."""
         if step is None or not (1e-20 < abs(step) < 1e12 and abs(shift) < 1e12):
             return None
-        return Scale(step * (microvolts_in(unit) or 1.0), shift)
+        return Calibration(step * (microvolts_in(unit) or 1.0), shift)
 
     def apply(self, stored: np.ndarray, out: np.ndarray) -> None:
         """An ``out`` of integers takes the stored numbers as they are."""
@@ -44,7 +44,7 @@ class Scale:
             out *= np.float32(self.gain)
 
 
-UNSCALED = Scale()
+UNSCALED = Calibration()
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Input:
 
     label: str
     unit: str = MICROVOLT
-    scale: Scale | None = UNSCALED
+    scale: Calibration | None = UNSCALED
     """None where the header gives no usable one."""
     per_frame: int = 1
     kind: Kind | None = None

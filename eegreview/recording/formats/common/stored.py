@@ -12,7 +12,7 @@ import numpy as np
 
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording import limits
-from eegreview.recording.formats.common.inputs import UNSCALED, Input, Scale, channels_of
+from eegreview.recording.formats.common.inputs import UNSCALED, Calibration, Input, channels_of
 from eegreview.recording.model import Annotation, Recording, sample_range
 
 
@@ -26,7 +26,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Request:
+class SampleRequest:
     """Stored samples of one channel, from ``first`` on, that are to fill ``out``."""
 
     index: int
@@ -43,7 +43,7 @@ class StoredRecording(Recording):
 
     stored_bits: int | None = None
     """The width of the signed integers that ``read_stored`` gives; None for a file of floats."""
-    scales: tuple[Scale, ...]
+    scales: tuple[Calibration, ...]
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -52,7 +52,7 @@ class StoredRecording(Recording):
         self._notes_lock = threading.Lock()
 
     @abstractmethod
-    def _fill(self, requests: Sequence[Request]) -> None:
+    def _fill(self, requests: Sequence[SampleRequest]) -> None:
         """Read samples that all lie in one run."""
 
     def _read_notes(self, progress: Progress) -> Iterable[Annotation]:
@@ -134,13 +134,13 @@ class StoredRecording(Recording):
                 self._fill(requests)
         return rows
 
-    def _requests(self, index: int, run: Run, skip: int, out: np.ndarray) -> list[Request]:
+    def _requests(self, index: int, run: Run, skip: int, out: np.ndarray) -> list[SampleRequest]:
         """A run that starts between two samples can round to one more than it has: its last is repeated."""
         base, count = run.first_frame * self._per_frame[index], run.frames * self._per_frame[index]
         stored = max(0, min(len(out), count - skip))
-        requests = [Request(index, base + skip, out[:stored])] if stored else []
+        requests = [SampleRequest(index, base + skip, out[:stored])] if stored else []
         return requests + [
-            Request(index, base + count - 1, out[at : at + 1]) for at in range(stored, len(out))
+            SampleRequest(index, base + count - 1, out[at : at + 1]) for at in range(stored, len(out))
         ]
 
     def annotations(self, progress: Progress = no_progress) -> tuple[Annotation, ...]:

@@ -12,7 +12,7 @@ from eegreview.errors import RecordingError
 from eegreview.recording import limits
 from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.inputs import Input
-from eegreview.recording.formats.common.stored import Request, StoredRecording
+from eegreview.recording.formats.common.stored import SampleRequest, StoredRecording
 
 _BLOCK_SAMPLES = 2**18
 CLOCK_PRECISION_S = 0.05
@@ -20,7 +20,7 @@ CLOCK_PRECISION_S = 0.05
 
 
 @dataclass(frozen=True)
-class Table:
+class SampleTable:
     frames: int
     read: Callable[[int, int], np.ndarray]
     """Frames ``first`` to ``stop``, a row each."""
@@ -38,7 +38,7 @@ def file_table(
     frames: int | None = None,
     *,
     by_channel: bool = False,
-) -> Table:
+) -> SampleTable:
     """Binary samples, frame after frame or ``by_channel``; at most ``frames`` of those the file holds.
 
     Unsigned samples are given signed, which lowers each by half the range.
@@ -63,11 +63,11 @@ def file_table(
             return (block ^ (1 << (8 * size - 1))).view(f"i{size}")
         return block
 
-    return Table(count, read, None if stored.kind == "f" else 8 * size)
+    return SampleTable(count, read, None if stored.kind == "f" else 8 * size)
 
 
-def array_table(samples: np.ndarray) -> Table:
-    return Table(len(samples), lambda first, stop: samples[first:stop])
+def array_table(samples: np.ndarray) -> SampleTable:
+    return SampleTable(len(samples), lambda first, stop: samples[first:stop])
 
 
 class TableRecording(StoredRecording):
@@ -85,7 +85,7 @@ class TableRecording(StoredRecording):
         self,
         inputs: Sequence[Input],
         rate_hz: float | None,
-        tables: Sequence[Table],
+        tables: Sequence[SampleTable],
         *,
         stated_frames: int | None = None,
         starts: Iterable[tuple[int, float]] = (),
@@ -106,7 +106,7 @@ class TableRecording(StoredRecording):
             held_s, stated_s = frames / rate_hz, stated_frames / rate_hz
             self._notice(f"The file is truncated: it holds {held_s:.10g} s of the {stated_s:.10g} s stated.")
 
-    def _fill(self, requests: Sequence[Request]) -> None:
+    def _fill(self, requests: Sequence[SampleRequest]) -> None:
         first, stop = min(request.first for request in requests), max(request.stop for request in requests)
         step = max(256, _BLOCK_SAMPLES // len(self.channels))
         while first < stop:

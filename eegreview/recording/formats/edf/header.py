@@ -33,7 +33,7 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Header:
+class EdfHeader:
     format: str
     patient: str
     recording: str
@@ -55,7 +55,7 @@ def looks_like_edf(head: bytes) -> bool:
     return count is not None and count > 0 and (size == 256 * (count + 1) or field(head[:8]) == "0")
 
 
-def read_header(file: DataFile) -> Header:
+def read_header(file: DataFile) -> EdfHeader:
     fixed = file.peek(0, 256)
     if len(fixed) < 256:
         raise RecordingError(file.path, "ends inside its header")
@@ -89,7 +89,7 @@ def read_header(file: DataFile) -> Header:
         notices.append(UNKNOWN_START)
     variant = field(fixed[192:236]).upper()[3:5]
     name = ("BDF" if sample_bytes == 3 else "EDF") + (variant if variant in ("+C", "+D") else "")
-    return Header(
+    return EdfHeader(
         format=name,
         patient=field(fixed[8:88]),
         recording=recording,
@@ -188,7 +188,7 @@ def _start_date(date_text: str, recording: str) -> datetime | None:
     return moment(*reversed(parts)) if len(parts) == 3 else None
 
 
-def identity(header: Header) -> dict[str, str]:
+def identity(header: EdfHeader) -> dict[str, str]:
     """The patient and recording fields, split into their subfields where they follow EDF+."""
     found = {"Patient": header.patient, "Recording": header.recording}
     patient, recording = header.patient.split(), header.recording.split()

@@ -9,8 +9,8 @@ import numpy as np
 from eegreview.jobs import Progress
 from eegreview.recording import limits
 from eegreview.recording.formats.common.datafile import DataFile, Reader
-from eegreview.recording.formats.common.inputs import Input, Scale
-from eegreview.recording.formats.common.stored import Request, StoredRecording
+from eegreview.recording.formats.common.inputs import Calibration, Input
+from eegreview.recording.formats.common.stored import SampleRequest, StoredRecording
 from eegreview.recording.formats.edf import tal
 from eegreview.recording.formats.edf.gaps import find_starts
 from eegreview.recording.formats.edf.header import Signal, identity, read_header
@@ -87,7 +87,7 @@ class EdfRecording(StoredRecording):
         count = min(_STAMP_BYTES, signal.per_record * self.header.sample_bytes)
         return tal.record_stamp(reader.bytes(self._position(record, signal), count))
 
-    def _fill(self, requests: Sequence[Request]) -> None:
+    def _fill(self, requests: Sequence[SampleRequest]) -> None:
         per_record = [self.signals[request.index].per_record for request in requests]
         first = min(request.first // count for request, count in zip(requests, per_record, strict=True))
         stop = max(-(-request.stop // count) for request, count in zip(requests, per_record, strict=True))
@@ -114,7 +114,7 @@ class EdfRecording(StoredRecording):
         width = self.header.sample_bytes
         return slice(signal.offset * width, (signal.offset + signal.per_record) * width)
 
-    def _fill_from_block(self, record: int, block: np.ndarray, request: Request) -> None:
+    def _fill_from_block(self, record: int, block: np.ndarray, request: SampleRequest) -> None:
         signal, width = self.signals[request.index], self.header.sample_bytes
         base = record * signal.per_record
         low, high = max(request.first, base), min(request.stop, base + len(block) * signal.per_record)
@@ -122,7 +122,7 @@ class EdfRecording(StoredRecording):
             raw = block[:, self._columns(signal)].ravel()[(low - base) * width : (high - base) * width]
             self._convert(raw, request.index, request.out[low - request.first : high - request.first])
 
-    def _fill_piecemeal(self, reader: Reader, request: Request) -> None:
+    def _fill_piecemeal(self, reader: Reader, request: SampleRequest) -> None:
         """For records so large that most of one would be read in vain."""
         signal, width = self.signals[request.index], self.header.sample_bytes
         done = 0
@@ -178,8 +178,12 @@ class EdfRecording(StoredRecording):
         yield from (Annotation(*key, tuple(dict.fromkeys(names))) for key, names in on_channels.items())
 
 
-def _scale(signal: Signal) -> Scale | None:
+def _scale(signal: Signal) -> Calibration | None:
     if signal.physical is None or signal.digital is None:
         return None
     step = (signal.physical[1] - signal.physical[0]) / (signal.digital[1] - signal.digital[0])
-    return Scale.checked(step, signal.unit, signal.physical[0] / step - signal.digital[0]) if step else None
+    return (
+        Calibration.checked(step, signal.unit, signal.physical[0] / step - signal.digital[0])
+        if step
+        else None
+    )
