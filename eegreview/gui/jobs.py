@@ -1,11 +1,13 @@
 """Work away from the window's thread: in a thread behind a progress dialog, quietly, or in a process."""
 
+import contextlib
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import QEventLoop, QObject, Qt, Signal
-from PySide6.QtWidgets import QProgressDialog, QWidget
+from PySide6.QtWidgets import QDialog, QProgressDialog, QWidget
 
 from eegreview.errors import CancelledError, EegReviewError
 from eegreview.gui.widgets.plain import plain_label, show_message
@@ -13,15 +15,21 @@ from eegreview.jobs import Progress, Worker
 from eegreview.log import report_job_failure
 
 T = TypeVar("T")
+_BRIEF_S = 0.05
 
 
 class ThreadJob(QObject):
     """Runs ``work(progress)`` in a thread. Signals arrive in the window's thread, none after ``cancel``."""
 
     progress = Signal(float)
+    received = Signal(object)
+    """A value that the work gave to ``send`` on its way."""
     succeeded = Signal(object)
     failed = Signal(str)
     _relay = Signal(str, object)
+
+    _started: ClassVar[set["ThreadJob"]] = set()
+    """A job may outlive its owner. It is let go only in the window's thread, after its own has ended."""
 
     def __init__(self, work: Callable[[Progress], Any], parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -32,7 +40,14 @@ class ThreadJob(QObject):
         self._relay.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def start(self) -> None:
+        self._started.difference_update([job for job in self._started if not job.running])
+        self._started.add(self)
         self._thread.start()
+
+    def send(self, value: object) -> None:
+        """Hand a value to the window's thread, from the work. Like progress, it ends a cancelled job."""
+        self._report(self._share)
+        self._post("received", value)
 
     @property
     def running(self) -> bool:
@@ -63,17 +78,56 @@ class ThreadJob(QObject):
 
     def _post(self, signal: str, value: object) -> None:
         if not self._cancelled.is_set():
-            self._relay.emit(signal, (value,))  # in a tuple, Qt hands any value over unconverted
+            with contextlib.suppress(RuntimeError):  # Qt has deleted the job with its parent
+                self._relay.emit(signal, (value,))  # in a tuple, Qt hands any value over unconverted
 
     def _deliver(self, signal: str, value: tuple[object]) -> None:
         if not self._cancelled.is_set():
             getattr(self, signal).emit(value[0])
 
 
+class LatestJob(QObject):
+    """Work of which only the last request matters, such as a preview: starting again drops the one before.
+
+    It stops when its owner is deleted or, being a dialog, closed.
+    """
+
+    progress = Signal(float)
+    succeeded = Signal(object)
+    failed = Signal(str)
+
+    def __init__(self, owner: QObject) -> None:
+        super().__init__(owner)
+        self._jobs: list[ThreadJob] = []
+        owner.destroyed.connect(partial(_cancel, self._jobs, _BRIEF_S))
+        if isinstance(owner, QDialog):
+            owner.finished.connect(partial(_cancel, self._jobs, _BRIEF_S))
+
+    def start(self, work: Callable[[Progress], Any]) -> None:
+        self.stop(wait_s=0)
+        self._jobs.append(job := ThreadJob(work))
+        job.progress.connect(self.progress)
+        job.succeeded.connect(self.succeeded)
+        job.failed.connect(self.failed)
+        job.start()
+
+    @property
+    def running(self) -> bool:
+        return any(job.running for job in self._jobs)
+
+    def stop(self, wait_s: float = _BRIEF_S) -> None:
+        """Drop the work under way, and wait at most this long for each thread to end."""
+        _cancel(self._jobs, wait_s)
+
+
+def _cancel(jobs: list[ThreadJob], wait_s: float, *signalled: object) -> None:
+    for job in jobs:
+        job.cancel(wait_s)
+    jobs[:] = [job for job in jobs if job.running]
+
+
 class ProcessJob(ThreadJob):
     """Calls ``module:function`` with JSON arguments and ``progress`` in a process of low priority."""
-
-    received = Signal(object)
 
     def __init__(self, target: str, **arguments: Any) -> None:
         super().__init__(self._drive)

@@ -48,7 +48,7 @@ analysis = Analysis(
     # Optional imports of the libraries, which a development environment would satisfy.
     excludes=[
         "IPython", "PyQt5", "PyQt6", "dask", "distributed", "hypothesis", "mne_qt_browser", "mypy", "neo",
-        "pandas", "pyqtgraph", "pyriemann", "pytest", "qtpy", "tkinter",
+        "pandas", "pytest", "qtpy", "tkinter",
     ],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     # numba finds its cache by the source file, and MNE reads its own source.

@@ -19,7 +19,7 @@ from eegreview.batch.task import Task, choose_settings, run_task
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 HANG_IN_ANALYSIS = """
 import pathlib, time
-from eegreview.exchange.archive import task
+from eegreview.batch import task
 task.open_recording = lambda path: (pathlib.Path("busy").touch(), time.sleep(600))
 """
 

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eegreview.batch.worklist import Entry, list_entries, review_status
+from eegreview.batch.worklist import Entry, ReviewStatus, list_entries, review_status
 from eegreview.gui.jobs import ProcessJob, ThreadJob
 from eegreview.gui.widgets.actions import make_button
 from eegreview.gui.widgets.plain import plain_label
@@ -33,8 +33,6 @@ class Worklist(QWidget):
 
     open_requested = Signal(object)
     """The recording's ``Path``."""
-    _listed = Signal(object)
-    _status_read = Signal(object, object)
 
     def __init__(self, folder: Path, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -61,8 +59,6 @@ class Worklist(QWidget):
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self._follow_analysis)
         self._lay_out()
-        self._listed.connect(self._show_entries)
-        self._status_read.connect(self.table.set_status)
         self.search.textChanged.connect(self._filter)
         self.hide_done.toggled.connect(self._filter)
         self.table.modelReset.connect(self._restore_current)
@@ -117,18 +113,21 @@ class Worklist(QWidget):
         current = self._current
 
         def read(progress: Progress) -> None:
-            entries = list_entries(self.folder)
-            progress(0.0)
-            self._listed.emit(entries)
+            job.send(entries := list_entries(self.folder))
             for entry in sorted(entries, key=lambda entry: entry.path != current) if statuses else ():
-                status = review_status(entry)
-                progress(0.0)
-                self._status_read.emit(entry.path, status)
+                job.send((entry.path, review_status(entry)))
 
-        self._reading = ThreadJob(read)
-        self._reading.succeeded.connect(lambda: self._finish_reading(""))
-        self._reading.failed.connect(self._finish_reading)
-        self._reading.start()
+        self._reading = job = ThreadJob(read)
+        job.received.connect(self._take)
+        job.succeeded.connect(lambda: self._finish_reading(""))
+        job.failed.connect(self._finish_reading)
+        job.start()
+
+    def _take(self, found: list[Entry] | tuple[Path, ReviewStatus]) -> None:
+        if isinstance(found, list):
+            self._show_entries(found)
+        else:
+            self.table.set_status(*found)
 
     def _stop_reading(self) -> None:
         if self._reading:
