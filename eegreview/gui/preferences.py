@@ -6,21 +6,33 @@ import time
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import QObject, Signal
+
 from eegreview.atomic import atomic_path
 from eegreview.errors import FileError
 from eegreview.places import config_dir
 
 SETTINGS_VERSION = 1
+HIDE_PATIENT = "hide_patient"
 
 
-class Preferences:
+class Preferences(QObject):
     """A damaged file is kept aside, and a newer one is left as it is; ``notice`` then says so."""
 
+    changed = Signal(str)
+    """The key that has a new value."""
+
     def __init__(self, path: Path | None = None) -> None:
+        super().__init__()
         self.path = path or config_dir() / "settings.json"
         self.notice = ""
         self._writable = True
         self._values = self._read()
+
+    @property
+    def patient_hidden(self) -> bool:
+        """Whether the patient's name, ID and age are kept off the screen and off paper."""
+        return bool(self.get(HIDE_PATIENT, False))
 
     def get(self, key: str, default: Any = None) -> Any:
         """The stored value, or ``default`` if there is none of the same JSON type."""
@@ -40,6 +52,7 @@ class Preferences:
                     temporary.write_text(text, encoding="utf-8")
             except FileError as error:
                 self.notice = f"Settings are not saved. {error}"
+        self.changed.emit(key)
 
     def _read(self) -> dict[str, Any]:
         try:

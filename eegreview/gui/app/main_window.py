@@ -30,6 +30,7 @@ from eegreview.gui.session import Session
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.banner import Banner
 from eegreview.gui.widgets.dialogs import ask_text, open_dialog
+from eegreview.gui.widgets.docks import remove_docks
 from eegreview.gui.widgets.plain import show_message
 from eegreview.gui.widgets.theme import apply_theme
 from eegreview.recording.model import Recording
@@ -155,6 +156,7 @@ class MainWindow(QMainWindow):
         if self.features:
             self.features.shut_down()
         workspace.shut_down()
+        remove_docks(self)
         workspace.session.recording.close()
         self.workspace = self.features = None
         self.file_menu.follow(None)
