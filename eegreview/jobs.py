@@ -1,8 +1,8 @@
-"""Long jobs: their progress, and running one in a process of its own.
+"""Long jobs: their progress, and the one way to run work in another process.
 
-There neither imports nor the interpreter lock can stall the window.
-The parent writes JSON lines: the job, then where the clinician is looking. The child answers with messages of
-JSON and raw arrays, and ends when the parent's pipe closes.
+There, neither imports nor the interpreter lock can stall the window, and a crash ends only that job. The
+parent writes JSON lines: the job, then whatever it tells the job on its way. The child answers with messages
+of JSON and raw arrays, and ends when the parent's pipe closes.
 """
 
 import contextlib
@@ -11,7 +11,7 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from importlib import import_module
 from inspect import signature
 from pathlib import Path
@@ -34,9 +34,12 @@ Message = tuple[dict[str, Any], dict[str, np.ndarray]]
 
 
 class Worker:
-    """The parent's end. ``target`` is ``module:function``, called with ``arguments`` and ``progress``."""
+    """The parent's end. ``target`` is ``module:function``, called with ``arguments`` and ``progress``.
 
-    def __init__(self, target: str, arguments: Mapping[str, Any]) -> None:
+    A ``background`` job runs at low priority, so that the window goes first.
+    """
+
+    def __init__(self, target: str, arguments: Mapping[str, Any], *, background: bool = True) -> None:
         if getattr(sys, "frozen", False):
             command = [sys.executable, "--worker"]
         else:
@@ -44,16 +47,15 @@ class Worker:
             code = f"import sys; sys.path.append({home!a}); from {__name__} import main; sys.exit(main())"
             command = [sys.executable, "-P", "-c", code]
         one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        windows_flags = ["CREATE_NO_WINDOW"] + ["BELOW_NORMAL_PRIORITY_CLASS"] * background
         self._process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **one_thread},
-            creationflags=sum(
-                getattr(subprocess, flag, 0) for flag in ("BELOW_NORMAL_PRIORITY_CLASS", "CREATE_NO_WINDOW")
-            ),
+            creationflags=sum(getattr(subprocess, flag, 0) for flag in windows_flags),
         )
-        if hasattr(os, "setpriority"):
+        if background and hasattr(os, "setpriority"):
             with contextlib.suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, self._process.pid, os.getpriority(os.PRIO_PROCESS, 0) + 10)
         self.tell({"target": target, "arguments": arguments})
@@ -64,7 +66,7 @@ class Worker:
             self._process.stdin.write(json.dumps(values).encode() + b"\n")
             self._process.stdin.flush()
 
-    def messages(self) -> Iterator[Message]:
+    def messages(self) -> Generator[Message, None, None]:
         """Blocks between messages. The last has the kind ``done`` or ``error``, unless the child died."""
         assert self._process.stdin is not None and self._process.stdout is not None
         try:
@@ -90,6 +92,13 @@ class Link:
         self._output = output
         self._lock = threading.Lock()
         self._share = -1.0
+        self._news = threading.Condition()
+
+    def take(self, name: str) -> Any:
+        """Wait until the parent has sent this value, and remove it from ``told``."""
+        with self._news:
+            self._news.wait_for(lambda: name in self.told)
+            return self.told.pop(name)
 
     def send(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray] | None = None) -> None:
         blocks = {name: np.ascontiguousarray(block) for name, block in (arrays or {}).items()}
@@ -107,7 +116,9 @@ class Link:
 
     def listen(self, lines: IO[bytes]) -> None:
         for line in lines:
-            self.told = {**self.told, **json.loads(line)}
+            with self._news:
+                self.told = {**self.told, **json.loads(line)}
+                self._news.notify_all()
         os._exit(1)
 
 

@@ -1,21 +1,26 @@
 """Running an archive's tasks on this machine: in this process, or in several."""
 
-import contextlib
-import multiprocessing
 import os
-import signal
-from collections import deque
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import asdict
 from functools import partial
-from multiprocessing.connection import Connection, wait
+from queue import SimpleQueue
 
-from eegreview.batch.task import Result, Task, failure, run_task
+import numpy as np
+
+from eegreview.batch.receipts import parse_receipt
+from eegreview.batch.task import Result, Settings, Task, failure, run_task
 from eegreview.detectors.engine import default_threads
+from eegreview.jobs import Link, Progress, Worker
 
 TaskProgress = Callable[[Task, float], None]
 Results = Generator[tuple[Task, Result], None, None]
 Runner = Callable[[Sequence[Task], TaskProgress], Results]
 """Gives every task's result, in any order. Closing it stops the work."""
+_News = SimpleQueue[tuple[Task, Result | float]]
+_SERVE = f"{__name__}:serve"
 
 
 def run_locally(jobs: int, tasks: Sequence[Task], progress: TaskProgress) -> Results:
@@ -24,73 +29,78 @@ def run_locally(jobs: int, tasks: Sequence[Task], progress: TaskProgress) -> Res
             yield task, run_task(task, progress=partial(progress, task))
         return
     threads = max(1, min(default_threads(), (os.cpu_count() or 1) // jobs))
-    waiting, workers = deque(tasks), [_Worker(threads) for _ in range(jobs)]
-    try:
-        while waiting or any(worker.task for worker in workers):
-            for worker in workers:
-                if waiting and not worker.task:
-                    worker.give(waiting.popleft())
-            ready = wait([worker.pipe for worker in workers if worker.task])
-            for worker in workers:
-                if (current := worker.task) and worker.pipe in ready:
-                    if isinstance(message := worker.receive(current), Result):
-                        yield current, message
-                    else:
-                        progress(current, message)
-    finally:
-        for worker in workers:
-            worker.stop()
-
-
-class _Worker:
-    """A process with one task at a time: if it dies, that recording fails and no other."""
-
-    def __init__(self, threads: int) -> None:
-        self.task: Task | None = None
-        self._threads = threads
-        self._start()
-
-    def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, self._threads), daemon=True)
-        self._process.start()
-        theirs.close()
-
-    def give(self, task: Task) -> None:
-        if not self._process.is_alive():
-            self.stop()
-            self._start()
-        self.task = task
-        with contextlib.suppress(OSError):  # ``receive`` finds out
-            self.pipe.send(task)
-
-    def receive(self, task: Task) -> Result | float:
+    waiting: SimpleQueue[Task | None] = SimpleQueue()
+    for entry in (*tasks, *[None] * jobs):
+        waiting.put(entry)
+    news: _News = SimpleQueue()
+    workers = [_TaskWorker(threads, waiting, news) for _ in range(jobs)]
+    with ThreadPoolExecutor(jobs, "batch") as pool:
         try:
-            message = self.pipe.recv()
-        except (EOFError, OSError):
-            self.stop()
-            message = failure(task, "the process that analysed it ended abruptly, perhaps for lack of memory")
-        if isinstance(message, Result):
-            self.task = None
-        return message
+            for worker in workers:
+                pool.submit(worker.work)
+            for _ in tasks:
+                while not isinstance((item := news.get())[1], Result):
+                    progress(item[0], item[1])
+                yield item[0], item[1]
+        finally:
+            for worker in workers:
+                worker.stop()
+
+
+class _TaskWorker:
+    """Feeds a process one task at a time: if it dies, that recording fails and no other."""
+
+    def __init__(self, threads: int, waiting: SimpleQueue[Task | None], news: _News) -> None:
+        self._threads, self._waiting, self._news = threads, waiting, news
+        self._task: Task | None = None
+        self._process: Worker | None = None
+        self._stopped = False
+
+    def work(self) -> None:
+        self._task = self._waiting.get()
+        while self._task and not self._stopped:
+            problem = "the process that analysed it ended abruptly, perhaps for lack of memory"
+            try:
+                self._use_new_process()
+            except Exception as error:  # the run waits for every task's result
+                problem = f"no process could analyse it: {type(error).__name__}: {error}"
+            if self._task:
+                self._finish(self._task, failure(self._task, problem))
 
     def stop(self) -> None:
-        self.pipe.close()
-        self._process.join(0 if self.task else 2)
-        self._process.kill()
-        self._process.join()
+        self._stopped = True
+        if self._process:
+            self._process.kill()
+
+    def _use_new_process(self) -> None:
+        """Returns when no task is left, or when the process has died."""
+        self._process = process = Worker(_SERVE, {"threads": self._threads}, background=False)
+        if self._stopped:
+            process.kill()
+        with closing(process.messages()) as messages:
+            while task := self._task:
+                process.tell({"task": asdict(task)})
+                for values, arrays in messages:
+                    if values["kind"] == "progress":
+                        self._news.put((task, values["share"]))
+                    elif values["kind"] == "result":
+                        receipt = parse_receipt(values["receipt"]) if values["receipt"] else None
+                        self._finish(task, Result(receipt, {k: v.tobytes() for k, v in arrays.items()}))
+                        break
+                else:
+                    return
+
+    def _finish(self, task: Task, result: Result) -> None:
+        self._news.put((task, result))
+        self._task = self._waiting.get()
 
 
-def _serve(pipe: Connection, threads: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides when to stop
-
-    def send(message: Result | float) -> None:
-        try:
-            pipe.send(message)
-        except OSError:
-            raise SystemExit from None
-
-    with contextlib.suppress(EOFError, OSError):
-        while True:
-            send(run_task(pipe.recv(), threads, send))
+def serve(threads: int, progress: Progress, link: Link) -> None:
+    """The other process's side: run each task that is sent, until it is ended."""
+    while True:
+        sent = link.take("task")
+        result = run_task(Task(**sent | {"settings": Settings(**sent["settings"])}), threads, progress)
+        link.send(
+            {"kind": "result", "receipt": asdict(result.receipt) if result.receipt else None},
+            {ending: np.frombuffer(content, np.uint8) for ending, content in result.files.items()},
+        )

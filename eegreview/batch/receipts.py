@@ -73,14 +73,14 @@ def read_receipts(folder: Path) -> dict[str, Receipt]:
                 raise FileError(
                     folder, "these results come from a newer version of eegreview; update to use them"
                 )
-            receipt = _parse(stored)
+            receipt = parse_receipt(stored)
         except (OSError, ValueError, KeyError, TypeError):
             continue
         found[receipt.name] = receipt
     return found
 
 
-def _parse(stored: Mapping[str, object]) -> Receipt:
+def parse_receipt(stored: Mapping[str, object]) -> Receipt:
     blank = Receipt("", "")
     receipt = replace(
         blank, **{f.name: type(getattr(blank, f.name))(stored[f.name]) for f in fields(Receipt)}

@@ -10,9 +10,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import distributed
 import pytest
 
-from eegreview.batch import cluster
+from eegreview.batch import cluster, local
 from eegreview.batch.local import run_locally
 from eegreview.batch.task import Task, choose_settings, run_task
 
@@ -21,6 +22,12 @@ HANG_IN_ANALYSIS = """
 import pathlib, time
 from eegreview.batch import task
 task.open_recording = lambda path: (pathlib.Path("busy").touch(), time.sleep(600))
+"""
+DIE_UNLESS_C = """
+import os
+from eegreview.batch import local
+from eegreview.batch.local import run_task, serve
+local.run_task = lambda task, *rest: run_task(task, *rest) if task.name == "c" else os._exit(1)
 """
 
 
@@ -48,16 +55,11 @@ def test_two_jobs_give_the_same_files(archive, detect, expected, tmp_path):
     assert contents(tmp_path / "out") == expected
 
 
-class Fatal(str):
-    """Ends the process that receives it."""
-
-    def __reduce__(self):
-        return os._exit, (1,)
-
-
-def test_a_process_that_dies_fails_only_its_recording(archive):
-    settings, path = choose_settings("tangent-space"), str(archive / "=calm.edf")
-    tasks = [Task(path, name, settings) for name in (Fatal("a"), Fatal("b"), "c")]
+def test_a_process_that_dies_fails_only_its_recording(archive, tmp_path, monkeypatch):
+    (tmp_path / "fatal.py").write_text(DIE_UNLESS_C)
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), *sys.path]))
+    monkeypatch.setattr(local, "_SERVE", "fatal:serve")
+    tasks = [Task(str(archive / "=calm.edf"), name, choose_settings("tangent-space")) for name in "abc"]
     problems = {task.name: result.receipt.problem for task, result in run_locally(2, tasks, lambda *_: None)}
     assert "ended abruptly" in problems["a"] == problems["b"]
     assert problems["c"] == ""
@@ -68,42 +70,56 @@ def test_a_worker_with_another_model_refuses(archive):
     assert "differs" in run_task(Task(str(archive / "=calm.edf"), "calm", settings)).receipt.problem
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_files(archive, detect, expected, tmp_path):
-    distributed = pytest.importorskip("distributed")
+@contextlib.contextmanager
+def cluster_that_loses_a_worker(folder, sound_workers):
+    """The address of a cluster with one more worker, which is killed once it is at work."""
     with contextlib.ExitStack() as stack:
 
         def start(program, *words):
             command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *LOOPBACK, *words]
-            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+            process = stack.enter_context(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
             stack.callback(process.kill)
             return process
 
-        facts = tmp_path / "scheduler.json"
+        facts = folder / "scheduler.json"
         start("scheduler", "--port", "0", "--scheduler-file", facts.name)
         wait_until(lambda: facts.exists() and facts.read_text().rstrip().endswith("\n}"))
         address = json.loads(facts.read_text())["address"]
-        (tmp_path / "hang.py").write_text(HANG_IN_ANALYSIS)
-        worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path)]
-        start(*worker)
+        (folder / "hang.py").write_text(HANG_IN_ANALYSIS)
+        worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", str(folder)]
+        for _ in range(sound_workers):
+            start(*worker)
         doomed = start(*worker, "--preload", "hang.py")
         with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=180)
+            client.wait_for_workers(sound_workers + 1, timeout=180)
 
         def kill_at_work():
-            wait_until((tmp_path / "busy").exists)
+            wait_until((folder / "busy").exists)
             doomed.kill()
 
         with ThreadPoolExecutor(1) as pool:
             killing = pool.submit(kill_at_work)
-            status, said, _ = detect(archive, "--out", tmp_path / "out", "--scores", "--scheduler", address)
+            yield address
             killing.result()
+
+
+def test_a_cluster_that_loses_its_last_worker_ends_the_run(archive, detect, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_WORKERS_S", 2)
+    with cluster_that_loses_a_worker(tmp_path, 0) as address:
+        status, _, errors = detect(archive, "--out", tmp_path / "out", "--scheduler", address)
+    assert status == 1
+    assert "the last worker left" in errors
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_files(archive, detect, expected, tmp_path):
+    with cluster_that_loses_a_worker(tmp_path, 1) as address:
+        status, said, _ = detect(archive, "--out", tmp_path / "out", "--scores", "--scheduler", address)
     assert status == 1
     assert "3 analysed, 1 failed" in said
     assert contents(tmp_path / "out") == expected
 
 
 def test_a_scheduler_that_does_not_answer_gets_one_line(archive, detect, tmp_path, monkeypatch):
-    pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "_CONNECT_S", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
