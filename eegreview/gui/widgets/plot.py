@@ -1,0 +1,108 @@
+"""The base of every plot with axes. Import it only after the first page: pyqtgraph takes 0.3 s to load."""
+
+from collections.abc import Callable
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QFont, QMouseEvent
+from PySide6.QtWidgets import QGraphicsItem, QWidget
+
+from eegreview.gui.widgets.theme import colours, theme, tint
+
+Range = tuple[float, float]
+
+
+class Plot(pg.GraphicsView):
+    """Two axes in the theme's colours. The wheel zooms, a drag pans, and a double click goes back.
+
+    ``box`` is the pyqtgraph ``ViewBox`` that holds the items. Set ``read_out`` to a function of x and y, and
+    its text follows the pointer. The plot takes no keys, so they stay with the page.
+
+    It is put together from a box and axes because ``PlotWidget`` makes menus and forms without a parent,
+    which outlive the window.
+    """
+
+    restyled = Signal()
+    """The theme has changed: give the items their colours again."""
+
+    def __init__(self, parent: QWidget | None = None, x_label: str = "", y_label: str = "") -> None:
+        super().__init__(parent)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAntialiasing(True)
+        self.read_out: Callable[[float, float], str] | None = None
+        self.box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
+        self.box.setMouseEnabled(x=True, y=False)
+        self.x_axis = pg.AxisItem("bottom", linkView=self.box, maxTickLength=3)
+        self.y_axis = pg.AxisItem("left", linkView=self.box, maxTickLength=3)
+        self._labels = (x_label, y_label)
+        self._home: tuple[Range, Range] | None = None
+        self._font = QFont(self.font())
+        self._font.setPixelSize(11)
+        self.grid = pg.GraphicsLayout()
+        self.grid.setContentsMargins(2, 6, 10, 2)
+        self.grid.setSpacing(0)
+        self.grid.addItem(self.y_axis, 0, 0)
+        self.grid.addItem(self.box, 0, 1)
+        self.grid.addItem(self.x_axis, 1, 1)
+        self.setCentralItem(self.grid)
+        self.reading = pg.TextItem(anchor=(1, 0))
+        self.reading.setFont(self._font)
+        self.reading.setParentItem(self.box)
+        self.reading.setZValue(1000)
+        self.reading.hide()
+        self._restyle()
+        theme().changed.connect(self._restyle)
+
+    def add(self, item: QGraphicsItem) -> None:
+        self.box.addItem(item)
+
+    def set_home(self, x_range: Range, y_range: Range) -> None:
+        """What the plot shows until it is zoomed. A zoom along x outlasts new data."""
+        zoomed = self.zoomed
+        self._home = (x_range, y_range)
+        self.box.setRange(xRange=None if zoomed else x_range, yRange=y_range, padding=0)
+
+    @property
+    def zoomed(self) -> bool:
+        if self._home is None:
+            return False
+        (low, high), shown = self._home[0], self.box.viewRange()[0]
+        return bool(abs(shown[0] - low) + abs(shown[1] - high) > 1e-6 * (high - low))
+
+    def go_home(self) -> None:
+        if self._home:
+            self.box.setRange(xRange=self._home[0], yRange=self._home[1], padding=0)
+
+    def value_at(self, place: QPointF) -> QPointF:
+        """The x and y of a place in the widget."""
+        return QPointF(self.box.mapSceneToView(self.mapToScene(place.toPoint())))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.go_home()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        inside = self.box.sceneBoundingRect().contains(self.mapToScene(event.position().toPoint()))
+        value = self.value_at(event.position())
+        text = self.read_out(value.x(), value.y()) if self.read_out and inside else ""
+        self.reading.setPlainText(text)
+        self.reading.setPos(self.box.width(), 0)
+        self.reading.setVisible(bool(text))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self.reading.hide()
+
+    def _restyle(self) -> None:
+        shown = colours()
+        self.setBackground(shown.paper)
+        for axis, label in zip((self.x_axis, self.y_axis), self._labels, strict=True):
+            axis.setPen(shown.rule)
+            axis.setTextPen(shown.muted)
+            axis.setStyle(tickFont=self._font, maxTextLevel=1, maxTickLevel=1)
+            axis.enableAutoSIPrefix(False)
+            if label:
+                axis.setLabel(label, **{"color": shown.muted, "font-size": "11px"})
+        self.reading.setColor(shown.ink)
+        self.reading.fill = pg.mkBrush(tint(shown.paper, 0.85))
+        self.restyled.emit()
