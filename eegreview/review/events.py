@@ -1,13 +1,19 @@
 """Events: what the clinician decided, and what the machine proposes."""
 
+import re
 import uuid
 from dataclasses import dataclass
 from enum import StrEnum
 
+from eegreview.review.vocabulary import is_seizure
+
+FILE_ORIGIN = "file"
+_ARTIFACT = re.compile(r"\bart[ie]fa[ck]t", re.IGNORECASE)
+
 
 class Status(StrEnum):
     CANDIDATE = "candidate"
-    """Proposed and not yet decided: a detector's find, or one that was edited or imported."""
+    """Proposed and not yet decided: by a detector, an imported file or a ward mark."""
     ACCEPTED = "accepted"
     REJECTED = "rejected"
     NOTE = "note"
@@ -16,9 +22,30 @@ class Status(StrEnum):
     """A span in which the clinician set the artifact aside."""
 
 
+class EventKind(StrEnum):
+    """What an event is. Only this, never its words, makes it count as a seizure."""
+
+    SEIZURE = "seizure"
+    FINDING = "finding"
+    """Anything else in the EEG: a spike, slowing, sleep."""
+    ARTIFACT = "artifact"
+    NOTE = "note"
+    """Words about a moment, by the ward or the reader."""
+
+
+def kind_of(label: str) -> EventKind:
+    """The kind of a new event with this label. Only a SzCORE code makes a seizure."""
+    if is_seizure(label):
+        return EventKind.SEIZURE
+    return EventKind.ARTIFACT if _ARTIFACT.search(label) else EventKind.FINDING
+
+
 @dataclass(frozen=True, slots=True)
 class Event:
-    """A span of time with a label. A seizure's label is a SzCORE code such as ``sz`` or ``sz_foc``."""
+    """A span of time, or with ``duration_s`` 0 a point, with a label.
+
+    Times are seconds from the first sample. A seizure's label is a SzCORE code such as ``sz`` or ``sz_foc``.
+    """
 
     id: str
     onset_s: float
@@ -36,6 +63,13 @@ class Event:
     """When it was last edited, in ISO 8601 with the zone."""
     proposed: tuple[float, float] | None = None
     """The span of the candidate that it came from, which stays out of the queue however the edges move."""
+    kind: EventKind = None  # type: ignore[assignment]
+    """If left out, it follows from status and label, once: a later ``replace`` of the label keeps it."""
+
+    def __post_init__(self) -> None:
+        if self.kind is None:
+            kind = EventKind.NOTE if self.status is Status.NOTE else kind_of(self.label)
+            object.__setattr__(self, "kind", kind)
 
     @property
     def stop_s(self) -> float:
