@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QFont, QMouseEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QFont, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem, QWidget
 
 from eegreview.gui.widgets.theme import colours, theme, tint
 
 Range = tuple[float, float]
+_X_AXIS_PX, _Y_AXIS_PX, _LABEL_PX, _MARGIN_PX = 18, 30, 14, 10
 
 
 class Plot(pg.GraphicsView):
@@ -18,8 +19,8 @@ class Plot(pg.GraphicsView):
     ``box`` is the pyqtgraph ``ViewBox`` that holds the items. Set ``read_out`` to a function of x and y, and
     its text follows the pointer. The plot takes no keys, so they stay with the page.
 
-    It is put together from a box and axes because ``PlotWidget`` makes menus and forms without a parent,
-    which outlive the window.
+    It is put together from a box and axes because ``PlotWidget`` and the graphics layouts make widgets
+    without a parent, which can outlive the window. An axis that is hidden takes no room.
     """
 
     restyled = Signal()
@@ -38,13 +39,8 @@ class Plot(pg.GraphicsView):
         self._home: tuple[Range, Range] | None = None
         self._font = QFont(self.font())
         self._font.setPixelSize(11)
-        self.grid = pg.GraphicsLayout()
-        self.grid.setContentsMargins(2, 6, 10, 2)
-        self.grid.setSpacing(0)
-        self.grid.addItem(self.y_axis, 0, 0)
-        self.grid.addItem(self.box, 0, 1)
-        self.grid.addItem(self.x_axis, 1, 1)
-        self.setCentralItem(self.grid)
+        for item in (self.box, self.x_axis, self.y_axis):
+            self.scene().addItem(item)
         self.reading = pg.TextItem(anchor=(1, 0))
         self.reading.setFont(self._font)
         self.reading.setParentItem(self.box)
@@ -76,6 +72,20 @@ class Plot(pg.GraphicsView):
     def value_at(self, place: QPointF) -> QPointF:
         """The x and y of a place in the widget."""
         return QPointF(self.box.mapSceneToView(self.mapToScene(place.toPoint())))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if event is None:  # pyqtgraph's own call, before the parts exist
+            return
+        x_label, y_label = self._labels
+        left = _Y_AXIS_PX + _LABEL_PX * bool(y_label) if self.y_axis.isVisible() else _MARGIN_PX
+        below = _X_AXIS_PX + _LABEL_PX * bool(x_label) if self.x_axis.isVisible() else 0
+        area = QRectF(self.rect()).adjusted(left, _MARGIN_PX / 2, -_MARGIN_PX, -below)
+        self.box.setGeometry(area)
+        self.x_axis.setHeight(below)
+        self.x_axis.setGeometry(QRectF(area.left(), area.bottom(), area.width(), below))
+        self.y_axis.setWidth(left)
+        self.y_axis.setGeometry(QRectF(0, area.top(), left, area.height()))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.go_home()
