@@ -2,9 +2,12 @@
 
 import argparse
 import json
+import math
 import shlex
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -16,8 +19,9 @@ from eegreview.detectors.registry import NAMES, Model, default_name, find_model
 from eegreview.errors import EegReviewError, FileError, ModelError
 from eegreview.training.data.datasets import Dataset
 from eegreview.training.data.provenance import data_digest
-from eegreview.training.data.splits import make_splits, of_datasets
+from eegreview.training.data.splits import make_splits, of_datasets, training_examples
 from eegreview.training.evaluation.held_out import claim_folder, load_held_out
+from eegreview.training.evaluation.identity import code_digest, signal_digest
 from eegreview.training.evaluation.measuring import Judging, Results, cross_validate, measure_model
 from eegreview.training.evaluation.metrics import Figures
 from eegreview.training.evaluation.report import add_to_card, make_report
@@ -26,8 +30,20 @@ from eegreview.training.fitting import option_words
 
 _FOLDS = 5
 _LEAVE_ONE_OUT = "loo"
-_FOR_TRAINING = ("set", "seed", "train_on", "folds", "only_folds", "card", "beside")
-_NOT_WITHIN_PATIENT = ("train_on", "folds", "only_folds", "card", "assembled", "ecod_gate", "threshold")
+_FOR_TRAINING = ("set", "seed", "train_on", "leave_out", "folds", "only_folds", "false_per_day", "beside")
+_NOT_WITHIN_PATIENT = (
+    "train_on",
+    "leave_out",
+    "folds",
+    "only_folds",
+    "card",
+    "assembled",
+    "ecod_gate",
+    "threshold",
+    "false_per_day",
+    "apart",
+    "specificity",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +71,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--only-folds", type=_numbers, metavar="LIST", default=[], help="run these folds only, as 0,1")
     learning.add_common_arguments(parser)
     add("--test-on", type=learning.names, metavar="NAMES", default=[], help="score these datasets only")
-    add("--threshold", type=probability, metavar="P", help="in place of each model's own")
+    add("--apart", type=learning.names, metavar="NAMES", default=[], help="keep these datasets out of totals")
+    level = parser.add_mutually_exclusive_group()
+    level.add_argument("--threshold", type=probability, metavar="P", help="in place of each model's own")
+    level.add_argument(
+        "--false-per-day",
+        type=_rate,
+        metavar="N",
+        help="judge each fold at the threshold that gives this rate on the whole heads of the others; "
+        "with --card, set the model's threshold so",
+    )
+    add("--specificity", type=probability, metavar="P", help="also give the sensitivity per second at this")
     add("--ecod-gate", action="store_true", help="apply the ECOD gate of mr-eegwavenet")
     add(
         "--assembled",
@@ -63,13 +89,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="score each seizure clip behind its subject's background clips",
     )
     add("--beside", type=Path, metavar="DIR", help="for few-shot: compare with the consensus run saved here")
-    add("--card", type=Path, metavar="DIR", help="write the figures on the card of this model")
+    add("--card", type=Path, metavar="DIR", help="write figures, curve and presets on this model's card")
 
 
 def _folds(text: str) -> int | str:
     if text != _LEAVE_ONE_OUT and not (text.isdecimal() and int(text) >= 2):
         raise argparse.ArgumentTypeError(f"{text!r} is neither a whole number from 2 up nor loo")
     return text if text == _LEAVE_ONE_OUT else int(text)
+
+
+def _rate(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
 
 
 def _numbers(text: str) -> list[int]:
@@ -85,14 +118,17 @@ def run(arguments: argparse.Namespace) -> int:
         _refuse(arguments, _NOT_WITHIN_PATIENT, "few-shot, which is measured within each patient")
     else:
         _refuse(arguments, ("beside",), "any detector but few-shot")
-    if arguments.card:
-        _refuse(arguments, ("only_folds",), "--card, which takes whole runs")
     carded = find_model(arguments.detector, arguments.card) if arguments.card else None
     named = model or carded
     arguments.detector = named.name if named else arguments.detector or default_name()
     dataset = learning.load(arguments)
     examples = dataset.examples
-    if carded:
+    of_datasets(examples, arguments.apart)  # refuses a misspelt name
+    if carded and model and carded.card.digest != model.card.digest:
+        raise ModelError(
+            carded.folder, "it is not the model that is measured, so the figures are not its own"
+        )
+    if carded and not model:
         _check_card(carded, arguments, examples)
     if arguments.detector == "few-shot" and not model:
         _within_patient(arguments, of_datasets(examples, arguments.test_on))
@@ -114,16 +150,25 @@ def _across_patients(
     protocol += (
         ", on assembled recordings" * arguments.assembled + ", with the ECOD gate" * arguments.ecod_gate
     )
-    report = make_report(arguments.detector, protocol, _command(arguments), results, dataset.failures)
+    judging = _judging(arguments)
+    report = make_report(
+        arguments.detector, protocol, _command(arguments), results, dataset.failures, judging
+    )
     _show(report, format_report(report), arguments)
     if arguments.out:
         from eegreview.training.evaluation.plots import save_plots
 
         title = "subjects that it never saw" if results.outcomes else "ITS OWN TRAINING SUBJECTS"
-        save_plots(results.outcomes or results.familiar, f"{arguments.detector} on {title}", arguments.out)
+        save_plots(
+            results.outcomes or results.familiar,
+            f"{arguments.detector} on {title}",
+            arguments.out,
+            judging.apart,
+        )
     if carded:
-        heading = ("assembled" if arguments.assembled else "by subject") + ", gated" * arguments.ecod_gate
-        add_to_card(carded, report, heading)
+        card = add_to_card(carded, report, results, judging)
+        presets = ", ".join(f"{name} {threshold:g}" for name, threshold in card.presets.items())
+        learning.say(f"{carded.folder}: threshold {card.threshold:g}; presets: {presets or 'none'}.")
 
 
 def _refuse(arguments: argparse.Namespace, names: Sequence[str], what: str) -> None:
@@ -136,18 +181,37 @@ def _check_card(model: Model, arguments: argparse.Namespace, examples: Sequence[
     """Cross-validation describes a model only if both were trained alike."""
     if model.card.data.get("options", {}) != learning.fit_options(arguments).settings:
         raise ModelError(model.folder, f"it was trained with other options: {model.card.command}")
-    if model.card.data.get("digest") != data_digest(of_datasets(examples, arguments.train_on)):
+    trained_on = training_examples(examples, arguments.train_on, arguments.leave_out)
+    if model.card.data.get("digest") != data_digest(trained_on):
         raise ModelError(model.folder, "it was trained on other recordings, so these figures are not its own")
 
 
 def _judging(arguments: argparse.Namespace) -> Judging:
-    return Judging(arguments.threshold, arguments.ecod_gate, arguments.assembled)
+    return Judging(
+        arguments.threshold,
+        arguments.ecod_gate,
+        arguments.assembled,
+        arguments.false_per_day,
+        tuple(arguments.apart),
+        arguments.specificity,
+    )
+
+
+def _inputs(examples: Sequence[Example]) -> dict[str, object]:
+    """What a saved run must share with this one, by the word for it in an error."""
+    signals = "".join(sorted(example.name + signal_digest(example) for example in examples))
+    return {
+        "labels": data_digest(examples),
+        "recordings": sha256(signals.encode(errors="replace")).hexdigest(),
+    }
 
 
 def _measure(
     model: Model, examples: Sequence[Example], folder: Path, arguments: argparse.Namespace
 ) -> tuple[str, Results]:
-    claim_folder(folder, {"model": model.card.digest, "data": data_digest(examples)})
+    if arguments.out:
+        code = code_digest(model.name, ("model",))
+        claim_folder(folder, {"model": model.card.digest, "code": code, **_inputs(examples)})
     tested = of_datasets(examples, arguments.test_on)
     results = measure_model(model, tested, folder, _judging(arguments), learning.watch)
     origin = ", ".join(model.card.data.get("datasets", ())) or "data that its card does not name"
@@ -160,11 +224,17 @@ def _cross_validate(
 ) -> tuple[str, Results]:
     options = learning.fit_options(arguments)
     folds = None if arguments.folds == _LEAVE_ONE_OUT else arguments.folds or _FOLDS
-    splits = make_splits(examples, folds, arguments.seed, arguments.train_on, arguments.test_on)
+    splits = make_splits(
+        examples, folds, arguments.seed, arguments.train_on, arguments.test_on, arguments.leave_out
+    )
     if beyond := [fold for fold in arguments.only_folds if fold >= len(splits)]:
         raise EegReviewError(f"There is no fold {beyond[0]}: they run from 0 to {len(splits) - 1}.")
     protocol = f"{len(splits)} folds by subject" if len(splits) > 1 else "one split by subject"
-    for words, names in (("trained on", arguments.train_on), ("tested on", arguments.test_on)):
+    for words, names in (
+        ("trained on", arguments.train_on),
+        ("trained without", arguments.leave_out),
+        ("tested on", arguments.test_on),
+    ):
         protocol += f", {words} {' + '.join(names)}" if names else ""
     if arguments.only_folds:
         protocol += f", of which only {', '.join(map(str, arguments.only_folds))}"
@@ -175,10 +245,10 @@ def _cross_validate(
         "detector": arguments.detector,
         "options": options.settings,
         "seed": options.seed,
-        "data": data_digest(examples),
         "folds": [[data_digest(split.train), data_digest(split.test)] for split in splits],
     }
-    claim_folder(folder, run)
+    if arguments.out:
+        claim_folder(folder, {**run, "code": code_digest(arguments.detector), **_inputs(examples)})
     return protocol, cross_validate(
         arguments.detector, splits, folder, options, _judging(arguments), arguments.only_folds, learning.watch
     )
@@ -203,9 +273,10 @@ def _within_patient(arguments: argparse.Namespace, examples: Sequence[Example]) 
 def _command(arguments: argparse.Namespace) -> str:
     words = ["eegreview", "evaluate", "CORPUS", "--detector", arguments.detector]
     words += ["--model", "MODEL"] if arguments.model else []
-    words += learning.choice_words(arguments, "train-on", "test-on")
+    words += learning.choice_words(arguments, "train-on", "leave-out", "test-on", "apart")
     words += ["--subject", "IDS"] if arguments.subject else []
-    for name in ("shipped", "folds", "threshold", "ecod_gate", "assembled"):
+    words += ["--only-folds", ",".join(map(str, arguments.only_folds))] if arguments.only_folds else []
+    for name in ("shipped", "folds", "threshold", "false_per_day", "specificity", "ecod_gate", "assembled"):
         if (value := getattr(arguments, name)) is not None and value is not False:
             words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
     return shlex.join(words + option_words(learning.fit_options(arguments)))

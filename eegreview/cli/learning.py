@@ -17,7 +17,11 @@ from eegreview.training.data.datasets import Dataset, read_dataset
 
 def add_common_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "dataset", metavar="DATASET", type=Path, help="a folder of annotated recordings, or one"
+        "dataset",
+        metavar="DATASET",
+        type=Path,
+        nargs="+",
+        help="folders of annotated recordings, or single ones",
     )
     parser.add_argument(
         "--set",
@@ -30,6 +34,9 @@ def add_common_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=whole_number, default=0, help="for every random choice (default 0)")
     parser.add_argument(
         "--train-on", metavar="NAMES", type=names, default=[], help="train on these datasets only, as a,b"
+    )
+    parser.add_argument(
+        "--leave-out", metavar="NAMES", type=names, default=[], help="train on none of these datasets, as a,b"
     )
     parser.add_argument(
         "--subject", metavar="IDS", type=names, default=[], help="use these subjects only, as a,b"
@@ -87,7 +94,7 @@ def load(arguments: argparse.Namespace) -> Dataset:
         dataset = read_dataset(arguments.dataset, progress)
     present = sorted({example.subject for example in dataset.examples})
     if missing := [subject for subject in arguments.subject if subject not in present]:
-        raise FileError(arguments.dataset, f"it has no subject {missing[0]}, only {', '.join(present)}")
+        raise FileError(arguments.dataset[0], f"it has no subject {missing[0]}, only {', '.join(present)}")
     examples = dataset.examples = [
         one for one in dataset.examples if one.subject in (arguments.subject or present)
     ]

@@ -9,7 +9,7 @@ from eegreview.detectors.contract import Example
 from eegreview.detectors.registry import NAMES
 from eegreview.review.state import load_state
 from eegreview.training.data.labels import REVIEW
-from eegreview.training.data.splits import of_datasets
+from eegreview.training.data.splits import training_examples
 from eegreview.training.fitting import check_replaceable, train_model
 
 
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     check_replaceable(arguments.out)
     dataset = learning.load(arguments)
-    examples = of_datasets(dataset.examples, arguments.train_on)
+    examples = training_examples(dataset.examples, arguments.train_on, arguments.leave_out)
     if arguments.detector == "few-shot":
         examples = [
             taught
@@ -37,7 +37,9 @@ def run(arguments: argparse.Namespace) -> int:
                 _as_in_the_window(example) if dataset.origins[example.name] == REVIEW else [example]
             )
         ]
-    words = learning.choice_words(arguments, "train-on") + (["--subject", "IDS"] if arguments.subject else [])
+    words = learning.choice_words(arguments, "train-on", "leave-out") + (
+        ["--subject", "IDS"] if arguments.subject else []
+    )
     with learning.watch(f"Training {arguments.detector}") as progress:
         options = replace(learning.fit_options(arguments), progress=progress)
         model = train_model(arguments.detector, examples, arguments.out, options, words)

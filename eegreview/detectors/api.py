@@ -25,10 +25,17 @@ def detect(recording: Recording, detector: str | None = None, *, model: str | Pa
     return outcome
 
 
-def score_input(model: Model, detector: Detector, eeg: AnalysisInput, chunk_s: int = CHUNK_S) -> Scores:
-    """Scores from a model that is already loaded, in this thread: for evaluating many short files."""
+def score_input(
+    model: Model, detector: Detector, eeg: AnalysisInput, chunk_s: int = CHUNK_S, *, overlays: bool = True
+) -> Scores:
+    """Scores from a model that is already loaded, in this thread: for evaluating many short files.
+
+    Without ``overlays``, the stages that a detector lists under that name are not run: they are only drawn.
+    """
     check_input(eeg, detector)
     tracks: dict[str, np.ndarray] = {}
+    skipped = set() if overlays else {stage.key for stage in getattr(detector, "overlays", ())}
     for stage in detector.stages:
-        tracks.update(run_stage(stage, eeg, chunk_s))
+        if stage.key not in skipped:
+            tracks.update(run_stage(stage, eeg, chunk_s))
     return make_scores(model, detector, eeg, tracks, complete=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from eegreview.atomic import write_text
+from eegreview.detectors.curve import BALANCED, PRESETS, Curve, ThresholdOrigin
 from eegreview.errors import ModelError
 
 CARD_NAME = "card.json"
@@ -28,6 +29,10 @@ class ModelCard:
     notes: tuple[str, ...] = ()
     files: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each file of weights, by its path in the folder."""
+    threshold_origin: ThresholdOrigin | None = None
+    curve: Curve | None = None
+    presets: Mapping[str, float] = field(default_factory=dict)
+    """The threshold of each of ``PRESETS`` that the curve allows. Balanced is always ``threshold``."""
 
     @property
     def digest(self) -> str:
@@ -54,8 +59,17 @@ def read_card(folder: Path) -> ModelCard:
         card = ModelCard(**known)
         if not (isinstance(card.detector, str) and 0 <= card.threshold <= 1):
             raise ValueError("no valid detector and threshold")
+        presets = {name: float(card.presets[name]) for name in PRESETS if name in card.presets}
+        if not all(0 <= threshold <= 1 for threshold in presets.values()):
+            raise ValueError("a preset is no threshold")
+        origin = stored.get("threshold_origin")
         return replace(
             card,
+            threshold_origin=ThresholdOrigin(tuple(origin["sources"]), origin["hand_set"])
+            if origin
+            else None,
+            curve=Curve.parse(stored["curve"]) if stored.get("curve") else None,
+            presets=presets | {BALANCED: card.threshold} if presets else {},
             credit=tuple(card.credit),
             notes=tuple(card.notes),
             files=dict(card.files),

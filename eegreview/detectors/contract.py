@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from eegreview.detectors.curve import ThresholdOrigin
 from eegreview.jobs import Progress, no_progress
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage
@@ -91,3 +92,4 @@ class Fitted:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """JSON values that ``load`` needs."""
     notes: tuple[str, ...] = ()
+    threshold_origin: ThresholdOrigin | None = None

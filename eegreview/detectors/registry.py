@@ -48,7 +48,7 @@ class Model:
 
     def load(self) -> Detector:
         self.card.verify(self.folder)
-        module = import_module(f"{_package(self.name)}.model")
+        module = import_module(f"{package_of(self.name)}.model")
         try:
             return module.load(self.folder, self.card)
         except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
@@ -72,8 +72,8 @@ def find_model(name: str | None = None, folder: Path | None = None) -> Model:
 
 
 def fitter(name: str) -> Callable[[Sequence[Example], Path, FitOptions], Fitted]:
-    return import_module(f"{_package(name)}.fit").fit
+    return import_module(f"{package_of(name)}.fit").fit
 
 
-def _package(name: str) -> str:
+def package_of(name: str) -> str:
     return f"eegreview.detectors.{name.replace('-', '_')}"

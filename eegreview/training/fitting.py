@@ -28,6 +28,7 @@ def train_model(
         raise EegReviewError("The training recordings hold no seizure, so there is nothing to learn from.")
     with staged(folder) as staging:
         fitted = fitter(detector)(examples, staging, options)
+        origin = fitted.threshold_origin
         command = ["eegreview", "train", "CORPUS", "--detector", detector, "--out", "MODEL", *words]
         card = ModelCard(
             detector,
@@ -37,7 +38,8 @@ def train_model(
             data=describe_data(examples) | {"seed": options.seed, "options": dict(options.settings)},
             credit=credit_for(examples),
             command=shlex.join([*command, *option_words(options)]),
-            notes=fitted.notes,
+            notes=(*fitted.notes, origin.note) if origin else fitted.notes,
+            threshold_origin=origin,
         )
         write_card(staging, card)
         Model(staging, read_card(staging)).load()

@@ -29,7 +29,8 @@ from eegreview.training.data.provenance import familiar_subjects
 from eegreview.training.data.splits import of_datasets
 from eegreview.training.evaluation.alterations import CHANGES, Clip, join, read_clip
 from eegreview.training.evaluation.measuring import judge
-from eegreview.training.evaluation.metrics import ScoredExample, figures, grouped
+from eegreview.training.evaluation.metrics import figures, grouped
+from eegreview.training.evaluation.scored import ScoredExample
 
 _LONGEST_CLIP_S = 900
 _LONG_S = 900
@@ -59,7 +60,7 @@ class HeldOut:
         model = self._models[example.subject]
         scores = Scores(model.name, np.full(math.ceil(example.duration_s), np.nan), model.card.threshold)
         with suppress(AnalysisError), example.open() as eeg:
-            scores = score_input(model, self._detector(model.folder), eeg)
+            scores = score_input(model, self._detector(model.folder), eeg, overlays=False)
         return judge(example, scores)
 
     def clips(self, together: Callable[[Example], object]) -> Iterator[tuple[Example, list[Clip]]]:
@@ -152,7 +153,7 @@ def embedded(held: HeldOut) -> Iterator[Row]:
             "Hours": f"{found['seconds'] / 3600:.1f}",
             "AUC": _auc(found["auc"]),
             "Found": f"{found['seizures_found']}/{found['seizures']}",
-            "False marks an hour": f"{found['event']['fp_per_day'] / 24:.1f}",
+            "False candidates an hour": f"{(found['false_per_day'] or 0) / 24:.1f}",
             "Background marked": f"{1 - found['sample']['specificity']:.1%}",
         }
 
@@ -225,13 +226,13 @@ def main(words: Sequence[str] | None = None) -> int:
         "python -m eegreview.training.robustness",
         description="Measure a detector on altered and joined clips.",
     )
-    parser.add_argument("dataset", type=Path, metavar="DATASET")
+    parser.add_argument("dataset", type=Path, nargs="+", metavar="DATASET")
     parser.add_argument("run", type=Path, metavar="RUN", help="the --out folder of evaluate, or a model")
     parser.add_argument("--trials", nargs="+", choices=TRIALS, default=list(TRIALS))
     parser.add_argument("--test-on", nargs="+", metavar="NAME", help="these datasets only")
     arguments = parser.parse_args(words)
     try:
-        held = HeldOut(of_datasets(load_examples(arguments.dataset), arguments.test_on or ()), arguments.run)
+        held = HeldOut(of_datasets(load_examples(*arguments.dataset), arguments.test_on or ()), arguments.run)
         for name in arguments.trials:
             rows = list(TRIALS[name](held))
             print(table(rows) if rows else f"No recording suits the trial {name}.", end="\n\n", flush=True)

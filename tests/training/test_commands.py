@@ -117,7 +117,12 @@ def test_cross_validation_resumes_and_keeps_its_scores(dataset, tmp_path, monkey
     last = load_examples(dataset)[-1]
     scores = load_held_out(tmp_path, [last])[last.name]
     assert report["subjects"]["south"]["c"]["auc"] == pytest.approx(auc(last.labels(60), scores.probability))
-    assert {path.name for path in tmp_path.glob("*.png")} == {"roc.png", "subjects.png", "thresholds.png"}
+    assert {path.name for path in tmp_path.glob("*.png")} == {
+        "roc.png",
+        "subjects.png",
+        "thresholds.png",
+        "tradeoff.png",
+    }
     assert run(*words, "--seed", "1") == 1
     assert "holds an evaluation with other seed" in capsys.readouterr().err
 

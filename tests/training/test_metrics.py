@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from sklearn import metrics as reference
 
-from eegreview.training.evaluation.metrics import ScoredExample, auc, average_precision, figures, summarise
+from eegreview.training.evaluation.metrics import auc, average_precision, figures, summarise
+from eegreview.training.evaluation.scored import ScoredExample
 from tests.training.builders import example
 
 

@@ -1,7 +1,7 @@
 """A folder of annotated recordings, as examples."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -35,16 +35,16 @@ class _Found:
     labels: Labels | None
 
 
-def load_examples(folder: Path | str) -> list[Example]:
-    return read_dataset(Path(folder)).examples
+def load_examples(folder: Path | str, *more: Path | str) -> list[Example]:
+    return read_dataset([Path(path) for path in (folder, *more)]).examples
 
 
-def read_dataset(path: Path, progress: Progress = no_progress) -> Dataset:
-    """Every labelled recording under a folder, or one file. Only headers and labels are read."""
-    if not path.exists():
-        raise FileError(path, "there is no such folder")
-    root = path.resolve() if path.is_dir() else path.parent.resolve()
-    paths = find_recordings(root) if path.is_dir() else [root / path.name]
+def read_dataset(places: Path | Sequence[Path], progress: Progress = no_progress) -> Dataset:
+    """Every labelled recording under some folders, or single files. Only headers and labels are read."""
+    places = [places] if isinstance(places, Path) else places
+    listed = _list_recordings(places)
+    names = {path: name for own in listed for path, name in own.items()}
+    paths = list(names)
     dataset, found = Dataset(), []
     for done, own in enumerate(paths):
         progress(done / len(paths))
@@ -56,10 +56,11 @@ def read_dataset(path: Path, progress: Progress = no_progress) -> Dataset:
         except EegReviewError as error:
             dataset.failures.append(error)
     _settle_unlabelled(found, dataset)
-    local = local_subjects({one.path: one.patient for one in found if not public_subject(one.path)})
+    patients = {one.path: one.patient for one in found if not public_subject(one.path)}
+    local = local_subjects(*({path: patients[path] for path in own if path in patients} for own in listed))
     for one in found:
         if (labels := one.labels) is not None and labels.known != ():
-            name = one.path.relative_to(root).as_posix()
+            name = names[one.path]
             owner = public_subject(one.path) or (LOCAL, local[one.path])
             opener = partial(open_input, one.path, labels.setup)
             dataset.examples.append(
@@ -72,12 +73,29 @@ def read_dataset(path: Path, progress: Progress = no_progress) -> Dataset:
             f"By their folders, names and headers, {len(local)} recordings belong to "
             f"{len(set(local.values()))} subjects. A folder for each patient makes that certain."
         )
-    if not dataset.examples:
-        if dataset.failures:
-            raise dataset.failures[0]
-        why = "no recording there has an annotation file, a review, or a seizure note with a length"
-        raise FileError(path, why if found else "it holds no recording")
+    for place, own in zip(places, listed, strict=True):
+        if not any(names[path] in dataset.origins for path in own):
+            if dataset.failures and not dataset.examples:
+                raise dataset.failures[0]
+            why = "no recording there has an annotation file, a review, or a seizure note with a length"
+            raise FileError(place, why if any(one.path in own for one in found) else "it holds no recording")
     return dataset
+
+
+def _list_recordings(places: Sequence[Path]) -> list[dict[Path, str]]:
+    """For each place, its recordings with their names. Among several places, a name begins with its own."""
+    roots = []
+    for place in places:
+        if not place.exists():
+            raise FileError(place, "there is no such folder")
+        roots.append(place.resolve() if place.is_dir() else place.parent.resolve())
+    listed = []
+    for place, root in zip(places, roots, strict=True):
+        namesakes = sorted({other for other in roots if other.name == root.name})
+        prefix = f"{root.name}{namesakes.index(root) or ''}/" if len(set(roots)) > 1 else ""
+        paths = find_recordings(root) if place.is_dir() else [root / place.name]
+        listed.append({path: prefix + path.relative_to(root).as_posix() for path in paths})
+    return listed
 
 
 def _settle_unlabelled(found: list[_Found], dataset: Dataset) -> None:

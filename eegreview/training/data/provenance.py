@@ -18,6 +18,20 @@ _CREDITS = {
     r"eegmmidb": "EEG Motor Movement/Imagery Dataset: Schalk et al. 2004; PhysioNet; ODC-By 1.0.",
     r"tusz|\ba{4}[a-z]{4}_s\d{3}_t\d{3}": "TUH EEG Seizure Corpus: Temple University Hospital; "
     "under its data use agreement.",
+    r"^children/ch\d{3}/": "EEG data for ADHD / control children: Nasrabadi, Allahverdy, Samavati and "
+    "Mohammadi 2020; IEEE DataPort, doi:10.21227/rzfh-zn36; CC BY 4.0.",
+    r"^headset/gb\d+/": "EEG of people with epilepsy and controls in Guinea-Bissau: van Hees et al. 2018; "
+    "Zenodo record 1252141; CC BY 4.0.",
+    r"/norb\d+/": "Resting EEG of the first year of life: Harmony, Otero-Ojeda, Aubert, Fernández and "
+    "Cubero-Rego 2023; OpenNeuro ds004577; CC0.",
+    r"/ahepa\d+/": "EEG of people with dementia and controls: Miltiadous et al. 2023; "
+    "doi:10.3390/data8060095, OpenNeuro ds004504; CC0.",
+    r"ucddb\d{3}": "St. Vincent's University Hospital / University College Dublin Sleep Apnea Database; "
+    "PhysioNet, doi:10.13026/C26C7D; ODC-By 1.0.",
+    r"/SC4\d\d": "Sleep-EDF Expanded: Kemp et al. 2000; PhysioNet, doi:10.13026/C2X676; ODC-By 1.0.",
+    r"^anaesthesia/case\d+/": "EEG under anaesthesia: Ma 2017; doi:10.6084/m9.figshare.5589841; CC BY 4.0.",
+    r"^neonatal/hel\d+/": "Neonatal EEG with seizures marked by three experts: Stevenson, Tapani, Lauronen "
+    "and Vanhatalo 2019; doi:10.5281/zenodo.2547147; CC BY 4.0.",
 }
 _MARK_LENGTH = 10
 _SIENA_FILE = re.compile(r"\bPN\d\d/PN\d\d-")
@@ -27,7 +41,7 @@ def credit_for(examples: Sequence[Example]) -> tuple[str, ...]:
     """The credit of each public database that the examples' names show."""
     names = "\n".join(f"{example.dataset}/{example.subject}/{example.name}" for example in examples)
     names += "\nsiena" * bool(_SIENA_FILE.search(names))
-    return tuple(credit for pattern, credit in _CREDITS.items() if re.search(pattern, names, re.IGNORECASE))
+    return tuple(credit for pattern, credit in _CREDITS.items() if re.search(pattern, names, re.I | re.M))
 
 
 def describe_data(examples: Sequence[Example]) -> dict[str, Any]:

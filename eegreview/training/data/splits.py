@@ -7,7 +7,7 @@ from eegreview.detectors.common.sampling import subject_folds
 from eegreview.detectors.contract import Example
 from eegreview.errors import EegReviewError
 
-__all__ = ["Split", "make_splits", "of_datasets", "subject_folds"]
+__all__ = ["Split", "make_splits", "of_datasets", "subject_folds", "training_examples"]
 
 
 @dataclass(frozen=True)
@@ -25,15 +25,24 @@ def of_datasets(examples: Sequence[Example], datasets: Collection[str]) -> list[
     return [example for example in examples if not datasets or example.dataset in datasets]
 
 
+def training_examples(
+    examples: Sequence[Example], train_on: Collection[str] = (), leave_out: Collection[str] = ()
+) -> list[Example]:
+    """Those of the datasets ``train_on``, or of all, less those of the datasets ``leave_out``."""
+    of_datasets(examples, leave_out)  # a misspelt name must not pass for a source that was left out
+    return [example for example in of_datasets(examples, train_on) if example.dataset not in leave_out]
+
+
 def make_splits(
     examples: Sequence[Example],
     folds: int | None = 5,
     seed: int = 0,
     train_on: Collection[str] = (),
     test_on: Collection[str] = (),
+    leave_out: Collection[str] = (),
 ) -> list[Split]:
     """``folds`` splits, or one a subject for None. One is enough where the datasets share no subject."""
-    train, test = of_datasets(examples, train_on), of_datasets(examples, test_on)
+    train, test = training_examples(examples, train_on, leave_out), of_datasets(examples, test_on)
     if not {example.subject for example in train} & {example.subject for example in test}:
         return [Split(tuple(train), tuple(test))]
     count = len({example.subject for example in examples})

@@ -37,22 +37,21 @@ def patient_key(identity: Mapping[str, str]) -> str:
     return next((text for text in fields if not _NOBODY.fullmatch(text)), "")
 
 
-def local_subjects(patients: Mapping[Path, str]) -> dict[Path, str]:
-    """A subject for each file, given its ``patient_key``.
+def local_subjects(*folders: Mapping[Path, str]) -> dict[Path, str]:
+    """A subject for each file of each folder, given its ``patient_key``.
 
     That is its first folder below the one that all share, or else the start of its name up to the first
     number. Subjects whose headers name the same patient are then made one.
     """
-    if not patients:
-        return {}
-    shared = Path(os.path.commonpath([path.parent for path in patients]))
     subjects = {}
-    for path in patients:
-        first, *rest = path.relative_to(shared).parts
-        leading = _LEADING_ID.match(path.stem)
-        subjects[path] = first if rest else leading[0] if leading else path.stem
+    for patients in filter(None, folders):
+        shared = Path(os.path.commonpath([path.parent for path in patients]))
+        for path in patients:
+            first, *rest = path.relative_to(shared).parts
+            leading = _LEADING_ID.match(path.stem)
+            subjects[path] = first if rest else leading[0] if leading else path.stem
     first_of: dict[str, Path] = {}
-    for path, patient in patients.items():
+    for path, patient in (entry for patients in folders for entry in patients.items()):
         if patient and (kept := subjects[first_of.setdefault(patient, path)]) != (own := subjects[path]):
             subjects = {other: kept if subject == own else subject for other, subject in subjects.items()}
     return subjects

@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -22,25 +23,31 @@ _GAP_S = 120
 _MOST_CLIPS = 32
 
 
+@dataclass(frozen=True, eq=False)
+class Assembled(Example):
+    repeated_s: float = 0.0
+    """Up to this time it holds background that an earlier assembled recording has too."""
+
+
 def assemble(examples: Sequence[Example]) -> list[Example]:
     """One recording a seizure clip, or one in all for a subject without any. Channels must be alike."""
     groups: dict[object, list[Example]] = defaultdict(list)
     for example in examples:
         with example.open() as eeg:
             groups[example.dataset, example.subject, eeg.channels, eeg.setup.bad].append(example)
-    assembled = []
+    assembled: list[Example] = []
     for group in groups.values():
         calm = [example for example in group if not example.seizures][:_MOST_CLIPS]
         lists = [[*calm, example] for example in group if example.seizures] or [calm]
-        assembled += [_join(parts) for parts in lists]
+        assembled += [_join(parts, repeated=number > 0) for number, parts in enumerate(lists)]
     return assembled
 
 
-def _join(parts: Sequence[Example]) -> Example:
+def _join(parts: Sequence[Example], repeated: bool) -> Assembled:
     offsets_s = np.cumsum([0, *(math.ceil(part.duration_s) + _GAP_S for part in parts[:-1])]).tolist()
     last = parts[-1]
     known = [((0.0, part.duration_s),) if part.known is None else part.known for part in parts]
-    return Example(
+    return Assembled(
         f"{last.name} (assembled)",
         last.dataset,
         last.subject,
@@ -48,6 +55,7 @@ def _join(parts: Sequence[Example]) -> Example:
         offsets_s[-1] + last.duration_s,
         partial(_open, parts, offsets_s),
         _shifted(known, offsets_s),
+        offsets_s[-1] if repeated else 0.0,
     )
 
 

@@ -14,10 +14,12 @@ import numpy as np
 
 from eegreview.atomic import atomic_path, write_text
 from eegreview.detectors.contract import Example, Scores
+from eegreview.detectors.registry import Model
 from eegreview.errors import FileError
+from eegreview.training.evaluation.identity import signal_digest
 
 RUN_NAME = "run.json"
-RUN_VERSION = 1
+RUN_VERSION = 2
 _TRACK = "track:"
 
 
@@ -35,6 +37,8 @@ def claim_folder(folder: Path, run: Mapping[str, Any]) -> None:
         raise FileError(folder, error) from error
     except (ValueError, TypeError) as error:
         raise FileError(folder / RUN_NAME, "it is damaged; name a new folder") from error
+    if found.get("format_version") != RUN_VERSION:
+        raise FileError(folder, "it holds an evaluation by another version of eegreview; name a new folder")
     if differing := [key for key in wanted if found.get(key) != wanted[key]]:
         raise FileError(
             folder, f"it holds an evaluation with other {', '.join(differing)}; name a new folder"
@@ -45,18 +49,22 @@ def model_folder(folder: Path, fold: int) -> Path:
     return folder / f"fold-{fold}"
 
 
-def save_scores(folder: Path, example: Example, scores: Scores) -> None:
-    facts = [example.name, scores.detector, scores.threshold, scores.channels, scores.gate, scores.notices]
+def save_scores(folder: Path, example: Example, signal: str, model: Model, scores: Scores) -> None:
+    """``signal`` is the example's ``signal_digest``."""
+    made_from = [signal, model.card.digest]
+    facts = [made_from, scores.detector, scores.threshold, scores.channels, scores.gate, scores.notices]
     arrays: dict[str, Any] = {_TRACK + name: values for name, values in scores.tracks.items()}
     with atomic_path(_path(folder, example), durable=False) as temporary, temporary.open("wb") as stream:
         np.savez(stream, facts=json.dumps(facts), probability=scores.probability, **arrays)
 
 
-def read_scores(folder: Path, example: Example) -> Scores | None:
-    """None where they are missing or damaged: they can be computed again."""
+def read_scores(folder: Path, example: Example, signal: str, model: Model | None = None) -> Scores | None:
+    """None where they are missing, damaged, or of another signal or model: they can be computed again."""
     try:
         with _path(folder, example).open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
-            _, detector, threshold, channels, gate, notices = json.loads(str(stored["facts"]))
+            made_from, detector, threshold, channels, gate, notices = json.loads(str(stored["facts"]))
+            if made_from[0] != signal or (model and made_from[1] != model.card.digest):
+                return None
             tracks = {name.removeprefix(_TRACK): stored[name] for name in stored if name.startswith(_TRACK)}
             described = (threshold, tracks, tuple(channels), gate, tuple(notices))
             return Scores(detector, stored["probability"], *described, duration_s=example.duration_s)
@@ -66,7 +74,7 @@ def read_scores(folder: Path, example: Example) -> Scores | None:
 
 def load_held_out(folder: Path, examples: Sequence[Example]) -> dict[str, Scores]:
     """The saved scores by example name. An example that is not scored, or was refused, is absent."""
-    return {example.name: found for example in examples if (found := read_scores(folder, example))}
+    return {one.name: found for one in examples if (found := read_scores(folder, one, signal_digest(one)))}
 
 
 def _path(folder: Path, example: Example) -> Path:

@@ -1,75 +1,20 @@
-"""Figures from scores: AUC, SzCORE event and sample scores, and the papers' own metrics."""
+"""Figures from scores: false candidates a day, AUC, SzCORE's scores, and the papers' own metrics."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from timescoring.annotations import Annotation
-from timescoring.scoring import EventScoring, SampleScoring
 
 from eegreview.detectors.contract import Example
-from eegreview.timeline.spans import Span
+from eegreview.training.evaluation.intervals import rate_interval, share_interval
+from eegreview.training.evaluation.scored import DAY_S, ScoredExample
 
 Figures = dict[str, Any]
 """JSON values. A figure that is not defined, such as sensitivity without seizures, is None."""
 
-_DAY_S = 86_400
-
-
-@dataclass(frozen=True, eq=False)
-class ScoredExample:
-    """What a detector made of one example."""
-
-    example: Example
-    probability: np.ndarray
-    """For each second; NaN where it was not analysed."""
-    marks: Sequence[Span]
-    """The candidates that a clinician would be shown."""
-
-    @cached_property
-    def labels(self) -> np.ndarray:
-        return self.example.labels(len(self.probability))
-
-    @cached_property
-    def counts(self) -> dict[str, int]:
-        """Counts that add up over recordings. Marks on time whose label is unknown are left out."""
-        known = ~np.isnan(self.labels)
-        seconds = max(1, int(self.example.duration_s + 1e-6))
-        reference = _mask(self.example.seizures, seconds)
-        scored = np.resize(known, seconds) | reference
-        marked = _mask(self.marks, seconds) & scored
-        pair = Annotation(reference, 1), Annotation(marked, 1)
-        events, samples = EventScoring(*pair), SampleScoring(*pair)
-        spans = self.example.seizures
-        counts = {
-            "recordings": 1,
-            "seconds": scored.sum(),
-            "known_s": known.sum(),
-            "analysed_s": (known & ~np.isnan(self.probability)).sum(),
-            "seizures": len(spans),
-            "seizures_found": sum(marked[int(start) : math.ceil(stop)].any() for start, stop in spans),
-            "seizure_free": not spans,
-            "seizure_free_marked": not spans and marked.any(),
-        }
-        for name, scoring in (("event", events), ("sample", samples)):
-            counts |= {
-                f"{name}_reference": scoring.refTrue,
-                f"{name}_tp": scoring.tp,
-                f"{name}_fp": scoring.fp,
-            }
-        return {name: int(count) for name, count in counts.items()}
-
-
-def _mask(spans: Iterable[Span], seconds: int) -> np.ndarray:
-    """Start and stop are truncated, as SzCORE's evaluator does. Order and nesting do not matter."""
-    mask = np.zeros(seconds, bool)
-    for start_s, stop_s in spans:
-        mask[max(0, int(start_s)) : max(0, int(stop_s))] = True
-    return mask
+WHOLE_HEADS, SINGLE_DERIVATIONS = "whole heads", "single derivations"
 
 
 def roc_curve(labels: np.ndarray, probability: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
@@ -97,6 +42,18 @@ def average_precision(labels: np.ndarray, probability: np.ndarray) -> float | No
     return float(np.diff(curve[1]) @ (true / (true + false)))
 
 
+def sensitivity_at(labels: np.ndarray, probability: np.ndarray, specificity: float) -> float | None:
+    """The largest share of seizure seconds at any threshold that keeps the specificity.
+
+    A second that was not analysed counts as not marked.
+    """
+    if (curve := roc_curve(labels, np.nan_to_num(probability, nan=-1))) is None:
+        return None
+    reachable = slice(None, -1 if np.isnan(probability[~np.isnan(labels)]).any() else None)
+    false, true = (side[reachable] for side in curve)
+    return float(true[false <= 1 - specificity + 1e-12].max())
+
+
 def pooled(outcomes: Sequence[ScoredExample]) -> tuple[np.ndarray, np.ndarray]:
     """Labels and probabilities of all seconds."""
     return (
@@ -105,7 +62,7 @@ def pooled(outcomes: Sequence[ScoredExample]) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def figures(outcomes: Sequence[ScoredExample]) -> Figures:
+def figures(outcomes: Sequence[ScoredExample], at_specificity: float | None = None) -> Figures:
     """The figures of some recordings taken together."""
     total = {name: sum(outcome.counts[name] for outcome in outcomes) for name in outcomes[0].counts}
     event, sample = (_scores(total, name) for name in ("event", "sample"))
@@ -124,8 +81,17 @@ def figures(outcomes: Sequence[ScoredExample]) -> Figures:
             math.sqrt(marked_s * (total["seconds"] - marked_s) * sample["reference"] * background_s),
         ),
     }
+    if at_specificity is not None:
+        sample["sensitivity_at_specificity"] = sensitivity_at(*pooled(outcomes), at_specificity)
+    people = grouped(outcomes, lambda example: example.subject).values()
+
+    def by_person(name: str, unit: float = 1) -> list[float]:
+        return [sum(outcome.counts[name] for outcome in own) / unit for own in people]
+
+    false_interval = rate_interval(by_person("false_candidates"), by_person("background_s", DAY_S))
+    found_interval = share_interval(by_person("seizures_found"), by_person("seizures"))
     return {
-        "subjects": len({outcome.example.subject for outcome in outcomes}),
+        "subjects": len(people),
         "recordings": total["recordings"],
         "seconds": total["seconds"],
         "analysed_share": _ratio(total["analysed_s"], total["known_s"]),
@@ -136,6 +102,11 @@ def figures(outcomes: Sequence[ScoredExample]) -> Figures:
             for name in ("seizures", "seizures_found", "seizure_free", "seizure_free_marked")
         },
         "seizures_found_share": _ratio(total["seizures_found"], total["seizures"]),
+        "seizures_found_interval": found_interval and list(found_interval),
+        "background_seconds": total["background_s"],
+        "false_candidates": total["false_candidates"],
+        "false_per_day": _ratio(total["false_candidates"] * DAY_S, total["background_s"]),
+        "false_per_day_interval": false_interval and list(false_interval),
         "seizure_free_marked_share": _ratio(total["seizure_free_marked"], total["seizure_free"]),
         "event": event,
         "sample": sample,
@@ -151,7 +122,7 @@ def _scores(total: dict[str, int], name: str) -> Figures:
         "sensitivity": _ratio(hits, reference),
         "precision": _ratio(hits, hits + false),
         "f1": _ratio(2 * hits, hits + false + reference),
-        "fp_per_day": _ratio(false * _DAY_S, total["seconds"]),
+        "fp_per_day": _ratio(false * DAY_S, total["seconds"]),
     }
 
 
@@ -168,21 +139,45 @@ def grouped(
     return dict(sorted(groups.items()))
 
 
-def summarise(outcomes: Sequence[ScoredExample]) -> Figures:
-    """Figures for ``all``, for each of ``datasets``, and for ``subjects`` within each dataset.
+def by_coverage(
+    outcomes: Sequence[ScoredExample], apart: Collection[str] = ()
+) -> dict[str, list[ScoredExample]]:
+    """Whole heads and single derivations, where there are any, without the datasets ``apart``."""
+    counted = [outcome for outcome in outcomes if outcome.example.dataset not in apart]
+    groups = {
+        WHOLE_HEADS: [outcome for outcome in counted if outcome.whole_head],
+        SINGLE_DERIVATIONS: [outcome for outcome in counted if not outcome.whole_head],
+    }
+    return {name: group for name, group in groups.items() if group}
 
-    ``subject_mean`` averages the subjects' figures where they are defined, as SzCORE and the papers do.
+
+def summarise(
+    outcomes: Sequence[ScoredExample], apart: Collection[str] = (), at_specificity: float | None = None
+) -> Figures:
+    """Figures for ``all``, each ``coverage``, each of ``datasets``, and ``subjects`` within each dataset.
+
+    The datasets ``apart`` enter no total. ``subject_mean`` averages the subjects' figures where they are
+    defined, as SzCORE and the papers do.
     """
 
     def by_subject(group: Sequence[ScoredExample]) -> dict[str, Figures]:
-        return {name: figures(own) for name, own in grouped(group, lambda example: example.subject).items()}
+        people = grouped(group, lambda example: example.subject)
+        return {name: figures(own, at_specificity) for name, own in people.items()}
 
     datasets = grouped(outcomes, lambda example: example.dataset)
     subjects = {name: by_subject(group) for name, group in datasets.items()}
+    counted = [outcome for outcome in outcomes if outcome.example.dataset not in apart]
     return {
-        "all": figures(outcomes) | _subject_mean(list(by_subject(outcomes).values())),
+        "all": figures(counted, at_specificity) | _subject_mean(list(by_subject(counted).values()))
+        if counted
+        else None,
+        "coverage": {
+            name: figures(group, at_specificity) for name, group in by_coverage(outcomes, apart).items()
+        },
         "datasets": {
-            name: figures(group) | _subject_mean(list(subjects[name].values()))
+            name: figures(group, at_specificity)
+            | _subject_mean(list(subjects[name].values()))
+            | {"coverage": " and ".join(by_coverage(group))}
             for name, group in datasets.items()
         },
         "subjects": subjects,

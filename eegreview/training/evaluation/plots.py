@@ -1,6 +1,7 @@
 """An evaluation's figures as pictures."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from itertools import cycle
 from pathlib import Path
 
@@ -8,18 +9,28 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from eegreview.atomic import atomic_path
-from eegreview.training.evaluation.metrics import ScoredExample, auc, figures, grouped, pooled, roc_curve
+from eegreview.training.evaluation.metrics import auc, by_coverage, figures, grouped, pooled, roc_curve
+from eegreview.training.evaluation.scored import ScoredExample
+from eegreview.training.evaluation.tradeoff import tradeoff
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7F3C8D", "#8C6D31", "#808080")
 _CURVE_POINTS = 2000
 _MOST_NAMED = 80
 
 
-def save_plots(outcomes: Sequence[ScoredExample], title: str, folder: Path) -> None:
-    """Write ``roc.png``, ``thresholds.png`` and ``subjects.png``."""
+def save_plots(
+    outcomes: Sequence[ScoredExample], title: str, folder: Path, apart: Collection[str] = ()
+) -> None:
+    """Write ``tradeoff.png``, ``roc.png``, ``thresholds.png`` and ``subjects.png``."""
     datasets = grouped(outcomes, lambda example: example.dataset)
     groups = list(zip(map(_plain, datasets), datasets.values(), cycle(_COLOURS)))
-    for name, draw in (("roc", _roc), ("thresholds", _thresholds), ("subjects", _subjects)):
+    plots: dict[str, Callable[[Figure, Groups], None]] = {
+        "tradeoff": partial(_tradeoff, by_coverage(outcomes, apart)),
+        "roc": _roc,
+        "thresholds": _thresholds,
+        "subjects": _subjects,
+    }
+    for name, draw in plots.items():
         figure = Figure(figsize=(7, 5.5), dpi=120, layout="constrained")
         figure.suptitle(_plain(title), fontsize=11)
         draw(figure, groups)
@@ -27,12 +38,43 @@ def save_plots(outcomes: Sequence[ScoredExample], title: str, folder: Path) -> N
             axes.grid(alpha=0.25)
             axes.spines[["top", "right"]].set_visible(False)
         if figure.axes[0].get_legend_handles_labels()[0]:
-            figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+            figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
         with atomic_path(folder / f"{name}.png", durable=False) as temporary:
             figure.savefig(temporary, format="png")
 
 
 Groups = Sequence[tuple[str, list[ScoredExample], str]]
+
+
+def _tradeoff(coverages: Mapping[str, list[ScoredExample]], figure: Figure, groups: Groups) -> None:
+    """A panel for each kind of recording: its seizures against its false candidates, in all and by source."""
+    figure.set_figwidth(max(7, 5.5 * len(coverages)))
+    panels = figure.subplots(1, max(1, len(coverages)), sharey=True, squeeze=False)[0]
+    panels[0].set(ylabel="Seizures found, %", ylim=(0, 101))
+    for axes, (coverage, outcomes) in zip(panels, coverages.items(), strict=False):
+        axes.set(title=coverage.capitalize(), xlabel="False candidates a day of background")
+        axes.set_xscale("symlog", linthresh=1, linscale=0.4)
+        axes.xaxis.set_major_formatter("{x:g}")
+        total = figures(outcomes)
+        if not (total["seizures"] and total["background_seconds"]):
+            axes.text(
+                0.5, 0.5, "It takes both seizures and background", ha="center", transform=axes.transAxes
+            )
+            continue
+        found = [100 * point.found for point in tradeoff(outcomes)]
+        members = set(outcomes)
+        lines = [(name, [one for one in own if one in members], colour) for name, own, colour in groups]
+        for name, own, colour in [*lines, (f"All {coverage}", outcomes, "black")]:
+            if any(one.background.any() for one in own):
+                rates = np.array([point.false_per_day for point in tradeoff(own)])
+                first = int(rates.argmax())  # below this threshold candidates merge, and their number falls
+                width = 2.5 if own is outcomes else 1
+                axes.plot(rates[first:], found[first:], color=colour, linewidth=width, label=name)
+        rate, share = total["false_per_day"], 100 * total["seizures_found_share"]
+        axes.plot(rate, share, "o", color="black", markerfacecolor="white", markersize=8, zorder=4)
+        if interval := total["false_per_day_interval"]:
+            axes.plot(interval, [share, share], "|-", color="black", linewidth=1)
+        axes.set_xlim(left=0)
 
 
 def _roc(figure: Figure, groups: Groups) -> None:

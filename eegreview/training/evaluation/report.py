@@ -1,43 +1,63 @@
 """An evaluation as JSON, with what its figures cannot show, and their place on a model's card."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from statistics import median
 from typing import Any
 
-from eegreview.detectors.card import write_card
+from eegreview.detectors.card import ModelCard, write_card
+from eegreview.detectors.curve import Curve, ThresholdOrigin, choose_presets
 from eegreview.detectors.registry import Model
-from eegreview.errors import EegReviewError
-from eegreview.training.evaluation.measuring import Results
-from eegreview.training.evaluation.metrics import Figures, summarise
+from eegreview.errors import EegReviewError, ModelError
+from eegreview.training.evaluation.measuring import Judging, Results
+from eegreview.training.evaluation.metrics import Figures, by_coverage, summarise
+from eegreview.training.evaluation.scored import ScoredExample
+from eegreview.training.evaluation.tradeoff import threshold_for, tradeoff
 
 REPORT_VERSION = 1
 _CLIP_BELOW_S = 1200
 _MOST_LISTED = 5
 _ONLY_CLIPS = (
-    "These recordings are short clips, so precision and false marks a day say nothing of long-term EEG."
+    "Most of these recordings are short clips. A rate is for a day of such recordings, and neither it nor "
+    "precision says what long-term monitoring gives."
 )
 
 
 def make_report(
-    detector: str, protocol: str, command: str, results: Results, failures: Sequence[EegReviewError] = ()
+    detector: str,
+    protocol: str,
+    command: str,
+    results: Results,
+    failures: Sequence[EegReviewError] = (),
+    judging: Judging | None = None,
 ) -> Figures:
-    """``all``, ``datasets`` and ``subjects`` hold unseen subjects only; the others are in ``trained_on``."""
-    unseen = (
-        summarise(results.outcomes) if results.outcomes else {"all": None, "datasets": {}, "subjects": {}}
-    )
+    """The figures are of unseen subjects only; the others are in ``trained_on``."""
+    judging = judging or Judging()
+    unseen = summarise(results.outcomes, judging.apart, judging.specificity)
     return {
         "format_version": REPORT_VERSION,
         "detector": detector,
         "protocol": protocol,
         "command": command,
         "thresholds": results.thresholds,
+        "specificity": judging.specificity,
+        "apart": list(judging.apart),
+        "never_trained_on": sorted(set(unseen["datasets"]) - results.trained_on),
         **unseen,
-        "trained_on": summarise(results.familiar) if results.familiar else None,
+        "curves": {
+            name: [_defined(asdict(point)) for point in tradeoff(group)]
+            for name, group in by_coverage(results.outcomes, judging.apart).items()
+        },
+        "trained_on": summarise(results.familiar, (), judging.specificity) if results.familiar else None,
         "refused": results.refused,
         "unreadable": [str(error) for error in failures],
         "warnings": _warnings(results) + [f"Left out: {error}" for error in failures[:_MOST_LISTED]],
     }
+
+
+def _defined(values: dict[str, float]) -> Figures:
+    return {name: None if math.isnan(value) else value for name, value in values.items()}
 
 
 def _warnings(results: Results) -> list[str]:
@@ -60,16 +80,54 @@ def _warnings(results: Results) -> list[str]:
     return warnings
 
 
-def add_to_card(model: Model, report: Figures, heading: str) -> None:
-    """Keep the figures of each dataset under ``heading``. The weights are not touched."""
+def add_to_card(model: Model, report: Figures, results: Results, judging: Judging) -> ModelCard:
+    """Keep the figures on the card, with the curve and the presets. The weights are not touched.
+
+    The curve is that of the window's default settings on recordings as they are, so a run with a gate or on
+    assembled recordings adds its figures only.
+    """
     model.card.verify(model.folder)
-    entry = {key: _rounded(report[key]) for key in ("protocol", "command", "datasets")}
+    if not results.outcomes:
+        raise ModelError(model.folder, "it was trained on all these subjects, so they give it no figures")
+    heading = ("assembled" if judging.assembled else "by subject") + ", gated" * judging.ecod_gate
+    kept = ("protocol", "command", "specificity", "apart", "never_trained_on", "coverage", "datasets")
+    entry = {key: _rounded(report[key]) for key in kept}
     entry["refused_recordings"] = len(report["refused"])
     entry["warnings"] = [warning for warning in report["warnings"] if warning == _ONLY_CLIPS]  # no file names
-    write_card(model.folder, replace(model.card, figures={**model.card.figures, heading: entry}))
+    card = replace(model.card, figures={**model.card.figures, heading: entry})
+    heads = judging.whole_heads(results.outcomes)
+    if not (judging.assembled or judging.ecod_gate) and any(one.background.any() for one in heads):
+        if judging.false_per_day is not None:
+            card = _with_threshold(card, heads, judging.false_per_day)
+        if any(one.example.seizures for one in heads):
+            card = _with_curve(card, heads, report["protocol"])
+    return write_card(model.folder, card)
+
+
+def _with_threshold(card: ModelCard, heads: Sequence[ScoredExample], false_per_day: float) -> ModelCard:
+    """The notes on the threshold that training chose go with it."""
+    threshold, at_limit = threshold_for(heads, false_per_day)
+    sources = sorted({one.example.dataset for one in heads if one.background.any()})
+    origin = ThresholdOrigin(tuple(sources), hand_set=at_limit)
+    notes = [note for note in card.notes if not note.startswith("The threshold")]
+    aim = f"The threshold aims at {false_per_day:g} false candidates a day on whole heads."
+    return replace(card, threshold=threshold, threshold_origin=origin, notes=(*notes, aim, origin.note))
+
+
+def _with_curve(card: ModelCard, heads: Sequence[ScoredExample], protocol: str) -> ModelCard:
+    curve = Curve(
+        tuple(tradeoff(heads, [card.threshold])),
+        sum(len(one.example.seizures) for one in heads),
+        round(sum(int(one.background.sum()) for one in heads) / 3600, 2),
+        tuple(sorted({one.example.dataset for one in heads})),
+        protocol,
+    )
+    return replace(card, curve=curve, presets=choose_presets(curve.points, card.threshold))
 
 
 def _rounded(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _rounded(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_rounded(inner) for inner in value]
     return round(value, 3) if isinstance(value, float) else value

@@ -3,28 +3,32 @@
 import textwrap
 from collections.abc import Sequence
 
-from eegreview.training.evaluation.metrics import Figures
+from eegreview.training.evaluation.metrics import WHOLE_HEADS, Figures
 
 _SCORES = ("sens.", "prec.", "F1")
 _HEAD = (
-    ["", "", "Analysed", "", "Seizures", "Seizure-free", "Event", "", "", "False", "Sample", *[""] * 4],
+    ["", "", "Analysed", "", "Seizures", "Seizure-free", "Event", "", "", "FP", "Sample", *[""] * 4],
     ["", "Hours", "%", "AUC", "found", "marked", *_SCORES, "a day", *_SCORES, "spec.", "acc."],
 )
 _WIDTH = 110
 _LEGEND = (
-    "AUC is over the analysed seconds. Seizures found: a mark overlaps the seizure. Seizure-free marked: "
-    "recordings without a seizure that got a mark. Event and sample scores are SzCORE's, in percent."
+    "A seizure is found if a candidate touches it, and a candidate is false if it touches none. Their rate "
+    "is per day of distinct, analysed background; the 95 % intervals allow for clustering by person. AUC is "
+    "over the analysed seconds. Seizure-free marked: recordings without a seizure that got a candidate. "
+    "Event and sample scores are SzCORE's, in percent; its FP a day merges and forgives candidates."
 )
+_RATES_PER_DAY = (1, 2, 5, 10, 20, 50, 100)
 
 
 def format_report(report: Figures) -> str:
     blocks = [textwrap.fill(f"{report['detector']}: {report['protocol']}", _WIDTH)]
-    if report["all"]:
-        blocks.append(_table(report))
+    if report["datasets"]:
+        blocks += [_table(report), _false_candidates(report), *_curve(report)]
     if report["trained_on"]:
         blocks += [
             "SUBJECTS THAT THE MODEL WAS TRAINED ON: no measure of accuracy",
             _table(report["trained_on"]),
+            _false_candidates(report | report["trained_on"]),
         ]
     blocks += [textwrap.fill(text, _WIDTH) for text in (_LEGEND, *report["warnings"])]
     return "\n\n".join(blocks)
@@ -34,10 +38,78 @@ def _table(summary: Figures) -> str:
     rows: list[Sequence[str]] = [*_HEAD]
     for dataset, subjects in summary["subjects"].items():
         rows += [_row(f"{dataset} {subject}", figures) for subject, figures in subjects.items()]
-    totals = summary["datasets"] | ({"All datasets": summary["all"]} if len(summary["datasets"]) > 1 else {})
+    totals = dict(summary["datasets"])
+    if len(totals) > 1 and summary["all"]:
+        totals["All datasets"] = summary["all"]
     rows += [[""] * len(_HEAD[0]), *_HEAD]
     for name, figures in totals.items():
         rows += [_row(name, figures), _row("  mean of subjects", figures["subject_mean"])]
+    return _aligned(rows)
+
+
+def _false_candidates(report: Figures) -> str:
+    """Each source under its kind of recording, with the totals of whole heads and single derivations."""
+    named = [f"Sens. at {report['specificity']:.1%} spec."] if report["specificity"] is not None else []
+    rows = [["", "People", "Found", "%", "95 %", "Background, h", "False", "a day", "95 %", "AUC", *named]]
+
+    def add(name: str, figures: Figures) -> None:
+        rows.append(
+            [
+                name,
+                str(figures["subjects"]),
+                f"{figures['seizures_found']}/{figures['seizures']}" if figures["seizures"] else "-",
+                _number(figures["seizures_found_share"], 0),
+                _range(figures["seizures_found_interval"], 0, 100),
+                _number(figures["background_seconds"], 2, 1 / 3600),
+                str(figures["false_candidates"]),
+                _number(figures["false_per_day"], 1, 1),
+                _range(figures["false_per_day_interval"], 1, 1),
+                _number(figures["auc"], 3, 1),
+                *(_number(figures["sample"]["sensitivity_at_specificity"]) for _ in named),
+            ]
+        )
+
+    def titled(name: str) -> str:
+        return name + " (never trained on)" * (name in report["never_trained_on"])
+
+    sources = dict(report["datasets"])
+    for coverage, total in report["coverage"].items():
+        add(coverage.capitalize(), total)
+        for name in [name for name in sources if name not in report["apart"]]:
+            if sources[name]["coverage"] == coverage:
+                add(f"  {titled(name)}", sources.pop(name))
+    for name, figures in sources.items():
+        add(f"{'Apart' if name in report['apart'] else 'Of both kinds'}: {titled(name)}", figures)
+    return _aligned(rows)
+
+
+def _curve(report: Figures) -> list[str]:
+    """Some points of the whole heads' curve, where they hold both seizures and background."""
+    points = [point for point in report["curves"].get(WHOLE_HEADS, ()) if None not in point.values()]
+    chosen = {}
+    for limit in _RATES_PER_DAY:
+        over = max((at for at, point in enumerate(points) if point["false_per_day"] > limit), default=-1)
+        chosen |= {point["threshold"]: point for point in points[over + 1 : over + 2]}
+    rows = [
+        [title, *(_number(point[name], digits, scale) for point in chosen.values())]
+        for title, name, digits, scale in (
+            ("Whole heads, at the threshold", "threshold", 2, 1),
+            ("  seizures found, %", "found", 0, 100),
+            ("  false a day", "false_per_day", 1, 1),
+        )
+    ]
+    return [_aligned(rows)] if chosen else []
+
+
+def _number(value: float | None, digits: int = 1, scale: float = 100) -> str:
+    return "-" if value is None else f"{value * scale:.{digits}f}"
+
+
+def _range(interval: Sequence[float] | None, digits: int, scale: float) -> str:
+    return "-".join(_number(end, digits, scale) for end in interval) if interval else "-"
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows
@@ -45,21 +117,18 @@ def _table(summary: Figures) -> str:
 
 
 def _row(name: str, figures: Figures) -> list[str]:
-    def number(value: float | None, digits: int = 1, scale: float = 100) -> str:
-        return "-" if value is None else f"{value * scale:.{digits}f}"
-
     def part(count: str, whole: str) -> str:
         return f"{figures[count]}/{figures[whole]}" if figures.get(whole) else "-"
 
     event, sample = figures["event"], figures["sample"]
     return [
         name,
-        number(figures.get("seconds"), 2, 1 / 3600),
-        number(figures.get("analysed_share"), 0),
-        number(figures["auc"], 3, 1),
+        _number(figures.get("seconds"), 2, 1 / 3600),
+        _number(figures.get("analysed_share"), 0),
+        _number(figures["auc"], 3, 1),
         part("seizures_found", "seizures"),
         part("seizure_free_marked", "seizure_free"),
-        *(number(event[key]) for key in ("sensitivity", "precision", "f1")),
-        number(event["fp_per_day"], 1, 1),
-        *(number(sample[key]) for key in ("sensitivity", "precision", "f1", "specificity", "accuracy")),
+        *(_number(event[key]) for key in ("sensitivity", "precision", "f1")),
+        _number(event["fp_per_day"], 1, 1),
+        *(_number(sample[key]) for key in ("sensitivity", "precision", "f1", "specificity", "accuracy")),
     ]
