@@ -28,6 +28,7 @@ def fingerprint(recording: Recording) -> str:
 
 def origin(recording: Recording) -> str:
     """Stays the same when the recording grows. Reviews store it, so it must never be computed otherwise."""
+    recording = recording.first_reading()
     rows: list[np.ndarray] = []
     for second in range(_FLAT_LEAD_IN_S):
         if second and second + 1 > recording.duration_s:

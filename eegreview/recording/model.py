@@ -2,17 +2,25 @@
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
+from itertools import accumulate
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from eegreview.jobs import Progress, no_progress
 from eegreview.timeline.spans import Span
+from eegreview.words import counted
+
+_PLACEHOLDER_DATE = date(1985, 1, 1)
+"""What EDF+ prescribes where the date is unknown or was removed."""
+_OLDEST_YEARS = 115
+"""A birth date before that is a placeholder."""
 
 
 class Kind(StrEnum):
@@ -40,6 +48,8 @@ class Channel:
     electrode: str | None = None
     reference: str = "ref"
     calibrated: bool = True
+    correction: float = field(default=1.0, repr=False)
+    """The clinician's factor for the file's values. Derivations and traces carry it in their weights."""
 
 
 @dataclass(frozen=True)
@@ -54,22 +64,38 @@ class Annotation:
 
 @dataclass(frozen=True)
 class ChannelSetup:
-    """What the clinician said about channels, by index: which are bad, and which electrode a label means."""
+    """What the clinician said about channels, by index: which are bad, their electrodes and their scale."""
 
     bad: frozenset[int] = frozenset()
     assigned: Mapping[int, str] = field(default_factory=dict)
+    scale: Mapping[int, float] = field(default_factory=dict)
+    """The factor that turns a channel's values into true µV. 1 says that the file's own scale is right."""
+
+    def as_json(self) -> dict[str, list[Any]]:
+        """Plain lists in a fixed order: to store, to send to another process, or as part of a key."""
+        return {
+            "bad": sorted(self.bad),
+            "assigned": [list(item) for item in sorted(self.assigned.items())],
+            "scale": [[index, float(factor)] for index, factor in sorted(self.scale.items())],
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        return cls(frozenset(stored["bad"]), dict(stored["assigned"]), dict(stored.get("scale", ())))
 
     def apply(self, channels: Sequence[Channel]) -> tuple[Channel, ...]:
-        """The channels with their assigned electrodes, on the reference that most of the others use."""
+        """The channels with their corrections and assigned electrodes, those on the most usual reference."""
         references = [channel.reference for channel in channels if channel.electrode]
         usual = max(sorted(set(references)), key=references.count, default="ref")
         usual = usual if usual.islower() else "ref"
-        return tuple(
-            replace(channel, kind=Kind.EEG, electrode=self.assigned[index], reference=usual)
-            if index in self.assigned
-            else channel
-            for index, channel in enumerate(channels)
-        )
+        applied = list(channels)
+        for index, channel in enumerate(channels):
+            if index in self.assigned:
+                channel = replace(channel, kind=Kind.EEG, electrode=self.assigned[index], reference=usual)
+            if index in self.scale:
+                channel = replace(channel, unit="µV", calibrated=True, correction=self.scale[index])
+            applied[index] = channel
+        return tuple(applied)
 
 
 def sample_range(start_s: float, stop_s: float, rate_hz: float) -> range:
@@ -94,7 +120,83 @@ class Recording(ABC):
     """What was repaired or assumed. Reading the annotations may add to it."""
     identity: Mapping[str, str] = {}
     """Fields that identify the patient, by their name for display. They never go into a log."""
+    unshown_identifiers: tuple[str, ...] = ()
+    """Other values of the header that may identify someone."""
+    birth_date: date | None = None
+    stated_bad: frozenset[int] = frozenset()
+    """The channels that the file or its sidecar calls bad."""
     simulated: bool = False
+    _stored_before: tuple[object, list[float]] = (None, [])
+
+    @property
+    def patient_name(self) -> str:
+        """Empty where the header has none. Plain EDF's free field for the patient is given whole."""
+        return self.identity.get("Name") or self.identity.get("Patient", "")
+
+    @property
+    def patient_id(self) -> str:
+        return self.identity.get("Patient ID", "")
+
+    @property
+    def patient_age(self) -> str:
+        """On the day of the recording: ``34 years``, ``5 months`` or ``12 days``; empty where unknown."""
+        if not (self.birth_date and self.start and self.dated) or self.birth_date > self.start.date():
+            return self.identity.get("Age", "")
+        born, day = self.birth_date, self.start.date()
+        months = 12 * (day.year - born.year) + day.month - born.month - (day.day < born.day)
+        if months >= 24:
+            return counted(months // 12, "year") if months < 12 * _OLDEST_YEARS else ""
+        return counted(months, "month") if months >= 2 else counted((day - born).days, "day")
+
+    @property
+    def identifiers(self) -> tuple[str, ...]:
+        """Every value of the header that may identify someone, for taking them out of free text."""
+        values = [value for name, value in self.identity.items() if name not in ("Sex", "Age", "Equipment")]
+        return tuple(dict.fromkeys(filter(None, (*values, *self.unshown_identifiers))))
+
+    @property
+    def dated(self) -> bool:
+        """Whether ``start`` has a real date. With EDF's placeholder, only its clock time counts."""
+        return self.start is not None and self.start.date() != _PLACEHOLDER_DATE
+
+    @property
+    def stated_setup(self) -> ChannelSetup:
+        """The setup until the clinician changes it."""
+        return ChannelSetup(self.stated_bad)
+
+    def true_s(self, stored_s: float, *, end: bool = False) -> float:
+        """The time of a moment that is counted in stored samples, gaps left out, as MNE and BIDS count.
+
+        A moment on a gap lies after it, unless it is the ``end`` of something.
+        """
+        if not self.segments:
+            return stored_s
+        before_s = self._stored_before_s()
+        after = bisect_left(before_s, stored_s - 1e-7) if end else bisect_right(before_s, stored_s + 1e-7)
+        at = max(0, after - 1)
+        return round(self.segments[at][0] + stored_s - before_s[at], 9)
+
+    def stored_s(self, true_s: float) -> float:
+        """The reverse of ``true_s``. A time within a gap gives the place at which the segments are joined."""
+        if not self.segments:
+            return true_s
+        at = max(0, bisect_right(self.segments, true_s, key=lambda segment: segment[0]) - 1)
+        start_s, stop_s = self.segments[at]
+        held_s = true_s if at == len(self.segments) - 1 else min(true_s, stop_s)
+        return round(self._stored_before_s()[at] + held_s - start_s, 9)
+
+    def _stored_before_s(self) -> list[float]:
+        """The recorded time before each segment, kept until the segments change."""
+        segments, before_s = self._stored_before
+        if segments is not self.segments:
+            segments = self.segments
+            before_s = list(accumulate((stop_s - start_s for start_s, stop_s in segments[:-1]), initial=0.0))
+            self._stored_before = segments, before_s
+        return before_s
+
+    def first_reading(self) -> "Recording":
+        """The recording as the first release read it, faults included. Reviews know it by that reading."""
+        return self
 
     @property
     def duration_s(self) -> float:

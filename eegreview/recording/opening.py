@@ -14,6 +14,7 @@ from eegreview.recording.formats.common.ini import as_ascii_compatible
 from eegreview.recording.formats.edf.header import looks_like_edf
 from eegreview.recording.formats.edf.reader import EdfRecording
 from eegreview.recording.model import Recording
+from eegreview.recording.unreadable import is_natus_summary, unreadable_among, why_closed
 
 
 @dataclass(frozen=True)
@@ -56,16 +57,11 @@ _FORMATS = (
     _Format("nicolet.NicoletRecording", None, ".data", (".head",), ".data"),
 )
 _EDF_SUFFIXES = (".edf", ".bdf", ".rec")
+_FOLDER_SUFFIXES = (".mff", ".mefd")
 _MAIN_SUFFIXES = (*_EDF_SUFFIXES, *(each.suffix for each in _FORMATS), ".fif.gz")
 SUFFIXES = (*_MAIN_SUFFIXES, ".21e", ".vmrk", ".dat", ".fdt", ".head")
 """Of the files that a file dialog should offer, in lower case."""
 
-_CLOSED_FORMATS = {
-    ".e": "a Nicolet .e",
-    **dict.fromkeys((".erd", ".ent", ".etc", ".stc"), "a Natus"),
-    **dict.fromkeys((".ezdata", ".arc"), "a Cadwell"),
-    **dict.fromkeys((".sdy", ".rda", ".slp"), "a Compumedics"),
-}
 _NOT_RAW_FIF = re.compile(r"[-_](epo|ave|cov|eve|fwd|inv|ica|proj|trans|src|bem|sol|annot|info)\.fif(\.gz)?$")
 _HEADERS_TRIED = 50
 
@@ -91,7 +87,7 @@ def open_recording(path: str | Path) -> Recording:
     for each in _FORMATS:
         if each.unsigned_suffix and path.name.lower().endswith(each.unsigned_suffix):
             return each.open(path)
-    raise RecordingError(path, _why_not(head, suffix))
+    raise RecordingError(path, _why_not(path, head))
 
 
 def _head(path: Path) -> bytes:
@@ -130,11 +126,12 @@ def _shared(first: str, second: str) -> int:
     )
 
 
-def _why_not(head: bytes, suffix: str) -> str:
+def _why_not(path: Path, head: bytes) -> str:
+    suffix = path.suffix.lower()
+    if cause := why_closed(path, neighbours(path, "")):
+        return cause
     if head.startswith((b"PK\3\4", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!")):
         return "is a compressed archive; unpack it first"
-    if suffix in _CLOSED_FORMATS:
-        return f"looks like {_CLOSED_FORMATS[suffix]} file, which cannot be read; export it as EDF+"
     if mains := [each.suffix for each in _FORMATS if suffix in each.companions]:
         return f"is no recording by itself, and its {' or '.join(mains)} file is not in the same folder"
     if suffix in _MAIN_SUFFIXES:
@@ -147,11 +144,32 @@ def _why_not(head: bytes, suffix: str) -> str:
 
 def find_recordings(folder: str | Path, recursive: bool = True) -> list[Path]:
     """One path for each recording, by suffix, in natural order. Hidden files and folders are passed over."""
-    found: list[Path] = []
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if recursive and not name.startswith(".")]
-        found += _recordings_among([Path(parent, name) for name in names if not name.startswith(".")])
+    found = [path for paths in _listings(folder, recursive) for path in _recordings_among(paths)]
     return sorted(found, key=_natural_key)
+
+
+def find_unreadable(folder: str | Path, recursive: bool = True) -> list[RecordingError]:
+    """An error for each study in a format that cannot be read: its main file, and what to do about it."""
+    found = [error for paths in _listings(folder, recursive) for error in unreadable_among(paths)]
+    return sorted(found, key=lambda error: _natural_key(error.path))
+
+
+def is_recording_folder(path: str | Path) -> bool:
+    """Whether a folder is itself one recording, and not a folder of recordings."""
+    return Path(path).suffix.lower() in _FOLDER_SUFFIXES and os.path.isdir(path)  # noqa: PTH112
+
+
+def _listings(folder: str | Path, recursive: bool) -> Iterator[list[Path]]:
+    """What each folder holds. A folder that is a recording counts as a file."""
+    if is_recording_folder(folder):
+        yield [Path(folder)]
+        return
+    for parent, folders, names in os.walk(folder):
+        whole = [name for name in folders if name.lower().endswith(_FOLDER_SUFFIXES)]
+        folders[:] = [
+            name for name in folders if recursive and not name.startswith(".") and name not in whole
+        ]
+        yield [Path(parent, name) for name in (*names, *whole) if not name.startswith(".")]
 
 
 def _recordings_among(paths: list[Path]) -> Iterator[Path]:
@@ -163,6 +181,7 @@ def _recordings_among(paths: list[Path]) -> Iterator[Path]:
             continue
         if suffix == ".eeg":
             wanted = f"{stem}.vhdr" not in names and (not has_brainvision or f"{stem}.pnt" in names)
+            wanted = wanted and not is_natus_summary(path, paths)
         elif suffix == ".lay":  # beside another recording it holds comments only
             wanted = f"{stem}.dat" in names or not any(
                 stem + end in names for end in (*_EDF_SUFFIXES, ".eeg")

@@ -23,7 +23,7 @@ ELECTRODES = tuple(dict.fromkeys(name for chain in CHAINS for name in chain))
 class Derivation:
     label: str
     terms: tuple[tuple[int, float], ...]
-    """Channel index and weight."""
+    """Channel index and weight, which includes any correction of the channel's scale."""
 
 
 class Wiring:
@@ -39,9 +39,9 @@ class Wiring:
         self._usable: dict[int, Channel] = {}
         for index, channel in enumerate(channels):
             if channel.kind is Kind.EEG and channel.electrode and index not in bad:
-                self._usable[index] = channel
-                self._links.setdefault(channel.electrode, []).append((channel.reference, index, 1.0))
-                self._links.setdefault(channel.reference, []).append((channel.electrode, index, -1.0))
+                self._usable[index], weight = channel, channel.correction
+                self._links.setdefault(channel.electrode, []).append((channel.reference, index, weight))
+                self._links.setdefault(channel.reference, []).append((channel.electrode, index, -weight))
 
     def between(self, positive: str, negative: str) -> Derivation | None:
         """``positive`` minus ``negative`` over the fewest channels, or None where no path joins them."""
@@ -81,7 +81,7 @@ class Wiring:
 
     def as_recorded(self) -> list[Derivation]:
         """The good channels whose electrode is known, unchanged."""
-        return [Derivation(channel.label, ((index, 1.0),)) for index, channel in self._usable.items()]
+        return [Derivation(one.label, ((index, one.correction),)) for index, one in self._usable.items()]
 
     def electrode_of(self, index: int) -> str:
         return self._usable[index].electrode or ""

@@ -147,7 +147,10 @@ class Headbox:
             return None
         inputs = tuple(index for index, _ in derivation.terms)
         if len(nodes) == 1:
-            inputs = (max(derivation.terms, key=lambda term: abs(term[1]))[0],)
+            shares = {
+                index: abs(weight) / self.channels[index].correction for index, weight in derivation.terms
+            }
+            inputs = (max(shares, key=shares.__getitem__),)
         return Trace(
             label="-".join(map(self._short, names)),
             terms=derivation.terms,
@@ -211,7 +214,7 @@ class Headbox:
         assigned = index in self.setup.assigned
         return Trace(
             label=f"{channel.label} ({channel.electrode})" if assigned else channel.label,
-            terms=((index, 1.0),),
+            terms=((index, channel.correction),),
             inputs=(index,),
             electrodes=tuple(
                 name for name in (channel.electrode, channel.reference) if name and name in self.electrodes

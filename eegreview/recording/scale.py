@@ -1,0 +1,214 @@
+"""Whether a recording's amplitudes can be those of EEG, judged from its samples and never from its header."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+import numpy as np
+
+from eegreview.recording.model import Channel, ChannelSetup, Kind, Recording
+from eegreview.recording.units import MICROVOLT
+from eegreview.words import listing
+
+_BAND_HZ = (2.0, 25.0)
+"""Above drift and movement, and below mains and most muscle."""
+_PIECE_S = 2.0
+_PIECES = 24
+_MOST_SAMPLES = 8_000_000
+_TYPICAL_UV = 15.0
+_NOISE_UV = 0.15
+"""An electrode and an amplifier make this much noise by themselves, so no suppression is quieter."""
+_SUPPRESSED_UV = 0.5
+_LARGEST_UV = 800.0
+_LARGEST_IMPLANTED_UV = 2000.0
+_APART = (300.0, 3000.0)
+"""Channels whose amplitude differs from the others' by a ratio in this range may have another unit."""
+_BIOPOTENTIALS = (Kind.EEG, Kind.ECG, Kind.EOG, Kind.EMG)
+
+
+class ScaleFinding(StrEnum):
+    PLAUSIBLE = "plausible"
+    DOUBTFUL = "doubtful"
+    """It may be EEG, as in suppression, or a wrong unit. It is analysed as it is."""
+    IMPOSSIBLE = "impossible"
+
+
+@dataclass(frozen=True)
+class ScaleJudgement:
+    """What the samples say about the scale, after any correction that the clinician has made."""
+
+    finding: ScaleFinding = ScaleFinding.PLAUSIBLE
+    amplitude_uv: float | None = None
+    """The usual root mean square of the channels in question, from 2 to 25 Hz; None if all are flat."""
+    cause: str = ""
+    """What is wrong, as a clause without a full stop; empty where nothing is."""
+    offer: Mapping[int, float] = field(default_factory=dict)
+    """The ``ChannelSetup.scale`` that would make the amplitudes ordinary."""
+    confirmed: bool = False
+    """The clinician has said that the file's own scale is right."""
+
+    @property
+    def refusal(self) -> str:
+        """Why no detector may run, as the cause of an ``AnalysisError``; empty where they may."""
+        if self.finding is not ScaleFinding.IMPOSSIBLE or self.confirmed:
+            return ""
+        return f"{self.cause}; correct or confirm the scale (Montage > Scale, or eegreview scale)"
+
+    @property
+    def notice(self) -> str:
+        """A sentence for the window, the commands and the report; empty where the scale is plausible."""
+        return f"{self.cause[0].upper()}{self.cause[1:]}." if self.cause else ""
+
+
+def judge_scale(recording: Recording, setup: ChannelSetup | None = None) -> ScaleJudgement:
+    """Reads up to 24 pieces of 2 s, spread over the recording. Bad and flat channels have no say."""
+    setup = setup or ChannelSetup()
+    channels = setup.apply(recording.channels)
+    measured = _amplitudes(recording, scalable(channels))
+    amplitudes = {index: value * channels[index].correction for index, value in measured.items()}
+    eeg = [index for index in amplitudes if channels[index].kind is Kind.EEG and index not in setup.bad]
+    # Unused inputs beside a cap are often called EEG, and hold anything.
+    eeg = [index for index in eeg if channels[index].electrode] or eeg
+    if not eeg:
+        return ScaleJudgement()
+    largest_uv = _LARGEST_UV if channels[eeg[0]].electrode else _LARGEST_IMPLANTED_UV
+    small = [index for index in eeg if amplitudes[index] < _SUPPRESSED_UV]
+    large = [index for index in eeg if amplitudes[index] > largest_uv]
+    odd = max(small, large, key=len)
+    rest = [index for index in eeg if index not in odd]
+
+    def usual_uv(indices: Sequence[int]) -> float:
+        return float(np.median([amplitudes[index] for index in indices]))
+
+    ratio = max(usual_uv(odd) / usual_uv(rest), usual_uv(rest) / usual_uv(odd)) if odd and rest else 1.0
+    most = 2 * len(odd) > len(eeg)
+    if not (most or (len(odd) > 1 and _APART[0] < ratio < _APART[1])):
+        return ScaleJudgement(amplitude_uv=usual_uv(eeg))
+    whole = most and (ratio < _APART[0] or len(rest) < 2)
+    amplitude_uv = usual_uv(eeg if whole else odd)
+    factor = 1000.0 ** (round(math.log(_TYPICAL_UV / amplitude_uv, 1000)) or (1 if odd is small else -1))
+    wrong = _sharing_the_fault(channels, amplitudes, factor) if whole else odd
+    offer = {**setup.scale, **{index: float(f"{factor * channels[index].correction:.9g}") for index in wrong}}
+    certain = 3 * len(odd) >= len(eeg) and not _NOISE_UV <= amplitude_uv <= _SUPPRESSED_UV
+    finding = ScaleFinding.IMPOSSIBLE if certain else ScaleFinding.DOUBTFUL
+    names = [] if whole else [channels[index].label for index in odd]
+    return ScaleJudgement(
+        finding,
+        amplitude_uv,
+        _cause(finding, amplitude_uv, factor, names),
+        offer,
+        confirmed=all(setup.scale.get(index) == 1 for index in odd),
+    )
+
+
+def scalable(channels: Sequence[Channel]) -> list[int]:
+    """The channels that a correction may apply to: biopotentials, in µV or without a known unit."""
+    return [
+        index
+        for index, channel in enumerate(channels)
+        if channel.kind in _BIOPOTENTIALS and (channel.unit == MICROVOLT or not channel.calibrated)
+    ]
+
+
+def with_scale(setup: ChannelSetup, channels: Sequence[Channel], factor: float) -> ChannelSetup:
+    """``setup`` with the file's EEG, ECG, EOG and EMG multiplied by ``factor``. 1 confirms its scale."""
+    return replace(setup, scale=dict.fromkeys(scalable(setup.apply(channels)), factor))
+
+
+def scale_notices(
+    recording: Recording, setup: ChannelSetup | None = None, judgement: ScaleJudgement | None = None
+) -> list[str]:
+    """All that a reader must know about the scale: the clinician's correction, and any doubt that is left."""
+    setup = setup or ChannelSetup()
+    judgement = judgement or judge_scale(recording, setup)
+    return [text for text in (correction_notice(recording.channels, setup), judgement.notice) if text]
+
+
+def correction_notice(channels: Sequence[Channel], setup: ChannelSetup) -> str:
+    """The clinician's correction as a sentence; empty without one."""
+    scale = {index: factor for index, factor in setup.scale.items() if index < len(channels)}
+    eeg = {index for index, channel in enumerate(setup.apply(channels)) if channel.kind is Kind.EEG}
+    parts = []
+    for factor in sorted(set(scale.values()) - {1}):
+        indices = sorted(index for index in scale if scale[index] == factor)
+        which = "the EEG" if eeg <= set(indices) else listing([channels[index].label for index in indices])
+        parts.append(f"{which} {factor_words(factor)}")
+    if parts:
+        return f"The scale was corrected in the review: {'; '.join(parts)}."
+    return "The file's own scale was confirmed in the review." if scale else ""
+
+
+def factor_words(factor: float) -> str:
+    """``multiplied by 1,000`` or ``divided by 1,000``."""
+    return f"multiplied by {factor:,.10g}" if factor >= 1 else f"divided by {1 / factor:,.10g}"
+
+
+def _cause(finding: ScaleFinding, amplitude_uv: float, factor: float, names: list[str]) -> str:
+    size = f"about {float(f'{amplitude_uv:.2g}'):,.12f}".rstrip("0").rstrip(".") + " µV"
+    if finding is ScaleFinding.DOUBTFUL and not names:
+        return (
+            f"the amplitudes are very low ({size}): either the EEG is suppressed, "
+            "or the file's unit is wrong and the scale 1,000 times too small"
+        )
+    off = f"{max(factor, 1 / factor):,.0f} times too {'small' if factor > 1 else 'large'}"
+    if finding is ScaleFinding.DOUBTFUL:
+        return f"the scale of {listing(names)} may be {off} ({size}): a wrong unit, or bad electrodes"
+    whose = f" of {listing(names)}" if names else ""
+    return f"the amplitudes{whose} ({size}) cannot be EEG: the unit is probably wrong, and the scale {off}"
+
+
+def _sharing_the_fault(
+    channels: Sequence[Channel], amplitudes: Mapping[int, float], factor: float
+) -> list[int]:
+    """All the EEG, and each other biopotential that the factor brings nearer to an ordinary size."""
+
+    def distance(amplitude_uv: float) -> float:
+        return abs(math.log(amplitude_uv / (3 * _TYPICAL_UV)))
+
+    return [
+        index
+        for index in scalable(channels)
+        if channels[index].kind is Kind.EEG
+        or (index in amplitudes and distance(amplitudes[index] * factor) < distance(amplitudes[index]))
+    ]
+
+
+def _amplitudes(recording: Recording, indices: Sequence[int]) -> dict[int, float]:
+    """Each channel's median amplitude over the pieces in which it is not flat."""
+    indices = [index for index in indices if recording.channels[index].rate_hz >= 4 * _BAND_HZ[0]]
+    samples = _PIECE_S * sum(recording.channels[index].rate_hz for index in indices)
+    if not samples:
+        return {}
+    found: dict[int, list[float]] = {}
+    for start_s, stop_s in _pieces(recording, int(np.clip(_MOST_SAMPLES // samples, 3, _PIECES))):
+        for index, row in zip(indices, recording.read(indices, start_s, stop_s), strict=True):
+            if amplitude := _band_amplitude(row, recording.channels[index].rate_hz):
+                found.setdefault(index, []).append(amplitude)
+    return {index: float(np.median(values)) for index, values in found.items()}
+
+
+def _pieces(recording: Recording, count: int) -> list[tuple[float, float]]:
+    stored_s = recording.stored_s(recording.duration_s)
+    count = max(1, min(count, int(stored_s // _PIECE_S)))
+    pieces = []
+    for step in range(count if recording.segments else 0):
+        middle_s = recording.true_s((step + 0.5) * stored_s / count)
+        first_s, last_s = next(span for span in recording.segments if span[1] >= middle_s)
+        pieces.append((max(first_s, middle_s - _PIECE_S / 2), min(last_s, middle_s + _PIECE_S / 2)))
+    return pieces
+
+
+def _band_amplitude(row: np.ndarray, rate_hz: float) -> float:
+    """The root mean square within the band, by Parseval's theorem; 0 for a flat or incomplete piece."""
+    if len(row) < 8 or not np.isfinite(row).all():
+        return 0.0
+    steps = np.diff(row.astype(float))
+    if np.count_nonzero(steps) < len(steps) / 20:  # a dead input that flickers, or an amplifier at its limit
+        return 0.0
+    level = np.concatenate([[0.0], np.cumsum(steps - steps.mean())])
+    window = np.hanning(len(row))
+    power = np.abs(np.fft.rfft((level - level.mean()) * window)) ** 2
+    frequencies_hz = np.fft.rfftfreq(len(row), 1 / rate_hz)
+    inside = (frequencies_hz >= _BAND_HZ[0]) & (frequencies_hz <= _BAND_HZ[1])
+    return math.sqrt(2 * power[inside].sum() / (len(row) * (window**2).sum()))
