@@ -11,12 +11,24 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "EegReviewError": "eegreview.errors",
+    "Event": "eegreview.review.events",
+    "OpenReview": "eegreview.api",
     "Recording": "eegreview.recording.model",
     "Scores": "eegreview.detectors.contract",
     "detect": "eegreview.detectors.api",
     "open_recording": "eegreview.recording.opening",
+    "open_review": "eegreview.api",
 }
-__all__ = ["EegReviewError", "Recording", "Scores", "detect", "open_recording"]
+__all__ = [
+    "EegReviewError",
+    "Event",
+    "OpenReview",
+    "Recording",
+    "Scores",
+    "detect",
+    "open_recording",
+    "open_review",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,8 +1,7 @@
-"""One open recording: its review, its analysis, and the list of events that follows from both."""
+"""A ``ReviewSession`` for the window: it runs the background work and tells the views what has changed."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +13,12 @@ from eegreview.detectors.registry import find_model
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.gui.analysis import Analysis
 from eegreview.gui.jobs import ThreadJob
-from eegreview.recording.model import Annotation, ChannelSetup, Recording, second_count
-from eegreview.review.candidates import gated_scores, queue_candidates, settled_seconds
+from eegreview.recording.model import Annotation, ChannelSetup, Recording
 from eegreview.review.choices import LEARNED, Choices
 from eegreview.review.events import Event
 from eegreview.review.review import Review
-from eegreview.review.state import ReviewState, note_events, snapshot, stored_queue
+from eegreview.review.session import ReviewSession
+from eegreview.review.state import ReviewState, snapshot
 from eegreview.review.tuning import Decided
 
 _SAVE_STATE_MS = 3000
@@ -45,14 +44,11 @@ class Session(QObject):
         super().__init__(parent)
         self.recording = recording
         self.review = Review.open(recording, reviewer)
-        self.choices = Choices.parse(self.review.recall("choices"))
         self.analysis = Analysis(recording, self)
-        self.events: list[Event] = []
-        """Stored events, candidates and the file's notes, by onset."""
+        self.core = ReviewSession(recording, self.review, self.analysis.results)
         self.begun = False
         self._detect = detect
         self._setup = self.review.setup
-        self._notes: tuple[Event, ...] = ()
         self._notes_job = ThreadJob(recording.annotations)
         self._notes_job.succeeded.connect(self._take_notes)
         self._notes_job.failed.connect(self.notes_read)
@@ -62,8 +58,6 @@ class Session(QObject):
         self._save_timer.timeout.connect(self.flush)
         self._watch_timer = QTimer(self, interval=_LOOK_FOR_EDITS_MS)
         self._watch_timer.timeout.connect(self._look_for_edits)
-        self._take_decisions()
-        self._list_events()
 
     def begin(self) -> None:
         """Start the background work, once the first page is up."""
@@ -85,28 +79,37 @@ class Session(QObject):
         return self._notes_job.running
 
     @property
+    def events(self) -> list[Event]:
+        """Stored events, candidates and the file's notes, by onset."""
+        return self.core.events
+
+    @property
+    def choices(self) -> Choices:
+        return self.core.choices
+
+    @property
+    def decided(self) -> Decided:
+        return self.core.decided
+
+    @property
     def results(self) -> Mapping[str, Scores]:
         """The running detectors' scores so far, the chosen one first."""
-        return {
-            name: self.analysis.results[name]
-            for name in self.choices.running
-            if name in self.analysis.results
-        }
+        return self.core.results
 
     @property
     def scores(self) -> Scores | None:
-        return self.analysis.results.get(self.choices.chosen)
-
-    def gated(self, scores: Scores) -> GatedScores:
-        return gated_scores(scores, self.choices.thresholds(scores), self.decided.overruled)
+        return self.core.scores
 
     @property
     def screening(self) -> Scores | None:
         """The scores whose anomaly and artifacts are shown."""
-        return next((s for s in self.results.values() if self.gated(s).anomaly is not None), None)
+        return self.core.screening
+
+    def gated(self, scores: Scores) -> GatedScores:
+        return self.core.gated(scores)
 
     def state(self) -> ReviewState:
-        return snapshot(self.recording, self.review, self.choices, self.results)
+        return snapshot(self.core)
 
     def edit(self, change: Callable[..., Any], *arguments: Any) -> Any:
         """Apply ``change(review, *arguments)``, which commits it, and tell every view."""
@@ -124,17 +127,17 @@ class Session(QObject):
     def reload(self) -> None:
         """Follow a change that was made to ``review``."""
         overruled = self.decided.overruled
-        self._take_decisions()
+        self.core.update()
         if self._setup != self.review.setup:
             self._setup = self.review.setup
             self.analysis.forget()
             self.setup_changed.emit()
             self._fetch()
             self._assess()
-        elif overruled != self.decided.overruled:
-            self._assess()
         else:
-            self._list_events()
+            if overruled != self.decided.overruled:
+                self.overlay_changed.emit()
+            self._announce_events()
         self.changed.emit()
         self.saved.emit()
 
@@ -180,8 +183,8 @@ class Session(QObject):
         self._save_soon()
 
     def flush(self) -> None:
-        if self._queue_moved and self.scores:
-            self.review.remember("last_queue", stored_queue(self.state()))
+        if self._queue_moved:
+            self.core.remember_proposals()
         self._queue_moved = False
         self.review.flush()
         self.saved.emit()
@@ -191,49 +194,37 @@ class Session(QObject):
             self._save_timer.start()
 
     def _choose(self, choices: Choices) -> None:
-        self.choices = choices
-        self.remember("choices", choices.stored())
+        self.core.choose(choices)
+        self._save_soon()
         self._assess()
 
     def _fetch(self) -> None:
-        choices, overruled = self.choices, self.decided.overruled
+        choices, overruled, memo = self.choices, self.decided.overruled, self.core.memo
 
         def warm(scores: Scores) -> None:
-            gated_scores(scores, choices.thresholds(scores), overruled)
+            memo(scores, choices.thresholds(scores), overruled)
 
         self.analysis.start(self._setup, choices, self._detect, warm)
 
     def _look_for_edits(self) -> None:
         if self.review.unsaved:
             self.flush()
-        if self.review.refresh() or self.review.events is not self._stored:
+        if self.review.refresh() or self.core.outdated:
             self.reload()
 
     def _take_notes(self, annotations: tuple[Annotation, ...]) -> None:
-        self._notes = note_events(annotations)
-        self._take_decisions()
-        self._list_events()
+        self.core.take_notes(annotations)
+        self.core.update()
+        self._announce_events()
         self.notes_read.emit("")
 
-    def _take_decisions(self) -> None:
-        self._stored = self.review.events
-        self.decided = Decided(self._stored)
-        self._settled = settled_seconds(self._stored, second_count(self.recording.duration_s))
-        notes = [note for note in self._notes if not self.review.get(note.id)]
-        self._fixed = sorted([*self._stored, *notes], key=attrgetter("onset_s"))
-
     def _assess(self) -> None:
+        self.core.update()
         self.overlay_changed.emit()
-        self._list_events()
+        self._announce_events()
 
-    def _list_events(self) -> None:
-        results = self.results
-        tuned = [
-            (results[n], self.choices.thresholds(results[n])) for n in self.choices.queued if n in results
-        ]
-        candidates = queue_candidates(tuned, self.decided.overruled, self._settled)
-        self.events = sorted(self._fixed + candidates, key=attrgetter("onset_s"))
-        if tuned:
+    def _announce_events(self) -> None:
+        if self.core.queued:
             self._queue_moved = True
             self._save_soon()
         self.events_changed.emit()

@@ -1,6 +1,7 @@
 """Candidates: a pure, fast function of scores, thresholds and what has been decided."""
 
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
@@ -16,20 +17,30 @@ from eegreview.timeline.spans import Span, runs, second_mask
 _LONGEST_FLANK_S = 30
 _NEW_PEAK = 0.1
 
-_last_gated: WeakKeyDictionary[Scores, tuple[object, GatedScores]] = WeakKeyDictionary()
+Gate = Callable[[Scores, Thresholds, Sequence[Span]], GatedScores]
+gated_scores = gated
 
 
 def default_thresholds(scores: Scores) -> Thresholds:
     return Thresholds(probability=scores.threshold)
 
 
-def gated_scores(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = ()) -> GatedScores:
-    """``gated``, kept until a setting that it depends on moves."""
-    key = (replace(thresholds, probability=0, shortest_s=0, merge_gap_s=0), tuple(overruled))
-    last = _last_gated.get(scores)
-    if last is None or last[0] != key:
-        last = _last_gated[scores] = (key, gated(scores, thresholds, overruled))
-    return last[1]
+class GatingMemo:
+    """``gated``, kept for the last two settings that it depends on. A worker thread may fill it too."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._held: WeakKeyDictionary[Scores, list[tuple[object, GatedScores]]] = WeakKeyDictionary()
+
+    def __call__(self, scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = ()) -> GatedScores:
+        key = (replace(thresholds, probability=0, shortest_s=0, merge_gap_s=0), tuple(overruled))
+        with self._lock:
+            held = self._held.get(scores, [])
+        found = next((entry for entry in held if entry[0] == key), None)
+        found = found or (key, gated(scores, thresholds, overruled))
+        with self._lock:
+            self._held[scores] = [found, *(entry for entry in held if entry is not found)][:2]
+        return found[1]
 
 
 def find_candidates(
@@ -37,9 +48,10 @@ def find_candidates(
     thresholds: Thresholds,
     overruled: Sequence[Span] = (),
     settled: np.ndarray | None = None,
+    gate: Gate = gated,
 ) -> list[Event]:
     """The candidates by onset. ``settled`` marks seconds that are decided and must not come back."""
-    probability = gated_scores(scores, thresholds, overruled).probability
+    probability = gate(scores, thresholds, overruled).probability
     starts, stops = candidate_spans(probability, thresholds, settled)
     name = scores.detector
     found = zip(starts.tolist(), stops.tolist(), peaks(probability, starts, stops).tolist(), strict=True)
@@ -116,7 +128,10 @@ def overruled_spans(events: Iterable[Event]) -> tuple[Span, ...]:
 
 
 def queue_candidates(
-    results: Sequence[tuple[Scores, Thresholds]], overruled: Sequence[Span], settled: np.ndarray
+    results: Sequence[tuple[Scores, Thresholds]],
+    overruled: Sequence[Span],
+    settled: np.ndarray,
+    gate: Gate = gated,
 ) -> list[Event]:
     """The first detector's candidates, and what each later one finds besides."""
     found: list[Event] = []
@@ -124,5 +139,5 @@ def queue_candidates(
         taken = settled
         if found:
             taken = settled | second_mask(((event.onset_s, event.stop_s) for event in found), len(settled))
-        found += find_candidates(scores, thresholds, overruled, taken)
+        found += find_candidates(scores, thresholds, overruled, taken, gate)
     return sorted(found, key=lambda event: event.onset_s)

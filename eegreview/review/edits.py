@@ -4,20 +4,38 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from eegreview.review.events import Event, Status, new_id
+from eegreview.review.events import Event, EventKind, Status, kind_of, new_id
+from eegreview.review.labels import seizure_code
 from eegreview.review.review import Review
+from eegreview.review.vocabulary import is_seizure
 
 SHORTEST_EVENT_S = 0.1
 
 
 def decide(review: Review, events: Sequence[Event], status: Status) -> list[Event]:
-    """Accept or reject. A note of the file is accepted as a copy, and stays as it is."""
+    """Accept, reject or reopen. A note of the file is decided as a copy, and stays as it is.
+
+    Notes among other events are passed over: "select all" takes them along, and they are not what was meant.
+    """
     action = {Status.ACCEPTED: "Accept", Status.REJECTED: "Reject", Status.CANDIDATE: "Reopen"}[status]
-    return _change(review, action, [e for e in events if e.status is not Status.OVERRULED], status=status)
+    meant = [event for event in events if event.status is not Status.NOTE] or list(map(_as_seizure, events))
+    return _change(review, action, [e for e in meant if e.status is not Status.OVERRULED], status=status)
+
+
+def _as_seizure(note: Event) -> Event:
+    """A note that names a seizure counts as one once it is accepted. Its words become the comment."""
+    code = seizure_code(note.label)
+    return replace(note, label=code, comment=note.label, kind=EventKind.SEIZURE) if code else note
 
 
 def relabel(review: Review, events: Sequence[Event], label: str) -> list[Event]:
-    return _change(review, "Relabel", [e for e in events if e.status is not Status.OVERRULED], label=label)
+    return _change(
+        review,
+        "Relabel",
+        [e for e in events if e.status is not Status.OVERRULED],
+        label=label,
+        kind=kind_of(label),
+    )
 
 
 def comment(review: Review, events: Sequence[Event], text: str) -> list[Event]:
@@ -43,6 +61,16 @@ def mark(
 ) -> list[Event]:
     """An event that the detectors missed."""
     return review.add([Event("", *_within(start_s, stop_s, end_s), label, channels=tuple(channels))], "Mark")
+
+
+def new_event(
+    onset_s: float, duration_s: float, label: str, channels: Sequence[str] = (), kind: EventKind | None = None
+) -> Event:
+    """An accepted event, not yet stored. A seizure with other words than a code keeps them as its comment."""
+    kind, words = kind or kind_of(label), ""
+    if kind is EventKind.SEIZURE and not is_seizure(label):
+        label, words = "sz", label
+    return Event("", onset_s, duration_s, label, channels=tuple(channels), comment=words, kind=kind)
 
 
 def overrule(review: Review, start_s: float, stop_s: float) -> list[Event]:

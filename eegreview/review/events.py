@@ -5,9 +5,10 @@ import uuid
 from dataclasses import dataclass
 from enum import StrEnum
 
-from eegreview.review.vocabulary import is_seizure
+from eegreview.review.vocabulary import SEIZURE_TYPES, is_seizure
 
 FILE_ORIGIN = "file"
+_CODES = {name.casefold(): code for code, name in SEIZURE_TYPES.items()}
 _ARTIFACT = re.compile(r"\bart[ie]fa[ck]t", re.IGNORECASE)
 
 
@@ -31,6 +32,11 @@ class EventKind(StrEnum):
     ARTIFACT = "artifact"
     NOTE = "note"
     """Words about a moment, by the ward or the reader."""
+
+
+def label_from_text(text: str) -> str:
+    """A seizure type's name gives its code; anything else is the user's own label."""
+    return _CODES.get(text.strip().casefold(), text.strip())
 
 
 def kind_of(label: str) -> EventKind:

@@ -9,7 +9,7 @@ from typing import Any
 from eegreview.errors import ReviewError
 from eegreview.places import data_dir
 from eegreview.recording.fingerprint import fingerprint, origin
-from eegreview.recording.model import Recording
+from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review import store
 from eegreview.review.journal import Change
 
@@ -21,6 +21,8 @@ class Located:
     fallback: Path
     """In the user's data folder, for whenever ``path`` cannot be written."""
     identity: dict[str, Any]
+    stated_setup: ChannelSetup
+    """What the recording itself says about its channels."""
     changes: list[Change] = field(default_factory=list)
     state: dict[str, Any] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
@@ -39,7 +41,7 @@ def locate(recording: Recording, *, repair: bool) -> Located:
         "duration_s": recording.duration_s,
     }
     path = store.review_path(recording.path.absolute())
-    found = Located(path, _fallback_path(identity), identity)
+    found = Located(path, _fallback_path(identity), identity, recording.stated_setup)
     _read_into(found, path, repair)
     if not found.state and not found.changes and (orphan := _find_orphan(path, identity["fingerprint"])):
         _read_into(found, orphan, repair)

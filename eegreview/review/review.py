@@ -94,14 +94,14 @@ class Review:
 
     @property
     def setup(self) -> ChannelSetup:
-        stored = self._replay.values.get("setup") or {"bad": [], "assigned": []}
-        return ChannelSetup(frozenset(stored["bad"]), dict(stored["assigned"]))
+        stored = self._replay.values.get("setup")
+        return ChannelSetup.from_json(stored) if stored else self._found.stated_setup
 
     @setup.setter
     def setup(self, setup: ChannelSetup) -> None:
         if setup != self.setup:
-            stored = {"bad": sorted(setup.bad), "assigned": sorted(setup.assigned.items())}
-            self._set_value("Change channels", "setup", stored)
+            action = "Change channels" if setup.scale == self.setup.scale else "Set the scale"
+            self._set_value(action, "setup", setup.as_json())
 
     @property
     def text(self) -> str:
@@ -157,6 +157,10 @@ class Review:
     def flush(self) -> None:
         if self._dirty or self.unsaved:
             self.save()
+
+    def close(self) -> None:
+        """The last save."""
+        self.flush()
 
     def refresh(self) -> bool:
         """Take in what another window has stored. Returns whether there was anything."""

@@ -1,8 +1,12 @@
 import numpy as np
 
+from eegreview.detectors.cache import Cache
 from eegreview.detectors.contract import Scores
+from eegreview.detectors.registry import find_model
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
+from eegreview.recording.model import ChannelSetup
+from eegreview.recording.opening import open_recording
 
 
 def recording_at(path, seconds=600, seed=0):
@@ -18,6 +22,20 @@ def scores_with(*plateaus, seconds=600, detector="rhythm"):
     for start, stop, value in plateaus:
         probability[start:stop] = value
     return Scores(detector, probability, 0.5)
+
+
+def plant_scores(path, *plateaus, loose=(0, 0)):
+    """Cache scores for the default detector, so that a test knows its candidates. Each plateau is start, stop
+    and probability; ``loose`` is a span in which one electrode has poor contact."""
+    recording, model = open_recording(path), find_model()
+    seconds = round(recording.duration_s)
+    probability, ones = np.full(seconds, 0.001, np.float32), np.ones(seconds, np.float16)
+    for start, stop, value in plateaus:
+        probability[start:stop] = value
+    tracks = {f"screening_{name}": ones * 2 for name in ("bilateral", "amplitude", "electrode")}
+    tracks |= {"screening_anomaly": ones * 0, "screening_share": ones * 0.1}
+    tracks["screening_share"][slice(*loose)] = 0.9
+    Cache(recording, ChannelSetup()).save_scores(model, Scores(model.name, probability, 0.5, tracks))
 
 
 def spans(events):

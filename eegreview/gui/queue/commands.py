@@ -1,22 +1,19 @@
 """What the review's keys and menu items do."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
 from eegreview.gui.queue.channels import ask_channels
 from eegreview.gui.queue.history import HistoryDialog
-from eegreview.gui.queue.labels import label_from_text
 from eegreview.gui.queue.navigation import Navigation
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.dialogs import ask_text, open_dialog
 from eegreview.review import edits
-from eegreview.review.events import Event, Status
-from eegreview.review.labels import seizure_code
+from eegreview.review.events import Event, Status, label_from_text
 from eegreview.review.review import Review
 from eegreview.review.vocabulary import describe, is_seizure
 from eegreview.timeline.spans import runs_of
@@ -41,10 +38,6 @@ class Commands:
     def decide(self, status: Status) -> None:
         if not (events := self.navigation.targets()):
             return
-        # "Select all" takes the file's notes along, and they are not what was meant.
-        events = [event for event in events if event.status is not Status.NOTE] or list(
-            map(_as_seizure, events)
-        )
         following = self.navigation.following(events[-1])
         self._apply(edits.decide, events, status)
         if status is not Status.CANDIDATE:
@@ -183,9 +176,3 @@ class Commands:
         if len(stored) == 1:
             self._queue.set_current(stored[0])
         return stored
-
-
-def _as_seizure(note: Event) -> Event:
-    """A note that names a seizure counts as one once it is accepted. Its words become the comment."""
-    code = seizure_code(note.label)
-    return replace(note, label=code, comment=note.label) if code else note

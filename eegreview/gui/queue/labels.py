@@ -8,21 +8,16 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout,
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.plain import menu_text, plain_label
+from eegreview.review.events import label_from_text
 from eegreview.review.vocabulary import SEIZURE_TYPES, describe
 
 LABEL_KEYS = tuple(f"F{number}" for number in range(2, 10))
 _DEFAULTS = {"F2": "sz_foc", "F3": "sz_gen", "F4": "Spike", "F5": "Artifact"}
-_CODES = {name.casefold(): code for code, name in SEIZURE_TYPES.items()}
 
 
 def own_labels(preferences: Preferences) -> dict[str, str]:
     stored = preferences.get("labels", _DEFAULTS)
     return {key: str(stored[key]) for key in LABEL_KEYS if stored.get(key)}
-
-
-def label_from_text(text: str) -> str:
-    """A seizure type's name gives its code; anything else is the user's own label."""
-    return _CODES.get(text.strip().casefold(), text.strip())
 
 
 def add_seizure_types(menu: QMenu, choose: Callable[[str], object]) -> None:

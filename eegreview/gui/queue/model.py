@@ -12,6 +12,7 @@ from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.gui.widgets.theme import colours
 from eegreview.review.choices import LEARNED
 from eegreview.review.events import Event, Status
+from eegreview.review.session import by_probability
 from eegreview.review.vocabulary import describe
 from eegreview.timeline.clock import DAY_S, day_number, format_time
 
@@ -44,7 +45,7 @@ _SIGNS = {
 }
 _ORDERS: dict[int, Callable[[Event], Any]] = {
     LENGTH: lambda event: -event.duration_s,
-    PEAK: lambda event: 1.0 if event.probability is None else -event.probability,
+    PEAK: by_probability,
     STATUS: lambda event: (event.status is not Status.CANDIDATE, event.status, event.label),
 }
 

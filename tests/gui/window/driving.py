@@ -1,33 +1,14 @@
 """Driving the real window as a user does."""
 
-import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from eegreview.detectors.cache import Cache
-from eegreview.detectors.contract import Scores
-from eegreview.detectors.registry import find_model
-from eegreview.recording.model import ChannelSetup
-from eegreview.recording.opening import open_recording
 from eegreview.review.events import Status
+from tests.review.builders import plant_scores as plant_scores
 
 PATIENCE_MS = 180_000
-
-
-def plant_scores(path, *plateaus, loose=(0, 0)):
-    """Cache scores for the default detector, so that a test knows its candidates. Each plateau is start, stop
-    and probability; ``loose`` is a span in which one electrode has poor contact."""
-    recording, model = open_recording(path), find_model()
-    seconds = round(recording.duration_s)
-    probability, ones = np.full(seconds, 0.001, np.float32), np.ones(seconds, np.float16)
-    for start, stop, value in plateaus:
-        probability[start:stop] = value
-    tracks = {f"screening_{name}": ones * 2 for name in ("bilateral", "amplitude", "electrode")}
-    tracks |= {"screening_anomaly": ones * 0, "screening_share": ones * 0.1}
-    tracks["screening_share"][slice(*loose)] = 0.9
-    Cache(recording, ChannelSetup()).save_scores(model, Scores(model.name, probability, 0.5, tracks))
 
 
 def press(window, keys):

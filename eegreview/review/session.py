@@ -1,0 +1,176 @@
+"""One open recording's review without Qt: decisions, scores, the file's notes, and the queue they make.
+
+The window, the commands and ``open_review`` all work through this object.
+"""
+
+import contextlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from operator import attrgetter
+from typing import Any, Self
+
+import numpy as np
+
+from eegreview.detectors.cache import Cache
+from eegreview.detectors.contract import Scores
+from eegreview.detectors.gating import GatedScores
+from eegreview.detectors.thresholds import Thresholds
+from eegreview.errors import EegReviewError
+from eegreview.recording.model import Annotation, Recording, second_count
+from eegreview.review.candidates import GatingMemo, queue_candidates, settled_seconds
+from eegreview.review.choices import Choices, parse_thresholds
+from eegreview.review.events import Event, Status
+from eegreview.review.notes import note_events
+from eegreview.review.review import Review
+from eegreview.review.tuning import Decided
+from eegreview.timeline.spans import covered_share, runs_of
+
+
+def by_probability(event: Event) -> float:
+    """A key that sorts the highest first, and events without a probability last."""
+    return 1.0 if event.probability is None else -event.probability
+
+
+ORDERS: dict[str, Callable[[Event], float]] = {
+    "time": attrgetter("onset_s"),
+    "probability": by_probability,
+    "likely": by_probability,
+}
+
+
+def analysed_share(scores: Scores, recording: Recording) -> float:
+    return covered_share(runs_of(np.isfinite(scores.probability)), recording.segments)
+
+
+@dataclass(frozen=True)
+class Proposals:
+    """What the detectors have put in the queue."""
+
+    detectors: tuple[str, ...]
+    thresholds: Thresholds
+    analysed_share: float
+    candidates: list[Event]
+
+
+class ReviewSession:
+    """``events`` is what the queue lists. Call ``update`` after changing the review, choices or scores."""
+
+    def __init__(self, recording: Recording, review: Review, scores: Mapping[str, Scores]) -> None:
+        """``scores`` holds each detector's so far. Whoever runs the detectors goes on filling it."""
+        self.recording, self.review = recording, review
+        self.choices = Choices.parse(review.recall("choices"))
+        self.memo = GatingMemo()
+        self.events: list[Event] = []
+        """Stored events, candidates and the file's notes, by onset."""
+        self.candidates: list[Event] = []
+        """Those of ``events`` that are only a detector's proposal."""
+        self._scores = scores
+        self.notes: tuple[Event, ...] = ()
+        self._stored: tuple[Event, ...] | None = None
+        self.update()
+
+    @classmethod
+    def from_cache(cls, recording: Recording, review: Review) -> Self:
+        """With the finished scores that the cache holds. Nothing is analysed."""
+        choices = Choices.parse(review.recall("choices"))
+        return cls(recording, review, cached_scores(recording, review, choices))
+
+    @property
+    def results(self) -> Mapping[str, Scores]:
+        """The running detectors' scores so far, the chosen one first."""
+        return {name: self._scores[name] for name in self.choices.running if name in self._scores}
+
+    @property
+    def queued(self) -> Mapping[str, Scores]:
+        """Those of ``results`` whose candidates are in the queue."""
+        return {name: self._scores[name] for name in self.choices.queued if name in self._scores}
+
+    @property
+    def scores(self) -> Scores | None:
+        return self._scores.get(self.choices.chosen)
+
+    @property
+    def screening(self) -> Scores | None:
+        """The scores whose anomaly and artifacts are shown."""
+        return next((s for s in self.results.values() if self.gated(s).anomaly is not None), None)
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the stored events have changed since ``update``."""
+        return self.review.events is not self._stored
+
+    def gated(self, scores: Scores) -> GatedScores:
+        return self.memo(scores, self.choices.thresholds(scores), self.decided.overruled)
+
+    def choose(self, choices: Choices) -> None:
+        self.choices = choices
+        self.review.remember("choices", choices.stored())
+
+    def take_notes(self, annotations: Sequence[Annotation]) -> None:
+        self.notes, self._stored = note_events(annotations), None
+
+    def update(self) -> None:
+        """Assemble the queue. What depends on the decisions alone is kept while only a slider moves."""
+        if self.outdated:
+            self._stored = stored = self.review.events
+            self.decided = Decided(stored)
+            self._settled = settled_seconds(stored, second_count(self.recording.duration_s))
+            notes = [note for note in self.notes if not self.review.get(note.id)]
+            self._fixed = sorted([*stored, *notes], key=attrgetter("onset_s"))
+        tuned = [(scores, self.choices.thresholds(scores)) for scores in self.queued.values()]
+        self.candidates = queue_candidates(tuned, self.decided.overruled, self._settled, self.memo)
+        self.events = sorted(self._fixed + self.candidates, key=attrgetter("onset_s"))
+
+    def queue(self, order: str = "time") -> list[Event]:
+        """What is undecided, in one of ``ORDERS``."""
+        if order not in ORDERS:
+            raise EegReviewError(f"There is no order {order!r}. Use one of {', '.join(ORDERS)}.")
+        return sorted((event for event in self.events if event.status is Status.CANDIDATE), key=ORDERS[order])
+
+    def proposals(self) -> Proposals:
+        """The cache is disposable, so without the chosen detector's scores these are the remembered ones."""
+        scores, last = self.scores, self.review.recall("last_queue")
+        if scores is None and last:
+            found = [e for e in _parse_candidates(last) if not self._settled[int(e.onset_s) :][:1].any()]
+            share = last["analysed_share"] * last["duration_s"] / (self.recording.duration_s or 1)
+            return Proposals(
+                tuple(last["detectors"]), parse_thresholds(last["thresholds"]), min(1.0, share), found
+            )
+        return Proposals(
+            tuple(self.queued),
+            self.choices.thresholds(scores) if scores else Thresholds(),
+            analysed_share(scores, self.recording) if scores else 0.0,
+            self.candidates,
+        )
+
+    def remember_proposals(self) -> None:
+        if not self.scores:
+            return
+        found = self.proposals()
+        stored = {
+            "detectors": list(found.detectors),
+            "thresholds": asdict(found.thresholds),
+            "analysed_share": found.analysed_share,
+            "duration_s": self.recording.duration_s,
+            "candidates": [
+                [e.id, e.onset_s, e.duration_s, e.origin, e.probability] for e in found.candidates
+            ],
+        }
+        self.review.remember("last_queue", stored)
+
+
+def cached_scores(recording: Recording, review: Review, choices: Choices) -> dict[str, Scores]:
+    """The finished scores of the running detectors that the cache holds."""
+    cache, results = Cache(recording, review.setup), {}
+    for name in choices.running:
+        with contextlib.suppress(EegReviewError):
+            if scores := cache.load_scores(choices.model(name)):
+                results[name] = scores
+    return results
+
+
+def _parse_candidates(stored: Mapping[str, Any]) -> list[Event]:
+    return [
+        Event(key, onset_s, duration_s, status=Status.CANDIDATE, origin=origin, probability=peak)
+        for key, onset_s, duration_s, origin, peak in stored["candidates"]
+    ]
