@@ -1,5 +1,6 @@
 """Choosing a model's threshold from scores of training subjects that it was not fitted on."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -13,6 +14,7 @@ from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
 from eegreview.signals.stream.input import AnalysisInput
 
 _FEWEST_ROWS = 4
+_HIGHEST_THRESHOLD = 0.99
 INNER_FOLDS = 3
 
 _Classifier = TypeVar("_Classifier")
@@ -88,3 +90,11 @@ def best_f1_threshold(labels: np.ndarray, probability: np.ndarray, prevalence: f
     f1 = 2 * hits / (hits + false + prevalence)
     best = levels[f1 == f1.max()]
     return float(best[len(best) // 2])
+
+
+def choose_threshold(labels: np.ndarray, probability: np.ndarray, prevalence: float, marked: float) -> float:
+    """``best_f1_threshold``, raised until at most the share ``marked`` of the background reaches it."""
+    background = probability[(labels == 0) & ~np.isnan(probability)]
+    top = float(np.quantile(background, 1 - marked, method="higher")) if len(background) else 0.0
+    least = min(_HIGHEST_THRESHOLD, (math.floor(100 * top) + 1) / 100)
+    return max(least, best_f1_threshold(labels, probability, prevalence))

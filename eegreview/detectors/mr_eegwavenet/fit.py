@@ -1,6 +1,7 @@
 """Training MR-EEGWaveNet or one of its baselines."""
 
 import copy
+import logging
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from sklearn.metrics import average_precision_score
 
-from eegreview.detectors.common.calibration import best_f1_threshold
+from eegreview.detectors.common.calibration import choose_threshold
 from eegreview.detectors.common.networks import descend, save_weights, seeded
 from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.common.sampling import sample_pieces, subject_folds
@@ -29,6 +31,9 @@ _LEAST_TO_VALIDATE = 5
 """With fewer subjects who have seizures, none can be spared for validation."""
 _READING_SHARE = 0.1
 _GREATEST_UV = 5000
+_AVERAGED_SHARE = 0.15
+"""The running average of the weights spans about this share of the steps so far."""
+_LOG = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,15 +42,16 @@ class NetworkOptions:
         default="mr-eegwavenet", metadata={"choices": ("mr-eegwavenet", "eegwavenet", "eegnet")}
     )
     resolutions: tuple[float, ...] = field(default=(10.0, 2.0), metadata={"range": (1.75, 60)})
-    epochs: int = field(default=6, metadata={"range": (1, 10_000)})
-    patience: int = field(default=30, metadata={"range": (1, 10_000)})
+    epochs: int = field(default=40, metadata={"range": (1, 10_000)})
+    patience: int = field(default=6, metadata={"range": (1, 10_000)})
     batch: int = field(default=32, metadata={"range": (4, 1024)})
     learning_rate: float = field(default=0.003, metadata={"range": (1e-6, 1)})
-    schedule: str = field(default="cosine", metadata={"choices": ("cosine", "restart")})
+    schedule: str = field(default="average", metadata={"choices": ("average", "cosine", "restart")})
     augment: bool = True
     smoothing_s: int = field(default=5, metadata={"range": (1, 61)})
     prevalence: float = field(default=0.1, metadata={"range": (0.0001, 0.9)})
-    hours: float = field(default=16.0, metadata={"range": (0.01, 1000)})
+    marked: float = field(default=0.01, metadata={"range": (0.00001, 1)})
+    hours: float = field(default=20.0, metadata={"range": (0.01, 1000)})
 
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
@@ -64,19 +70,20 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
         network = build_network(settings)
         windows = WindowSampler(train, network.window, margin_s, np.random.default_rng(options.seed))
         trainer = _Trainer(network, recipe, margin_s, scale_uv, validation or train)
-        epochs = trainer.run(
+        kept, epochs = trainer.run(
             windows, lambda share: options.progress(_READING_SHARE + (1 - _READING_SHARE) * share)
         )
     save_weights(network, folder)
     held = len({stretch.subject for stretch in validation})
     notes = (
         f"{recipe.network} with {sum(values.numel() for values in network.parameters()):,} parameters, "
-        f"trained for {epochs} epochs.",
+        f"trained for {epochs} epochs. The weights are those after epoch {kept}.",
         f"The threshold comes from {held} of the subjects, who were kept out of the gradient steps."
         if held
         else "Too few subjects for validation: the threshold comes from the training windows themselves.",
     )
-    threshold = best_f1_threshold(*trainer.validate(recipe.smoothing_s | 1), recipe.prevalence)
+    labels, probability = trainer.validate(network, recipe.smoothing_s | 1)
+    threshold = choose_threshold(labels, probability, recipe.prevalence, recipe.marked)
     return Fitted(threshold, RATE_HZ, settings, notes)
 
 
@@ -136,33 +143,39 @@ class _Trainer:
     scale_uv: float
     validation: Sequence[StoredStretch]
 
-    def run(self, windows: WindowSampler, progress: Progress) -> int:
-        """Leave the network at its best and return the number of epochs run.
+    def run(self, windows: WindowSampler, progress: Progress) -> tuple[int, int]:
+        """Leave the network at its best. Returns the epoch that is kept, and the number that were run.
 
-        ``restart`` is the paper's schedule: a new optimiser every epoch, and the epoch that validates
-        best. ``cosine`` lets the learning rate fall to nothing and keeps the last.
+        ``restart`` is the paper's schedule: a new optimiser every epoch. ``average`` keeps one optimiser and
+        validates a running average of the weights, which differs far less from one epoch to the next. Both
+        stop when the validation subjects no longer gain. ``cosine`` lets the learning rate fall to nothing
+        and keeps the last epoch.
         """
         recipe, network = self.recipe, self.network
         hop_s = network.window / RATE_HZ * (1 - _SEIZURE_OVERLAP)
         batches = max(_LEAST_BATCHES, round(windows.seizure_s / hop_s / _SEIZURE_SHARE / recipe.batch))
-        least_loss, best_epoch, best_state = math.inf, 0, None
-        for epoch in range(recipe.epochs):
-            if recipe.schedule == "restart" or not epoch:
+        judged = copy.deepcopy(network) if recipe.schedule == "average" else network
+        best_merit, best_epoch, best_state = -math.inf, 0, None
+        for epoch in range(1, recipe.epochs + 1):
+            if recipe.schedule == "restart" or epoch == 1:
                 optimiser = torch.optim.Adam(network.parameters(), recipe.learning_rate, fused=True)
-            for batch in range(batches):
-                progress(share := (epoch + batch / batches) / recipe.epochs)
+            for step in range((epoch - 1) * batches, epoch * batches):
+                progress(share := step / batches / recipe.epochs)
                 if recipe.schedule == "cosine":
                     rise, fall = min(1, 0.1 + 20 * share), (1 + math.cos(math.pi * share)) / 2
                     optimiser.param_groups[0]["lr"] = recipe.learning_rate * rise * fall
                 self._step(windows, optimiser)
-            if recipe.schedule == "restart":
-                if (loss := self._validation_loss()) < least_loss:
-                    least_loss, best_epoch, best_state = loss, epoch, copy.deepcopy(network.state_dict())
-                if epoch - best_epoch >= recipe.patience:
-                    break
+                if judged is not network:
+                    _move_towards(judged, network, 1 / (1 + _AVERAGED_SHARE * step))
+            if recipe.schedule == "cosine":
+                best_epoch = epoch
+            elif (merit := self._merit(judged)) > best_merit:
+                best_merit, best_epoch, best_state = merit, epoch, copy.deepcopy(judged.state_dict())
+            elif epoch - best_epoch >= recipe.patience:
+                break
         if best_state:
             network.load_state_dict(best_state)
-        return epoch + 1
+        return best_epoch, epoch
 
     def _step(self, windows: WindowSampler, optimiser: torch.optim.Optimizer) -> None:
         labels = (torch.randperm(self.recipe.batch) < round(self.recipe.batch * _SEIZURE_SHARE)).long()
@@ -170,18 +183,29 @@ class _Trainer:
         outputs = self.network.train()(signals)[:, 0]
         descend(optimiser, torch.nn.functional.nll_loss(outputs, labels, torch.tensor(_CLASS_WEIGHTS)))
 
-    def validate(self, smoothing_s: int = 1) -> tuple[np.ndarray, np.ndarray]:
+    def validate(self, network: torch.nn.Module, smoothing_s: int) -> tuple[np.ndarray, np.ndarray]:
         """The labels and probabilities of the validation seconds."""
-        self.network.eval()
-        found = [
-            predict(self.network, one.signal_uv, self.margin_s, self.scale_uv) for one in self.validation
-        ]
+        network.eval()
+        found = [predict(network, one.signal_uv, self.margin_s, self.scale_uv) for one in self.validation]
         return (
             np.concatenate([stretch.labels for stretch in self.validation]),
             np.concatenate([moving_mean(probability, smoothing_s) for probability in found]),
         )
 
-    def _validation_loss(self) -> float:
-        labels, probability = self.validate()
-        right = (1 - probability[labels == 0], probability[labels == 1])
-        return float(np.mean([-np.log(np.maximum(side, 1e-7)).mean() for side in right]))
+    def _merit(self, network: torch.nn.Module) -> float:
+        """Higher is better: average precision, or for the paper's schedule the negative loss."""
+        labels, probability = self.validate(network, 1)
+        if self.recipe.schedule == "restart":
+            right = (1 - probability[labels == 0], probability[labels == 1])
+            merit = float(np.mean([np.log(np.maximum(side, 1e-7)).mean() for side in right]))
+        else:
+            known = ~np.isnan(labels)
+            merit = float(average_precision_score(labels[known], probability[known]))
+        _LOG.info("validation: %.4f", merit)
+        return merit
+
+
+def _move_towards(average: torch.nn.Module, network: torch.nn.Module, share: float) -> None:
+    for held, latest in zip(average.state_dict().values(), network.state_dict().values(), strict=True):
+        if held.is_floating_point():
+            held.lerp_(latest, share)

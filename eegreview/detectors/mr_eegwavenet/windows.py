@@ -29,13 +29,19 @@ class StoredStretch:
 
 
 class WindowSampler:
-    """Draws windows by the label of their middle. A subject counts by the root of their amount of EEG."""
+    """Draws windows by the label of their middle. A subject counts by the root of their amount of EEG.
+
+    Half of the background comes from the patients, however many other people there are. Otherwise the
+    patients' amplifiers would give the label away.
+    """
 
     def __init__(
         self, stretches: Sequence[StoredStretch], window: int, margin_s: int, rng: np.random.Generator
     ) -> None:
         self._stretches, self._window, self._margin_s, self._rng = stretches, window, margin_s, rng
         self._middles, self._shares = [], []
+        self._present = np.array([stretch.signal_uv[::RATE_HZ].any(axis=0) for stretch in stretches])
+        patients = {stretch.subject for stretch in stretches if (stretch.labels == 1).any()}
         for label in (0, 1):
             middles = [
                 (index, second)
@@ -44,6 +50,8 @@ class WindowSampler:
             ]
             amounts = Counter(stretches[index].subject for index, _ in middles)
             weights = np.array([amounts[stretches[index].subject] for index, _ in middles]) ** -0.5
+            group = np.array([stretches[index].subject in patients for index, _ in middles], int)
+            weights /= np.bincount(group, weights)[group]
             self._middles.append(np.array(middles))
             self._shares.append(np.cumsum(weights) / weights.sum())
         self.seizure_s = len(self._middles[1])
@@ -85,4 +93,6 @@ class WindowSampler:
         gains *= ~_HOLDS[rng.random(len(ELECTRODES)) < 0.02].any(axis=0)
         gains *= ~_OCCIPITAL if rng.random() < 0.25 else 1
         gains *= _SPARSE if rng.random() < 0.05 else 1
+        # What one database lacks, the windows of all must lack at times.
+        gains *= self._present[rng.integers(len(self._present))] if rng.random() < 0.3 else 1
         return (np.eye(len(LONGITUDINAL))[:, [*chains.ravel(), 16, 17]] * gains).astype(np.float32)
