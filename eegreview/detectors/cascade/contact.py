@@ -85,7 +85,9 @@ class ContactRows:
         return np.where(known, largest[best], np.nan), np.where(known, whose[best], np.nan)
 
     def _shares(self, amplitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Equation 13, as if all 19 electrodes were there; -1 where too few are.
+        """Equation 13 for ``amplitudes`` (rows, windows): R, the loudest electrode's over the sum of all.
+
+        It is scaled as if all 19 electrodes were there, and -1 where too few are.
 
         A poor contact shows against both neighbours, so an electrode's amplitude is the smaller of the two.
         That needs no reference, and keeps one electrode's noise out of the others' amplitudes. The eyes and

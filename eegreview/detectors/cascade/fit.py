@@ -15,7 +15,7 @@ from eegreview.detectors.cascade.model import POPULATION_FILE, POTATOES_FILE, RE
 from eegreview.detectors.cascade.outliers import METHODS
 from eegreview.detectors.cascade.potato import OWN
 from eegreview.detectors.cascade.screening import is_own_reference
-from eegreview.detectors.cascade.training_data import CascadeData, group_of
+from eegreview.detectors.cascade.training_data import GatheredWindows, group_of
 from eegreview.detectors.common.calibration import (
     LabelledRows,
     has_both_classes,
@@ -38,7 +38,7 @@ _MOST_SEIZURE_IN_REFERENCE = 0.25
 
 @dataclass(frozen=True)
 class CascadeOptions:
-    outliers: str = field(default="ocsvm", metadata={"choices": tuple(METHODS)})
+    outliers: str = field(default="ocsvm", metadata={"choices": METHODS})
     features: str = field(default="summary", metadata={"choices": features.LAYOUTS})
     seizure_potatoes: int = field(default=4, metadata={"range": (1, 64)})
     leaves: int = field(default=31, metadata={"range": (2, 1024)})
@@ -58,12 +58,12 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
             progress=lambda share: options.progress(first + share * (last - first)),
         )
 
-    gather_data = CascadeData(pieces(0, 0.35))
-    potatoes, notes = gather_data.potatoes(chosen.seizure_potatoes, options.seed)
-    population = gather_data.population(potatoes)
+    data = GatheredWindows(pieces(0, 0.35))
+    potatoes, notes = data.potatoes(chosen.seizure_potatoes, options.seed)
+    population = data.population(potatoes)
     rows: dict[str, list[LabelledRows]] = {kind: [] for kind in REFERENCES}
     rng = np.random.default_rng(options.seed)
-    for piece, own in _with_own_reference(pieces(0.35, 0.95), gather_data, potatoes):
+    for piece, own in _with_own_reference(pieces(0.35, 0.95), data, potatoes):
         references = {"population": population} | ({"own": own} if own else {})
         for kind, inputs in _inputs(piece, potatoes, references, chosen.features, rng).items():
             labels = np.where(piece.chunk.usable().any(axis=0), piece.labels, np.nan)
@@ -85,7 +85,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
 
 
 def _with_own_reference(
-    pieces: Iterator[Piece], gather_data: CascadeData, potatoes: Arrays
+    pieces: Iterator[Piece], data: GatheredWindows, potatoes: Arrays
 ) -> Iterator[tuple[Piece, Arrays | None]]:
     """A long recording is its own reference, as in use. A clip takes its subject's background."""
     known: dict[object, Arrays | None] = {}
@@ -98,7 +98,7 @@ def _with_own_reference(
             known[key] = (
                 features.own_reference(eeg, potatoes, no_progress)
                 if alone
-                else gather_data.subject(group_of(piece), potatoes)
+                else data.subject(group_of(piece), potatoes)
             )
         yield piece, known[key]
 

@@ -14,7 +14,7 @@ from eegreview.detectors.card import ModelCard
 from eegreview.detectors.cascade import features
 from eegreview.detectors.cascade.contact import HOPS_A_SECOND
 from eegreview.detectors.cascade.outliers import METHODS
-from eegreview.detectors.cascade.potato import EMG_RATE_HZ, VIEWS, Potato
+from eegreview.detectors.cascade.potato import EMG_RATE_HZ, SIGNALS, Potato
 from eegreview.detectors.cascade.screening import SHORTEST_REFERENCE_S, ScreeningStage, is_own_reference
 from eegreview.detectors.gating import SCREENING_TRACKS, moving_mean
 from eegreview.errors import AnalysisError
@@ -28,7 +28,7 @@ POPULATION_FILE = "population.safetensors"
 REFERENCES = ("own", "population")
 """What a window is compared with. Each has its own classifier, in a text file of that name."""
 SMOOTHING_S = 7
-_LOWEST_RATE_HZ = 2 * VIEWS["general"].band.high_hz
+_LOWEST_RATE_HZ = 2 * SIGNALS["general"].band.high_hz
 
 
 @dataclass(frozen=True, eq=False)

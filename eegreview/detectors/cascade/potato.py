@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from eegreview.detectors.common import riemann
-from eegreview.detectors.common.riemann import Covariances
+from eegreview.detectors.common.covariance import Covariances
 from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.stream.stage import Arrays
 
@@ -22,7 +22,7 @@ class Band:
 
 
 @dataclass(frozen=True)
-class View:
+class PotatoSignal:
     """A band, and the bipolar rows that stand for the paper's electrodes."""
 
     band: Band
@@ -35,14 +35,14 @@ class View:
 
 _EYES = Band(1, 20, 60)
 _TEMPORAL = ("Fp1-F7", "F7-T7", "T7-P7", "Fp2-F8", "F8-T8", "T8-P8")
-VIEWS = {
-    "blink": View(_EYES, ("Fp1-F3", "Fp2-F4")),
-    "left_right": View(_EYES, ("Fp1-F7", "F7-T7", "Fp2-F8", "F8-T8")),
-    "up_down": View(_EYES, ("Fp1-F3", "F3-C3", "Fp2-F4", "F4-C4")),
-    "chewing": View(Band(1, 35, 100), (*_TEMPORAL, "F3-C3", "F4-C4")),
-    "emg": View(Band(55, 95, 200), ("F3-C3", "C3-P3", "F4-C4", "C4-P4")),
-    "general": View(Band(32, 45, 100)),
-    "seizure": View(Band(1, 60, 140)),
+SIGNALS = {
+    "blink": PotatoSignal(_EYES, ("Fp1-F3", "Fp2-F4")),
+    "left_right": PotatoSignal(_EYES, ("Fp1-F7", "F7-T7", "Fp2-F8", "F8-T8")),
+    "up_down": PotatoSignal(_EYES, ("Fp1-F3", "F3-C3", "Fp2-F4", "F4-C4")),
+    "chewing": PotatoSignal(Band(1, 35, 100), (*_TEMPORAL, "F3-C3", "F4-C4")),
+    "emg": PotatoSignal(Band(55, 95, 200), ("F3-C3", "C3-P3", "F4-C4", "C4-P4")),
+    "general": PotatoSignal(Band(32, 45, 100)),
+    "seizure": PotatoSignal(Band(1, 60, 140)),
 }
 ARTIFACTS = ("blink", "left_right", "up_down", "chewing")
 """Learned from other people's artifacts."""
@@ -53,14 +53,17 @@ EMG_RATE_HZ = 200
 
 @dataclass(frozen=True, eq=False)
 class Potato:
+    """A cloud of covariances: its Riemannian mean, and how far its members lie from that."""
+
     centre: np.ndarray
+    """(channels, channels)."""
     mean: float
     deviation: float
     """Of the distances to ``centre``. NaN marks a potato that had too little to learn from."""
 
     @classmethod
     def empty(cls, name: str) -> Self:
-        return cls(np.eye(len(VIEWS[name].names)), np.nan, np.nan)
+        return cls(np.eye(len(SIGNALS[name].names)), np.nan, np.nan)
 
     @classmethod
     def fit(cls, windows: Covariances) -> Self:
@@ -77,7 +80,7 @@ class Potato:
         return cls(centre, float(found.mean()), float(found.std()) + 1e-9)
 
     def z_scores(self, windows: Covariances) -> np.ndarray:
-        """Algorithm 1."""
+        """Algorithm 1: (δ(C, centre) - mean) / deviation, for each window's covariance C."""
         return (riemann.distances(windows.matrices, windows.usable, self.centre) - self.mean) / self.deviation
 
     def arrays(self, name: str) -> Arrays:

@@ -1,6 +1,8 @@
 """The cascade's first two stages: how strange each window is, and the amplitudes behind an artifact.
 
 Nothing here needs weights: each recording is its own reference. ``gated`` makes the decisions.
+
+The default analysis shows these stages too and shares their cache, so they do without pyriemann's import.
 """
 
 from dataclasses import dataclass
@@ -8,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegreview.detectors.cascade.contact import HOPS_A_SECOND, ContactRows, hop_amplitudes, mean_of_usable
-from eegreview.detectors.cascade.outliers import METHODS
-from eegreview.detectors.common import riemann
+from eegreview.detectors.cascade.outliers import outlier_scores
+from eegreview.detectors.common import covariance, riemann_numpy
 from eegreview.detectors.gating import SCREENING_TRACKS, WINDOW_S
 from eegreview.jobs import Progress
 from eegreview.signals.derivation import LONGITUDINAL
@@ -41,35 +43,36 @@ class ScreeningWindows:
     """Equations 1 and 2 for some 5 s windows, and which rows each can use."""
 
     spatial: np.ndarray
+    """(windows, 18, 18)."""
     usable: np.ndarray
     temporal: np.ndarray
-    """For each window and row, the covariance with the next window."""
+    """(windows, 18, 2, 2): the covariance of each row with itself in the next window."""
     usable_pairs: np.ndarray
 
     def means(self) -> Arrays:
-        """Equation 3."""
-        temporal = [riemann.mean(*self._temporal(row)) for row in range(_ROWS)]
+        """Equation 3: the mean spatial matrix, and each row's mean temporal one."""
+        temporal = [riemann_numpy.mean(*self._temporal(row)) for row in range(_ROWS)]
         return {
-            "spatial": riemann.mean(self.spatial, self.usable),
+            "spatial": riemann_numpy.mean(self.spatial, self.usable),
             "temporal": np.array(temporal),
             "live": self.usable.sum(axis=0) > 0,
         }
 
     def vectors(self, means: Arrays) -> np.ndarray:
-        """Equation 6, for the rows that the recording has."""
+        """Equation 6: all tangent vectors side by side, (windows, 171 + 18 * 3) with all 18 rows."""
         live = np.flatnonzero(means["live"]).tolist()
         square = np.ix_(live, live)
         spatial = self.spatial[:, square[0], square[1]]
-        parts = [riemann.tangent_vectors(spatial, self.usable[:, live], means["spatial"][square])]
-        parts += [riemann.tangent_vectors(*self._temporal(row), means["temporal"][row]) for row in live]
+        parts = [riemann_numpy.tangent_vectors(spatial, self.usable[:, live], means["spatial"][square])]
+        parts += [riemann_numpy.tangent_vectors(*self._temporal(row), means["temporal"][row]) for row in live]
         return np.hstack(parts)
 
     def _temporal(self, row: int) -> tuple[np.ndarray, np.ndarray]:
         usable = self.usable_pairs[:, row]
-        return riemann.shrink(self.temporal[:, row], LOADING, usable), usable
+        return covariance.shrink(self.temporal[:, row], LOADING, usable), usable
 
 
-class _Reading:
+class _WindowedChunk:
     """A chunk's signal over the whole windows that touch it, with one more on either side."""
 
     def __init__(self, chunk: Chunk, contact: ContactRows) -> None:
@@ -92,12 +95,12 @@ class _Reading:
 
     def windows(self) -> ScreeningWindows:
         length = WINDOW_S * RATE_HZ
-        epochs = riemann.windows(self.signal[:_ROWS], length, length)[1:]
-        usable = riemann.usable_throughout(self.usable[:_ROWS], WINDOW_S, WINDOW_S)[1:]
+        epochs = covariance.windows(self.signal[:_ROWS], length, length)[1:]
+        usable = covariance.usable_throughout(self.usable[:_ROWS], WINDOW_S, WINDOW_S)[1:]
         return ScreeningWindows(
-            riemann.shrink(riemann.covariances(epochs[:-1]), LOADING, usable[:-1]),
+            covariance.shrink(covariance.sample_covariances(epochs[:-1]), LOADING, usable[:-1]),
             usable[:-1],
-            riemann.covariances(np.stack([epochs[:-1], epochs[1:]], axis=2)),
+            covariance.sample_covariances(np.stack([epochs[:-1], epochs[1:]], axis=2)),
             np.stack([usable[:-1], usable[1:]], axis=2),
         )
 
@@ -111,7 +114,7 @@ class ScreeningStage:
 
     @property
     def key(self) -> str:
-        return f"screening-2-{self.method}"
+        return f"screening-3-{self.method}"
 
     def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
         contact = ContactRows(eeg)
@@ -121,7 +124,7 @@ class ScreeningStage:
         bilateral_uv: list[float] = []
         for done, span in enumerate(spans):
             progress(done / len(spans))
-            reading = _Reading(Chunk(eeg, *span, _MARGIN_S), contact)
+            reading = _WindowedChunk(Chunk(eeg, *span, _MARGIN_S), contact)
             parts.append(vars(reading.windows()).values())
             amplitudes_uv.extend(reading.amplitude_uv)
             bilateral_uv.extend(reading.bilateral_uv)
@@ -138,17 +141,17 @@ class ScreeningStage:
         sample = ScreeningWindows(*(column[some] for column in columns))
         means = sample.means()
         vectors = sample.vectors(means)
-        fitted = METHODS[self.method].fit(vectors)
-        scores = METHODS[self.method].score(vectors, fitted)
-        return {**reference, **means, **fitted, "moments": np.array([scores.mean(), scores.std() + 1e-9])}
+        scores = outlier_scores(self.method, vectors, vectors)
+        moments = np.array([scores.mean(), scores.std() + 1e-9])
+        return {**reference, **means, "sample": vectors, "moments": moments}
 
     def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
         contact = ContactRows(chunk.eeg)
-        reading = _Reading(chunk, contact)
+        reading = _WindowedChunk(chunk, contact)
         anomaly = np.full(len(reading.bilateral_uv), np.nan)
         if "moments" in reference:
             windows = reading.windows()
-            scores = METHODS[self.method].score(windows.vectors(reference), reference)
+            scores = outlier_scores(self.method, reference["sample"], windows.vectors(reference))
             mean, deviation = reference["moments"]
             anomaly = np.where(windows.usable.any(axis=1), (scores - mean) / deviation, np.nan)
         amplitude_uv, bilateral_uv = reference["usual_uv"]

@@ -5,11 +5,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from eegreview.detectors.cascade.artifacts import label_artifacts
-from eegreview.detectors.cascade.features import REFERENCE_VIEWS, PotatoWindows, make_reference, read_windows
+from eegreview.detectors.cascade.artifact_labels import label_artifacts
+from eegreview.detectors.cascade.features import (
+    REFERENCE_SIGNALS,
+    PotatoWindows,
+    make_reference,
+    read_windows,
+)
 from eegreview.detectors.cascade.potato import ARTIFACTS, Potato
 from eegreview.detectors.common import riemann
-from eegreview.detectors.common.riemann import Covariances
+from eegreview.detectors.common.covariance import Covariances
 from eegreview.detectors.common.sampling import Piece
 from eegreview.errors import EegReviewError
 from eegreview.signals.stream.stage import Arrays
@@ -19,7 +24,7 @@ _FEWEST_BACKGROUND = 40
 _MOST_OF_A_PIECE = 60
 
 
-class CascadeData:
+class GatheredWindows:
     """Half-second windows gathered from labelled pieces."""
 
     def __init__(self, pieces: Iterable[Piece]) -> None:
@@ -35,17 +40,17 @@ class CascadeData:
 
     def _add(self, piece: Piece) -> None:
         windows, labels = read_windows(piece.chunk, overlapping=False), np.repeat(piece.labels, 2)
-        if len(ictal := windows.views["seizure"][labels == 1].spread(_MOST_OF_A_PIECE)):
+        if len(ictal := windows.covariances["seizure"][labels == 1].spread(_MOST_OF_A_PIECE)):
             self._seizures.append(ictal)
         calm = np.flatnonzero((labels == 0) & ~np.isnan(windows.amplitudes_uv[:, 0]))
         if len(calm):
             kept = PotatoWindows(
-                {name: windows.views[name] for name in REFERENCE_VIEWS}, windows.amplitudes_uv
+                {name: windows.covariances[name] for name in REFERENCE_SIGNALS}, windows.amplitudes_uv
             )
             self._background[group_of(piece)].append(kept[calm[:: len(calm) // _MOST_OF_A_PIECE + 1]])
-            for name, marks in label_artifacts(piece.chunk).items():
-                if (chosen := marks & (labels == 0)).any():
-                    self._artifacts[name][piece.example.subject].append(windows.views[name][chosen])
+            for name, seen in label_artifacts(piece.chunk).items():
+                if (chosen := seen & (labels == 0)).any():
+                    self._artifacts[name][piece.example.subject].append(windows.covariances[name][chosen])
 
     def potatoes(self, seizure_count: int, seed: int) -> tuple[Arrays, list[str]]:
         """The artifact and the seizure potatoes, and a note for the card on what each was made from."""

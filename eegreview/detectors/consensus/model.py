@@ -9,10 +9,12 @@ from scipy.special import expit, logit
 
 from eegreview.detectors.card import ModelCard
 from eegreview.detectors.cascade.screening import ScreeningStage
+from eegreview.detectors.common import riemann_numpy
 from eegreview.detectors.consensus.baseline import allow_for_background
 from eegreview.detectors.contract import Detector
 from eegreview.detectors.gating import SCREENING_TRACKS
 from eegreview.detectors.registry import find_model
+from eegreview.detectors.tangent_space.model import load as load_partner
 from eegreview.errors import AnalysisError
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
@@ -86,5 +88,6 @@ class Consensus:
 
 
 def load(folder: Path, card: ModelCard) -> Consensus:
-    leader, partner = (find_model(name, folder / name).load() for name in (LEADER, PARTNER))
+    leader = find_model(LEADER, folder / LEADER).load()
+    partner = load_partner(folder / PARTNER, find_model(PARTNER, folder / PARTNER).card, riemann_numpy)
     return Consensus(leader, partner, (ScreeningStage(),))

@@ -1,10 +1,11 @@
 """Covariances of 6 s windows every 3 s, and their tangent vectors (equations 1, 4 and 5)."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from eegreview.detectors.common import riemann
+from eegreview.detectors.common import covariance
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.input import AnalysisInput
@@ -18,29 +19,42 @@ LEAST_SHRINKAGE = 1e-3
 _PIECE_S, _PIECES = 18, 60
 
 
+class Geometry(Protocol):
+    """The module ``riemann``, or ``riemann_numpy`` where pyriemann's import would cost too much."""
+
+    def mean(self, matrices: np.ndarray, usable: np.ndarray) -> np.ndarray: ...
+
+    def tangent_vectors(
+        self, matrices: np.ndarray, usable: np.ndarray, reference: np.ndarray
+    ) -> np.ndarray: ...
+
+
 def window_middles_s(chunk: Chunk) -> np.ndarray:
     """The multiples of the hop that enclose the chunk."""
     return np.arange(chunk.start_s // HOP_S, -(-chunk.stop_s // HOP_S) + 1) * HOP_S
 
 
-def read_covariances(chunk: Chunk) -> riemann.Covariances:
+def read_covariances(chunk: Chunk) -> covariance.Covariances:
     """The sample covariance about each of ``window_middles_s``."""
     middles_s = window_middles_s(chunk)
     first_s, last_s = middles_s[[0, -1]] + [-WINDOW_S // 2, WINDOW_S // 2] - (chunk.start_s - MARGIN_S)
     signal = chunk.band(*BAND_HZ, RATE_HZ, MARGIN_S, order=5)[:, first_s * RATE_HZ : last_s * RATE_HZ]
-    return riemann.Covariances(
-        riemann.covariances(riemann.windows(signal, WINDOW_S * RATE_HZ, HOP_S * RATE_HZ)),
-        riemann.usable_throughout(chunk.usable(MARGIN_S)[:, first_s:last_s], WINDOW_S, HOP_S),
+    return covariance.Covariances(
+        covariance.sample_covariances(covariance.windows(signal, WINDOW_S * RATE_HZ, HOP_S * RATE_HZ)),
+        covariance.usable_throughout(chunk.usable(MARGIN_S)[:, first_s:last_s], WINDOW_S, HOP_S),
     )
 
 
 @dataclass(frozen=True)
 class TangentMap:
-    shrinkage: float
+    """Shrinks covariances (windows, 18, 18) and maps them to the tangent space (windows, 171)."""
 
-    def mean(self, windows: riemann.Covariances) -> np.ndarray:
+    shrinkage: float
+    geometry: Geometry
+
+    def mean(self, windows: covariance.Covariances) -> np.ndarray:
         windows = windows.spread()
-        return riemann.mean(self._shrunk(windows), windows.usable)
+        return self.geometry.mean(self._shrunk(windows), windows.usable)
 
     def recording_mean(self, eeg: AnalysisInput, progress: Progress) -> np.ndarray:
         spans = eeg.spread(_PIECE_S, _PIECES)
@@ -48,10 +62,10 @@ class TangentMap:
         for done, span in enumerate(spans):
             progress(done / len(spans))
             parts.append(read_covariances(Chunk(eeg, *span, MARGIN_S)))
-        return self.mean(riemann.Covariances.join(parts))
+        return self.mean(covariance.Covariances.join(parts))
 
-    def vectors(self, windows: riemann.Covariances, reference: np.ndarray) -> np.ndarray:
-        return riemann.tangent_vectors(self._shrunk(windows), windows.usable, reference)
+    def vectors(self, windows: covariance.Covariances, reference: np.ndarray) -> np.ndarray:
+        return self.geometry.tangent_vectors(self._shrunk(windows), windows.usable, reference)
 
-    def _shrunk(self, windows: riemann.Covariances) -> np.ndarray:
-        return riemann.shrink(windows.matrices, max(self.shrinkage, LEAST_SHRINKAGE), windows.usable)
+    def _shrunk(self, windows: covariance.Covariances) -> np.ndarray:
+        return covariance.shrink(windows.matrices, max(self.shrinkage, LEAST_SHRINKAGE), windows.usable)

@@ -11,14 +11,15 @@ from safetensors.numpy import save
 from sklearn.neural_network import MLPClassifier
 
 from eegreview.detectors.cascade.screening import is_own_reference
+from eegreview.detectors.common import riemann
 from eegreview.detectors.common.calibration import (
     LabelledRows,
     held_out_odds,
     offset_for_background,
     rows_without_some_electrodes,
 )
+from eegreview.detectors.common.covariance import Covariances
 from eegreview.detectors.common.options import parse_options
-from eegreview.detectors.common.riemann import Covariances
 from eegreview.detectors.common.sampling import Piece, sample_pieces
 from eegreview.detectors.contract import Example, FitOptions, Fitted
 from eegreview.detectors.tangent_space import features
@@ -58,7 +59,7 @@ class _Sample:
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
     chosen = parse_options(TangentSpaceOptions(), options.settings)
-    tangent, rng = features.TangentMap(chosen.shrinkage), np.random.default_rng(options.seed)
+    tangent, rng = features.TangentMap(chosen.shrinkage, riemann), np.random.default_rng(options.seed)
     samples, own_means = [], {}
     for piece in sample_pieces(
         examples,

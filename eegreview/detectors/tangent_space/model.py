@@ -24,7 +24,7 @@ _SMOOTHING_S = 5
 
 
 def log_odds(vectors: np.ndarray, weights: Arrays) -> np.ndarray:
-    """The perceptron: the ``selected`` features, one layer of rectified units, and their weighted sum."""
+    """The perceptron, from (windows, 171) to (windows,): max(x W + b, 0) v + c of the ``selected`` x."""
     hidden = np.maximum(vectors[:, weights["selected"]] @ weights["hidden"] + weights["hidden_bias"], 0)
     return (hidden @ weights["output"] + weights["output_bias"])[:, 0]
 
@@ -81,11 +81,16 @@ class TangentSpace:
         return {"probability": expit(moving_mean(tracks["tangent_odds"], _SMOOTHING_S))}
 
 
-def load(folder: Path, card: ModelCard) -> TangentSpace:
+def load(folder: Path, card: ModelCard, geometry: features.Geometry | None = None) -> TangentSpace:
+    """As a member of the default detector it is given ``riemann_numpy``, and pyriemann is not imported."""
+    if geometry is None:
+        from eegreview.detectors.common import riemann
+
+        geometry = riemann
     try:
         weights = load_file(folder / WEIGHTS_FILE)
     except SafetensorError as error:
         raise ValueError(str(error)) from error
-    tangent = features.TangentMap(float(card.settings["shrinkage"]))
+    tangent = features.TangentMap(float(card.settings["shrinkage"]), geometry)
     stage = TangentStage(f"tangent-space-1-{card.digest}", tangent, weights, bool(card.settings["recentre"]))
     return TangentSpace((stage,))

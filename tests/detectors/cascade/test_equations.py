@@ -1,45 +1,62 @@
 """Each stage against the paper's equations, with pyriemann, PyOD and scikit-learn as references."""
 
-import warnings
+import subprocess
+import sys
 
 import numpy as np
 import pytest
+from pyod.models.ecod import ECOD
+from pyod.models.iforest import IForest
+from pyod.models.ocsvm import OCSVM
+from pyriemann.geometry.distance import distance_riemann
+from pyriemann.geometry.mean import maskedmean_riemann, mean_riemann
+from pyriemann.geometry.tangentspace import tangent_space
+from pyriemann.tangentspace import TangentSpace
 from scipy.stats import zscore
 from sklearn.covariance import oas, shrunk_covariance
 
 from eegreview.detectors.cascade import features, screening
 from eegreview.detectors.cascade.contact import ContactRows
-from eegreview.detectors.cascade.outliers import METHODS
-from eegreview.detectors.cascade.potato import VIEWS, Potato
-from eegreview.detectors.common import riemann
+from eegreview.detectors.cascade.outliers import outlier_scores
+from eegreview.detectors.cascade.potato import SIGNALS, Potato
+from eegreview.detectors.common import covariance, riemann, riemann_numpy
 from eegreview.detectors.tangent_space.features import MARGIN_S, TangentMap, read_covariances
 from eegreview.signals.derivation import ELECTRODES
 from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.stage import run_stage
 from tests.detectors.cascade.signals import everything, input_of, random_covariances, simulated
 
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore", DeprecationWarning)  # newer releases have moved these modules
-    from pyod.models.ecod import ECOD
-    from pyod.models.iforest import IForest
-    from pyod.models.ocsvm import OCSVM
-    from pyriemann.tangentspace import TangentSpace
-    from pyriemann.utils.distance import distance_riemann
-    from pyriemann.utils.mean import mean_riemann
-    from pyriemann.utils.tangentspace import tangent_space
 
-
-def test_mean_distance_and_tangent_vectors_are_pyriemanns():
+def test_the_numpy_twin_equals_pyriemann():
     matrices = random_covariances(40, 6)
-    centre = mean_riemann(matrices)
+    centre, usable = mean_riemann(matrices), everything(matrices)
+    for geometry in (riemann, riemann_numpy):
+        assert distance_riemann(geometry.mean(matrices, usable, 1e-7), centre) < 1e-6
+        found = geometry.tangent_vectors(matrices, usable, centre)
+        np.testing.assert_allclose(found, tangent_space(matrices, centre), atol=1e-6)
+    usable[:, 2] = False
+    means = [geometry.mean(matrices, usable, 1e-7) for geometry in (riemann, riemann_numpy)]
+    assert distance_riemann(*means) < 1e-6
+
+
+def test_the_mean_of_windows_that_lose_channels_is_pyriemanns_masked_mean():
+    matrices = random_covariances(20, 4)
     usable = everything(matrices)
-    assert distance_riemann(riemann.mean(matrices, usable, 1e-7), centre) < 1e-6
-    assert riemann.distances(matrices, usable, centre) == pytest.approx(
-        [distance_riemann(m, centre) for m in matrices]
-    )
-    np.testing.assert_allclose(
-        riemann.tangent_vectors(matrices, usable, centre), tangent_space(matrices, centre), atol=1e-6
-    )
+    usable[:6, 1] = usable[4:9, 3] = False
+    masks = [np.eye(4)[:, kept] for kept in usable]
+    found = riemann.mean(matrices, usable, 1e-7)
+
+    def cost(centre):
+        return sum(
+            distance_riemann(k.T @ m @ k, k.T @ centre @ k) ** 2 for m, k in zip(matrices, masks, strict=True)
+        )
+
+    assert cost(found) <= cost(maskedmean_riemann(matrices, masks, tol=1e-4, maxiter=300, init=found)) + 1e-6
+
+
+def test_the_default_analysis_does_not_import_pyriemann():
+    script = "import sys; from eegreview.detectors.registry import find_model; find_model().load(); "
+    subprocess.run([sys.executable, "-c", script + "assert 'pyriemann' not in sys.modules"], check=True)
 
 
 def test_a_missing_channel_adds_nothing_whatever_it_holds():
@@ -59,7 +76,7 @@ def test_a_missing_channel_adds_nothing_whatever_it_holds():
 def test_shrinkage_is_scikit_learns_over_the_usable_channels():
     epochs = np.random.default_rng(0).standard_normal((2, 5, 30)).cumsum(axis=1) + 3
     usable = np.array([[True] * 5, [True] * 3 + [False] * 2])
-    found = riemann.oas(epochs, usable)
+    found = covariance.oas(epochs, usable)
     np.testing.assert_allclose(found[0], oas(epochs[0].T)[0], atol=1e-5)
     np.testing.assert_allclose(found[1, :3, :3], oas(epochs[1, :3].T)[0], atol=1e-5)
 
@@ -67,11 +84,10 @@ def test_shrinkage_is_scikit_learns_over_the_usable_channels():
 @pytest.mark.parametrize(
     ("name", "reference"), [("ocsvm", OCSVM()), ("iforest", IForest(random_state=0)), ("ecod", ECOD())]
 )
-def test_outlier_scores_are_pyods_but_for_an_offset(name, reference):
+def test_outlier_scores_are_pyods_whatever_shares_the_chunk(name, reference):
     vectors = np.random.default_rng(0).gamma(3, size=(150, 12)).astype(np.float32) * np.tile([1, -1], 6)
-    method = METHODS[name]
-    difference = method.score(vectors, method.fit(vectors)) - reference.fit(vectors).decision_scores_
-    assert np.ptp(difference) < 1e-5
+    expected = reference.fit(vectors).decision_scores_
+    assert outlier_scores(name, vectors, vectors[:20]) == pytest.approx(expected[:20], abs=1e-4)
 
 
 @pytest.fixture(scope="module")
@@ -122,16 +138,16 @@ def test_a_potato_is_equations_17_to_20():
     learned, tested = random_covariances(60, 4), random_covariances(9, 4, seed=1) * 3
     centre = mean_riemann(learned)
     spread, found = ([distance_riemann(m, centre) for m in part] for part in (learned, tested))
-    potato = Potato.fit(riemann.Covariances(learned, everything(learned)))
-    scores = potato.z_scores(riemann.Covariances(tested, everything(tested)))
+    potato = Potato.fit(covariance.Covariances(learned, everything(learned)))
+    scores = potato.z_scores(covariance.Covariances(tested, everything(tested)))
     assert scores == pytest.approx((found - np.mean(spread)) / np.std(spread), abs=0.05)
 
 
 def test_the_seizure_feature_is_algorithm_2(eeg):
     chunk = Chunk(eeg, 10, 40, features.MARGIN_S)
     windows, apart = features.read_windows(chunk), features.read_windows(chunk, overlapping=False)
-    matrices = apart.views["seizure"].matrices.astype(float)
-    first = chunk.band(1, 60, VIEWS["seizure"].band.rate_hz)[:, :70]
+    matrices = apart.covariances["seizure"].matrices.astype(float)
+    first = chunk.band(1, 60, SIGNALS["seizure"].band.rate_hz)[:, :70]
     np.testing.assert_allclose(matrices[0], oas(first.T)[0], atol=1e-2)
     potatoes = {"seizure_centres": matrices[[3, 40]]}
     found = features.relative_scores(windows, potatoes, features.make_reference(apart, potatoes))
@@ -153,6 +169,6 @@ def test_tangent_space_features_are_shrunk_covariances_mapped_at_their_mean(eeg)
     matrices = np.array(
         [shrunk_covariance(np.cov(signal[:, at : at + 600]), 0.1) for at in range(0, 9000, 300)]
     )
-    windows, tangent = read_covariances(Chunk(eeg, 3, 90, MARGIN_S)), TangentMap(0.1)
+    windows, tangent = read_covariances(Chunk(eeg, 3, 90, MARGIN_S)), TangentMap(0.1, riemann)
     expected = TangentSpace().fit_transform(matrices)
     np.testing.assert_allclose(tangent.vectors(windows, tangent.mean(windows)), expected, atol=0.01)

@@ -8,7 +8,7 @@ import pytest
 
 from eegreview.detectors.api import score_input
 from eegreview.detectors.cascade import screening
-from eegreview.detectors.cascade.artifacts import label_artifacts
+from eegreview.detectors.cascade.artifact_labels import label_artifacts
 from eegreview.detectors.contract import FitOptions, Scores
 from eegreview.detectors.gating import ALL_ELECTRODES, gated
 from eegreview.detectors.registry import find_model

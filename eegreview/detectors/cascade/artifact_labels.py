@@ -7,8 +7,8 @@ neither leads nor labels, so these rules stand in. They are strict, and miss mos
 import numpy as np
 
 from eegreview.detectors.cascade.features import MARGIN_S
-from eegreview.detectors.cascade.potato import ARTIFACTS, ROW_NAMES, VIEWS
-from eegreview.detectors.common import riemann
+from eegreview.detectors.cascade.potato import ARTIFACTS, ROW_NAMES, SIGNALS
+from eegreview.detectors.common import covariance
 from eegreview.signals.stream.chunk import Chunk
 
 _RATE_HZ = 100
@@ -23,8 +23,8 @@ def label_artifacts(chunk: Chunk) -> dict[str, np.ndarray]:
     found = (blink, _horizontal(slow, chunk.seconds), up_down, _chewing(fast, chunk.seconds))
     usable = np.repeat(chunk.usable(), 2, axis=1)
     return {
-        name: marks & usable[VIEWS[name].rows].all(axis=0)
-        for name, marks in zip(ARTIFACTS, found, strict=True)
+        name: seen & usable[SIGNALS[name].rows].all(axis=0)
+        for name, seen in zip(ARTIFACTS, found, strict=True)
     }
 
 
@@ -32,11 +32,11 @@ def _around(signal: np.ndarray, seconds: int, length_s: float = 0.5) -> np.ndarr
     """A window about the middle of each half second."""
     length = round(length_s * _RATE_HZ)
     first = MARGIN_S * _RATE_HZ + (_HALF - length) // 2
-    return riemann.windows(signal[None, first:], length, _HALF)[: 2 * seconds, 0]
+    return covariance.windows(signal[None, first:], length, _HALF)[: 2 * seconds, 0]
 
 
 def _correlation(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    matrices = riemann.covariances(np.stack([first, second], axis=1))
+    matrices = covariance.sample_covariances(np.stack([first, second], axis=1))
     return matrices[:, 0, 1] / (np.sqrt(matrices[:, 0, 0] * matrices[:, 1, 1]) + 1e-6)
 
 
