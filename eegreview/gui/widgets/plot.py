@@ -28,6 +28,7 @@ class Plot(pg.GraphicsView):
 
     def __init__(self, parent: QWidget | None = None, x_label: str = "", y_label: str = "") -> None:
         super().__init__(parent)
+        self.centralWidget.setLayout(None)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAntialiasing(True)
         self.read_out: Callable[[float, float], str] | None = None
