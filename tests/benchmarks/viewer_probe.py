@@ -23,13 +23,13 @@ class Ours:
 
         self.window = open_window(case["path"], detect=case["detect"])
         self._viewer, self._session = self.window.workspace.viewer, self.window.workspace.session
-        self.page_widget = self._viewer.canvas
+        self.page_widget = self._viewer.page_widget
 
     def has_page(self):
-        return self._viewer.ready and bool(self._viewer.canvas.frame.rows)
+        return self._viewer.ready and bool(self._viewer.page_widget.frame.rows)
 
     def has_overlays(self):
-        return bool(self._viewer.scene.overlay.traces and self._viewer.scene.trends)
+        return bool(self._viewer.overlays.scores.traces and self._viewer.overlays.trends)
 
     def has_notes(self):
         return not self._session.reading_notes

@@ -37,12 +37,12 @@ def gutter_px(traces: Sequence[Trace]) -> int:
     return round(min(max(widest + 14, 84), 170))
 
 
-def draw_labels(painter: QPainter, sheet: PageGeometry, left: float, colours: Colours) -> None:
-    size_px = int(min(max(sheet.row_px - 2, 7), _LABEL_PX))
-    every = math.ceil(size_px / sheet.row_px)
-    for trace, y in list(zip(sheet.traces, sheet.baselines, strict=True))[::every]:
+def draw_labels(painter: QPainter, geometry: PageGeometry, left: float, colours: Colours) -> None:
+    size_px = int(min(max(geometry.row_px - 2, 7), _LABEL_PX))
+    every = math.ceil(size_px / geometry.row_px)
+    for trace, y in list(zip(geometry.traces, geometry.baselines, strict=True))[::every]:
         colour = colours.muted if trace.bad else trace_colour(trace, colours)
-        rect = QRectF(left + 3, y - 10, sheet.left - left - 10, 20)
+        rect = QRectF(left + 3, y - 10, geometry.left - left - 10, 20)
         pens.write(painter, rect, trace.label, colour, pens.RIGHT, size_px)
 
 
@@ -66,55 +66,55 @@ def draw_margins(
     painter: QPainter, recording: Recording, request: PageRequest, rows: Sequence[Drawn], left: float
 ) -> None:
     """Everything but the labels. ``left`` is the outer edge of their gutter."""
-    sheet, colours, clock = request.sheet, request.colours, request.clock
-    axis = sheet.below(AXIS_PX)
+    geometry, colours, clock = request.geometry, request.colours, request.clock
+    axis = geometry.below(AXIS_PX)
     draw_time_axis(painter, axis, clock, colours)
     if clock:
-        date = format_date(clock, sheet.start_s)
+        date = format_date(clock, geometry.start_s)
     else:
-        date = f"Day {day_number(None, sheet.start_s)}" if recording.duration_s > DAY_S else "Elapsed"
+        date = f"Day {day_number(None, geometry.start_s)}" if recording.duration_s > DAY_S else "Elapsed"
     pens.write(
-        painter, QRectF(left, axis.top, sheet.left - left - 5, AXIS_PX), date, colours.muted, pens.RIGHT
+        painter, QRectF(left, axis.top, geometry.left - left - 5, AXIS_PX), date, colours.muted, pens.RIGHT
     )
-    _draw_gaps(painter, recording, sheet, colours)
+    _draw_gaps(painter, recording, geometry, colours)
     backing = tint(colours.paper, 0.85)
-    if sheet.row_px >= 11 and any(segments_within(recording, sheet.start_s, sheet.stop_s)):
-        for row, y in zip(rows, sheet.baselines, strict=False):
+    if geometry.row_px >= 11 and any(segments_within(recording, geometry.start_s, geometry.stop_s)):
+        for row, y in zip(rows, geometry.baselines, strict=False):
             if row.scale.note:
-                top = y - (18 if sheet.row_px >= 30 else 8)
-                pens.plate(painter, QPointF(sheet.left + 1, top), row.scale.note, colours.muted, backing)
-    if any(map(at_sensitivity, sheet.traces)):
-        _draw_scale_bar(painter, sheet, request.view.sensitivity_uv_per_mm, colours)
+                top = y - (18 if geometry.row_px >= 30 else 8)
+                pens.plate(painter, QPointF(geometry.left + 1, top), row.scale.note, colours.muted, backing)
+    if any(map(at_sensitivity, geometry.traces)):
+        _draw_scale_bar(painter, geometry, request.options.sensitivity_uv_per_mm, colours)
 
 
 def draw_muscle_warning(painter: QPainter, request: PageRequest) -> None:
     """Drawn last, so that nothing covers it."""
-    if request.view.filters.remove_muscle:
-        sheet, colours, text = request.sheet, request.colours, "Muscle removed (BSS-CCA)"
+    if request.options.filters.remove_muscle:
+        geometry, colours, text = request.geometry, request.colours, "Muscle removed (BSS-CCA)"
         painter.setPen(QColor(colours.warning))
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawRect(sheet.rect.adjusted(0, 0, -1, -1))
-        corner = QPointF(sheet.right - pens.plate_width(text, True), sheet.top - 16)
+        painter.drawRect(geometry.rect.adjusted(0, 0, -1, -1))
+        corner = QPointF(geometry.right - pens.plate_width(text, True), geometry.top - 16)
         pens.plate(painter, corner, text, colours.paper, QColor(colours.warning), bold=True)
 
 
-def _draw_gaps(painter: QPainter, recording: Recording, sheet: PageGeometry, colours: Colours) -> None:
-    edges = [edge for span in segments_within(recording, sheet.start_s, sheet.stop_s) for edge in span]
-    for start_s, stop_s in zip([sheet.start_s, *edges[1::2]], [*edges[::2], sheet.stop_s], strict=True):
+def _draw_gaps(painter: QPainter, recording: Recording, geometry: PageGeometry, colours: Colours) -> None:
+    edges = [edge for span in segments_within(recording, geometry.start_s, geometry.stop_s) for edge in span]
+    for start_s, stop_s in zip([geometry.start_s, *edges[1::2]], [*edges[::2], geometry.stop_s], strict=True):
         if stop_s - start_s > 1e-6:
-            rect = sheet.span_rect(start_s, stop_s)
+            rect = geometry.span_rect(start_s, stop_s)
             painter.fillRect(rect, tint(colours.muted, 0.14))
             if rect.width() > 150:
                 text = "End of the recording" if start_s >= recording.duration_s else "Not recorded"
                 pens.write(painter, rect, text, colours.muted, pens.CENTRE, _LABEL_PX)
 
 
-def _draw_scale_bar(painter: QPainter, sheet: PageGeometry, sensitivity: float, colours: Colours) -> None:
-    px_per_uv = sheet.px_per_mm / sensitivity
-    height_uv, length_s = round_step(22 / px_per_uv), tick_step_s(46 / sheet.px_per_s)
-    length_s = max(length_s, 1.0) if sheet.px_per_s < 200 else length_s
-    height, width = round(height_uv * px_per_uv), round(length_s * sheet.px_per_s)
-    right, bottom = math.floor(sheet.right) - 6, math.floor(sheet.bottom) - 3
+def _draw_scale_bar(painter: QPainter, geometry: PageGeometry, sensitivity: float, colours: Colours) -> None:
+    px_per_uv = geometry.px_per_mm / sensitivity
+    height_uv, length_s = round_step(22 / px_per_uv), tick_step_s(46 / geometry.px_per_s)
+    length_s = max(length_s, 1.0) if geometry.px_per_s < 200 else length_s
+    height, width = round(height_uv * px_per_uv), round(length_s * geometry.px_per_s)
+    right, bottom = math.floor(geometry.right) - 6, math.floor(geometry.bottom) - 3
     text = f"{format_duration(length_s)}, {height_uv:g} µV"
     corner = QPointF(right - 2 - pens.plate_width(text), bottom - 17)
     pens.plate(painter, corner, text, colours.ink, tint(colours.paper, 0.85))

@@ -70,17 +70,19 @@ def recall(preferences: Preferences, key: str, allowed: Sequence[Any], default: 
     return value if value in allowed else default
 
 
-def recall_view(preferences: Preferences, headbox: Headbox) -> DisplayOptions:
-    """The view last chosen. Muscle removal, gains and hidden traces never carry over to another file."""
-    view = DisplayOptions()
+def recall_options(preferences: Preferences, headbox: Headbox) -> DisplayOptions:
+    """The options last chosen. Muscle removal, gains and hidden traces never carry over to another file."""
+    options = DisplayOptions()
     filters = {
-        key: recall(preferences, key, steps, getattr(view.filters, key))
+        key: recall(preferences, key, steps, getattr(options.filters, key))
         for key, steps in _REMEMBERED_FILTERS.items()
     }
-    values = {key: recall(preferences, key, steps, getattr(view, key)) for key, steps in _REMEMBERED.items()}
+    values = {
+        key: recall(preferences, key, steps, getattr(options, key)) for key, steps in _REMEMBERED.items()
+    }
     name = preferences.get("viewer.montage", "")
     montage = next((one for one in all_montages() if one.name == name and headbox.suits(one)), None)
-    return replace(view, montage=montage, filters=replace(view.filters, **filters), **values)
+    return replace(options, montage=montage, filters=replace(options.filters, **filters), **values)
 
 
 def remember_changes(preferences: Preferences, old: DisplayOptions, new: DisplayOptions) -> None:

@@ -56,7 +56,7 @@ def caption(event: Event) -> str:
 
 def draw_events(
     painter: QPainter,
-    sheet: PageGeometry,
+    geometry: PageGeometry,
     events: Sequence[Event],
     colours: Colours,
     current_id: str | None = None,
@@ -64,42 +64,46 @@ def draw_events(
     """The current event has heavier edges, with handles."""
     ranked = sorted(events, key=lambda event: (event.id != current_id, _ORDER.index(event.status)))
     for event in reversed(ranked):
-        _draw_span(painter, sheet, event, colours, event.id == current_id)
+        _draw_span(painter, geometry, event, colours, event.id == current_id)
     taken: list[QRectF] = []
     for event in ranked:
-        if rect := _place_flag(sheet, event, taken):
+        if rect := _place_flag(geometry, event, taken):
             taken.append(rect)
             _draw_flag(painter, rect, event, colours)
 
 
-def draw_compared(painter: QPainter, sheet: PageGeometry, events: Sequence[Event], colours: Colours) -> None:
+def draw_compared(
+    painter: QPainter, geometry: PageGeometry, events: Sequence[Event], colours: Colours
+) -> None:
     """A second reader's events: bars along the foot of the page, where they are not taken for one's own."""
     for event in events:
-        span = sheet.span_rect(event.onset_s, event.stop_s)
-        bar = QRectF(span.left(), sheet.bottom - 15, max(span.width(), 3), 15)
+        span = geometry.span_rect(event.onset_s, event.stop_s)
+        bar = QRectF(span.left(), geometry.bottom - 15, max(span.width(), 3), 15)
         painter.fillRect(bar, QColor(colours.accent))
         if bar.width() > 40:
             pens.write(painter, bar.adjusted(4, 0, -2, 0), f"Second reader – {caption(event)}", colours.paper)
 
 
-def _draw_span(painter: QPainter, sheet: PageGeometry, event: Event, colours: Colours, current: bool) -> None:
+def _draw_span(
+    painter: QPainter, geometry: PageGeometry, event: Event, colours: Colours, current: bool
+) -> None:
     colour = colours.status(event.status)
-    rows = sheet.rows_of(event.channels) if event.channels else None
+    rows = geometry.rows_of(event.channels) if event.channels else None
     if fill := _FILLS.get(event.status):
         if rows is not None:
-            painter.fillRect(sheet.span_rect(event.onset_s, event.stop_s), tint(colour, fill / 3))
-        for rect in sheet.row_rects(event.onset_s, event.stop_s, rows):
+            painter.fillRect(geometry.span_rect(event.onset_s, event.stop_s), tint(colour, fill / 3))
+        for rect in geometry.row_rects(event.onset_s, event.stop_s, rows):
             painter.fillRect(rect, tint(colour, fill * (1 if rows is None else 1.4)))
-    span = sheet.span_rect(event.onset_s, event.stop_s)
-    painter.fillRect(QRectF(span.left(), sheet.top - 2, span.width(), 2), QColor(colour))
+    span = geometry.span_rect(event.onset_s, event.stop_s)
+    painter.fillRect(QRectF(span.left(), geometry.top - 2, span.width(), 2), QColor(colour))
     style = _EDGES.get(event.status, Qt.PenStyle.DotLine)
     for time_s in {event.onset_s, event.stop_s}:
-        if sheet.start_s <= time_s <= sheet.stop_s:
-            x = min(round(sheet.x(time_s)), sheet.right - 1)
+        if geometry.start_s <= time_s <= geometry.stop_s:
+            x = min(round(geometry.x(time_s)), geometry.right - 1)
             for shift in (0, -1) if current else (0,):
-                pens.line(painter, (x + shift, sheet.top), (x + shift, sheet.bottom - 1), colour, style)
+                pens.line(painter, (x + shift, geometry.top), (x + shift, geometry.bottom - 1), colour, style)
             if current and event.status is not Status.NOTE:
-                _draw_handle(painter, x, sheet.top + sheet.height / 2, colour, colours)
+                _draw_handle(painter, x, geometry.top + geometry.height / 2, colour, colours)
 
 
 def _draw_handle(painter: QPainter, x: float, y: float, colour: str, colours: Colours) -> None:
@@ -111,12 +115,12 @@ def _draw_handle(painter: QPainter, x: float, y: float, colour: str, colours: Co
     painter.restore()
 
 
-def _place_flag(sheet: PageGeometry, event: Event, taken: Sequence[QRectF]) -> QRectF | None:
+def _place_flag(geometry: PageGeometry, event: Event, taken: Sequence[QRectF]) -> QRectF | None:
     """Above the page where there is room, else in one of two rows under its top."""
-    width = min(pens.plate_width(caption(event)[:120]) + 2, 420, sheet.width)
-    left = min(max(round(sheet.x(event.onset_s)), sheet.left), sheet.right - width)
+    width = min(pens.plate_width(caption(event)[:120]) + 2, 420, geometry.width)
+    left = min(max(round(geometry.x(event.onset_s)), geometry.left), geometry.right - width)
     for level in range(3):
-        rect = QRectF(left, sheet.top + (level - 1) * FLAGS_PX + 1, width, FLAGS_PX - 1)
+        rect = QRectF(left, geometry.top + (level - 1) * FLAGS_PX + 1, width, FLAGS_PX - 1)
         if not any(rect.intersects(other) for other in taken):
             return rect
     return None

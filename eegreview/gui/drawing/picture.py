@@ -34,7 +34,7 @@ from eegreview.signals.montage import Headbox
 _CAPTION_PX = 18
 _UNITS_PER_MM = 4.4
 """Lettering on paper is a little smaller than on a screen."""
-_USUAL_VIEW, _NO_SETUP = DisplayOptions(), ChannelSetup()
+_USUAL_OPTIONS, _NO_SETUP = DisplayOptions(), ChannelSetup()
 
 
 @contextlib.contextmanager
@@ -57,7 +57,7 @@ def draw_page(
     rect: QRect | QRectF,
     recording: Recording,
     start_s: float,
-    view: DisplayOptions = _USUAL_VIEW,
+    options: DisplayOptions = _USUAL_OPTIONS,
     events: Sequence[Event] = (),
     setup: ChannelSetup = _NO_SETUP,
     px_per_mm: float = NOMINAL_PX_PER_MM,
@@ -70,32 +70,38 @@ def draw_page(
     ``px_per_mm`` is in the painter's units. With ``fit``, traces too tall to read are made smaller.
     """
     headbox = Headbox(recording.channels, setup)
-    traces = view.traces(headbox)
+    traces = options.traces(headbox)
     with _in_units(painter, rect, px_per_mm) as (width, height):
         left = gutter_px(traces)
         plot = left, FLAGS_PX, max(20, width - left), max(20, height - FLAGS_PX - AXIS_PX - _CAPTION_PX)
-        sheet = PageGeometry(*plot, start_s, view.length_s(plot[2] / _UNITS_PER_MM), traces, _UNITS_PER_MM)
-        request = PageRequest(sheet, view, None if view.elapsed else recording.start, LIGHT, scale=2.0)
+        geometry = PageGeometry(
+            *plot, start_s, options.length_s(plot[2] / _UNITS_PER_MM), traces, _UNITS_PER_MM
+        )
+        request = PageRequest(
+            geometry, options, None if options.elapsed else recording.start, LIGHT, scale=2.0
+        )
         scaler = Scaler(recording)
         rows = read_rows(recording, request, scaler, progress)
-        curves, sensitivity = [row.curve for row in rows], view.sensitivity_uv_per_mm
+        curves, sensitivity = [row.curve for row in rows], options.sensitivity_uv_per_mm
         if fit:
-            sensitivity = max(sensitivity, fitting_sensitivity(sheet, curves, rows_tall=2.2) or 0)
-        elif view.montage is None:
-            sensitivity = scaler.opening_sensitivity(sheet, curves, sensitivity)
-        if sensitivity != view.sensitivity_uv_per_mm:
-            request = replace(request, view=replace(view, sensitivity_uv_per_mm=sensitivity))
+            sensitivity = max(sensitivity, fitting_sensitivity(geometry, curves, rows_tall=2.2) or 0)
+        elif options.montage is None:
+            sensitivity = scaler.opening_sensitivity(geometry, curves, sensitivity)
+        if sensitivity != options.sensitivity_uv_per_mm:
+            request = replace(request, options=replace(options, sensitivity_uv_per_mm=sensitivity))
             rows = read_rows(recording, request, scaler, progress)
-        draw_grid(painter, sheet, request.clock, LIGHT)
-        draw_traces(painter, sheet, rows, LIGHT)
-        draw_labels(painter, sheet, 0, LIGHT)
+        draw_grid(painter, geometry, request.clock, LIGHT)
+        draw_traces(painter, geometry, rows, LIGHT)
+        draw_labels(painter, geometry, 0, LIGHT)
         draw_margins(painter, recording, request, rows, 0)
-        draw_events(painter, sheet, EventIndex(events).within(sheet.start_s, sheet.stop_s), LIGHT)
+        draw_events(painter, geometry, EventIndex(events).within(geometry.start_s, geometry.stop_s), LIGHT)
         draw_muscle_warning(painter, request)
-        speed = sheet.px_per_s / _UNITS_PER_MM
-        caption = f"{view.montage_on(headbox).name}, {sensitivity:g} µV/mm, {speed:.3g} mm/s, negative up"
-        caption = f"{caption}; {view.filters.describe()}" + ("; SIMULATED EEG" if recording.simulated else "")
-        line = QRectF(left, sheet.bottom + AXIS_PX, sheet.width, _CAPTION_PX)
+        speed = geometry.px_per_s / _UNITS_PER_MM
+        caption = f"{options.montage_on(headbox).name}, {sensitivity:g} µV/mm, {speed:.3g} mm/s, negative up"
+        caption = f"{caption}; {options.filters.describe()}" + (
+            "; SIMULATED EEG" if recording.simulated else ""
+        )
+        line = QRectF(left, geometry.bottom + AXIS_PX, geometry.width, _CAPTION_PX)
         pens.write(painter, line, caption if traces else "There are no traces to show.", LIGHT.ink)
 
 

@@ -1,4 +1,4 @@
-"""One page on a sheet of its own: saved as a picture or a PDF, or printed."""
+"""One page by itself: saved as a picture or a PDF, or printed."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,7 +28,7 @@ _FILTERS = {"PNG picture (*.png)": ".png", "PDF (*.pdf)": ".pdf", "JPEG picture 
 class PrintedPage:
     recording: Recording
     start_s: float
-    view: DisplayOptions = field(default_factory=DisplayOptions)
+    options: DisplayOptions = field(default_factory=DisplayOptions)
     events: tuple[Event, ...] = ()
     setup: ChannelSetup = field(default_factory=ChannelSetup)
 
@@ -39,7 +39,7 @@ class PrintedPage:
             rect,
             recording,
             start_s,
-            self.view,
+            self.options,
             self.events,
             self.setup,
             px_per_mm,
@@ -59,8 +59,8 @@ def save_page(page: PrintedPage, path: Path, progress: Progress = no_progress) -
         writer = QPdfWriter(content)
         writer.setCreator("eegreview")
         writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-        _set_up_sheet(writer)
-        draw_on_sheet(page, writer, progress)
+        _set_up_paper(writer)
+        draw_on_paper(page, writer, progress)
     else:
         _picture(page, progress).save(content, _PICTURE_FORMATS[suffix], 95 if suffix != ".png" else -1)  # type: ignore[call-overload]
     with atomic_path(path) as temporary:
@@ -68,12 +68,14 @@ def save_page(page: PrintedPage, path: Path, progress: Progress = no_progress) -
     return path
 
 
-def draw_on_sheet(page: PrintedPage, sheet: QPagedPaintDevice, progress: Progress = no_progress) -> None:
+def draw_on_paper(page: PrintedPage, device: QPagedPaintDevice, progress: Progress = no_progress) -> None:
     painter = QPainter()
-    if not painter.begin(sheet):
+    if not painter.begin(device):
         raise EegReviewError("The printer did not accept the page.")
     try:
-        page.draw(painter, QRectF(0, 0, sheet.width(), sheet.height()), sheet.logicalDpiX() / 25.4, progress)
+        page.draw(
+            painter, QRectF(0, 0, device.width(), device.height()), device.logicalDpiX() / 25.4, progress
+        )
     finally:
         painter.end()
 
@@ -83,12 +85,12 @@ def print_page(parent: QWidget, page: PrintedPage) -> None:
 
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setDocName("EEG page")
-    _set_up_sheet(printer)
+    _set_up_paper(printer)
     dialog = QPrintDialog(printer, parent)
     accepted = dialog.exec()
     dialog.deleteLater()
     if accepted:
-        draw_on_sheet(page, printer)
+        draw_on_paper(page, printer)
 
 
 def ask_where_to_save(parent: QWidget, page: PrintedPage, preferences: Preferences) -> Path | None:
@@ -104,9 +106,9 @@ def ask_where_to_save(parent: QWidget, page: PrintedPage, preferences: Preferenc
     return path if path.suffix.lower() in SUFFIXES or completed.exists() else completed
 
 
-def _set_up_sheet(sheet: QPagedPaintDevice) -> None:
-    sheet.setPageOrientation(QPageLayout.Orientation.Landscape)
-    sheet.setPageMargins(QMarginsF(10, 10, 10, 10), QPageLayout.Unit.Millimeter)
+def _set_up_paper(device: QPagedPaintDevice) -> None:
+    device.setPageOrientation(QPageLayout.Orientation.Landscape)
+    device.setPageMargins(QMarginsF(10, 10, 10, 10), QPageLayout.Unit.Millimeter)
 
 
 def _picture(page: PrintedPage, progress: Progress) -> QImage:

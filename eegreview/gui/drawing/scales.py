@@ -45,16 +45,16 @@ class Scaler:
         self._swings: dict[tuple[tuple[int, float], ...], float] = {}
 
     def scales(
-        self, sheet: PageGeometry, curves: Sequence[Curve], sensitivity: float, centred: bool
+        self, geometry: PageGeometry, curves: Sequence[Curve], sensitivity: float, centred: bool
     ) -> list[TraceScale]:
         """``centred`` says that a low cut has taken the offsets out."""
-        own = [trace for trace in sheet.traces if trace.voltage and not at_sensitivity(trace)]
+        own = [trace for trace in geometry.traces if trace.voltage and not at_sensitivity(trace)]
         new = [trace for trace in own if trace.terms not in self._swings]
         self._swings.update(zip((one.terms for one in new), usual_swings(self._recording, new), strict=True))
         unknown_eeg = sorted(self._swings[trace.terms] for trace in own if trace.kind is Kind.EEG)
-        room_px = min(sheet.row_px, _TALLEST_OWN_PX)
+        room_px = min(geometry.row_px, _TALLEST_OWN_PX)
         found = []
-        for trace, curve in zip(sheet.traces, curves, strict=True):
+        for trace, curve in zip(geometry.traces, curves, strict=True):
             height = swing(curve.values)
             state = "no signal" if math.isnan(height) else "flat" if height < 1e-9 and trace.voltage else ""
             notes = ["bad" if trace.bad else "", state]
@@ -67,42 +67,44 @@ class Scaler:
                 if trace.kind is Kind.EEG:  # one scale for all, so that they can be compared
                     usual = unknown_eeg[len(unknown_eeg) // 2] * sensitivity / 7
                 usual = usual or height
-                per_mm = round_step(usual * sheet.px_per_mm / (1.5 * room_px)) if usual > 1e-12 else 100.0
+                per_mm = round_step(usual * geometry.px_per_mm / (1.5 * room_px)) if usual > 1e-12 else 100.0
             per_mm /= trace.gain
             if not trace.calibrated:
                 notes.append("uncalibrated")
             elif not at_sensitivity(trace) or trace.gain != 1:
                 notes.append(f"{float(f'{per_mm:.3g}'):g} {trace.unit}/mm")
             centre = 0.0 if centred or math.isnan(height) else _middle(curve.values)
-            found.append(TraceScale(sheet.px_per_mm / per_mm, centre, _joined(notes)))
+            found.append(TraceScale(geometry.px_per_mm / per_mm, centre, _joined(notes)))
         return found
 
-    def opening_sensitivity(self, sheet: PageGeometry, curves: Sequence[Curve], usual: float) -> float:
+    def opening_sensitivity(self, geometry: PageGeometry, curves: Sequence[Curve], usual: float) -> float:
         """``usual``, unless depth contacts or a wrong unit make the recording unreadable at that.
 
         A first page is often noise or calibration, so it only raises the question: spread pieces decide.
         """
-        on_scalp = sum(bool(trace.electrodes) for trace in sheet.traces) > len(sheet.traces) / 4
+        on_scalp = sum(bool(trace.electrodes) for trace in geometry.traces) > len(geometry.traces) / 4
 
         def unreadable(fitting: float | None) -> bool:
             return fitting is not None and not usual / 200 < fitting <= usual * (40 if on_scalp else 2)
 
-        if not unreadable(fitting_sensitivity(sheet, curves)):
+        if not unreadable(fitting_sensitivity(geometry, curves)):
             return usual
-        traces = [trace for trace in sheet.traces if at_sensitivity(trace) and not trace.bad]
-        fitting = _fitting(sheet, usual_swings(self._recording, traces))
+        traces = [trace for trace in geometry.traces if at_sensitivity(trace) and not trace.bad]
+        fitting = _fitting(geometry, usual_swings(self._recording, traces))
         return fitting if fitting and unreadable(fitting) else usual
 
 
-def fitting_sensitivity(sheet: PageGeometry, curves: Sequence[Curve], rows_tall: float = 1.3) -> float | None:
+def fitting_sensitivity(
+    geometry: PageGeometry, curves: Sequence[Curve], rows_tall: float = 1.3
+) -> float | None:
     """The sensitivity at which the usual trace of this page fills its row; None if no trace follows it."""
     swings = [
         swing(piece)
-        for trace, curve in zip(sheet.traces, curves, strict=True)
+        for trace, curve in zip(geometry.traces, curves, strict=True)
         if at_sensitivity(trace) and not trace.bad
         for piece in np.array_split(curve.values, 5)
     ]
-    return _fitting(sheet, swings, rows_tall)
+    return _fitting(geometry, swings, rows_tall)
 
 
 def step_sensitivity(now: float, by: int) -> float:
@@ -112,10 +114,10 @@ def step_sensitivity(now: float, by: int) -> float:
     return min(max(round_step(now * (1.5 if by > 0 else 0.35)), 1e-9), 1e12)
 
 
-def _fitting(sheet: PageGeometry, swings: Sequence[float], rows_tall: float = 1.3) -> float | None:
+def _fitting(geometry: PageGeometry, swings: Sequence[float], rows_tall: float = 1.3) -> float | None:
     if not (known := sorted(height for height in swings if height > 1e-9)):
         return None
-    needed = known[len(known) // 2] * sheet.px_per_mm / (rows_tall * min(sheet.row_px, _TALLEST_OWN_PX))
+    needed = known[len(known) // 2] * geometry.px_per_mm / (rows_tall * min(geometry.row_px, _TALLEST_OWN_PX))
     if not SENSITIVITIES_UV_PER_MM[0] / 10 <= needed <= SENSITIVITIES_UV_PER_MM[-1]:
         return round_step(needed)
     return min(SENSITIVITIES_UV_PER_MM, key=lambda step: abs(math.log(step / needed)))

@@ -93,47 +93,47 @@ class ScoreLanes:
         return lines + [f"Artifact: {artifact.text}" for artifact in found]
 
 
-def draw_probability(painter: QPainter, lane: Lane, overlay: ScoreLanes, colours: Colours) -> None:
-    heights = columns.peaks(overlay.probability, lane)
-    _draw_against_limit(painter, lane, heights, overlay.threshold, colours.candidate, colours, "Not analysed")
+def draw_probability(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours) -> None:
+    heights = columns.peaks(scores.probability, lane)
+    _draw_against_limit(painter, lane, heights, scores.threshold, colours.candidate, colours, "Not analysed")
     x = lane.left + np.arange(len(heights)) + 0.5
-    for values, colour in zip(list(overlay.traces.values())[1:], colours.series, strict=False):
+    for values, colour in zip(list(scores.traces.values())[1:], colours.series, strict=False):
         painter.setPen(QPen(QColor(colour), 0))
         for piece in pens.polylines(x, lane.bottom - 1 - columns.peaks(values, lane) * (lane.height - 1)):
             painter.drawPolyline(piece)
 
 
-def draw_detector_names(painter: QPainter, lane: Lane, overlay: ScoreLanes, colours: Colours) -> None:
+def draw_detector_names(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours) -> None:
     """The key to the probability lane, when it compares detectors."""
     x = lane.left + 2
-    for name, colour in zip(overlay.traces, (colours.candidate, *colours.series), strict=False):
-        if len(overlay.traces) > 1:
+    for name, colour in zip(scores.traces, (colours.candidate, *colours.series), strict=False):
+        if len(scores.traces) > 1:
             pens.plate(painter, QPointF(x, lane.top), name, colour, tint(colours.paper, 0.8))
             x += pens.plate_width(name)
 
 
-def draw_anomaly(painter: QPainter, lane: Lane, overlay: ScoreLanes, colours: Colours) -> None:
-    extent = max(_ANOMALY_TO_SD, overlay.delta + 1) - _ANOMALY_FROM_SD
-    heights = (columns.peaks(overlay.anomaly, lane) - _ANOMALY_FROM_SD) / extent
-    limit = (overlay.delta - _ANOMALY_FROM_SD) / extent if len(overlay.anomaly) else None
+def draw_anomaly(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours) -> None:
+    extent = max(_ANOMALY_TO_SD, scores.delta + 1) - _ANOMALY_FROM_SD
+    heights = (columns.peaks(scores.anomaly, lane) - _ANOMALY_FROM_SD) / extent
+    limit = (scores.delta - _ANOMALY_FROM_SD) / extent if len(scores.anomaly) else None
     _draw_against_limit(painter, lane, heights, limit, colours.accent, colours)
 
 
-def draw_artifacts(painter: QPainter, lane: Lane, overlay: ScoreLanes, colours: Colours, named: bool) -> None:
-    marked = columns.peaks(overlay.artifact, lane) > 0
-    columns.draw_unknown(painter, lane, np.isnan(columns.peaks(overlay.anomaly, lane)) & ~marked, colours)
+def draw_artifacts(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours, named: bool) -> None:
+    marked = columns.peaks(scores.artifact, lane) > 0
+    columns.draw_unknown(painter, lane, np.isnan(columns.peaks(scores.anomaly, lane)) & ~marked, colours)
     columns.fill_columns(painter, lane, marked, QColor(colours.artifact))
-    for artifact in overlay.artifacts(lane.start_s, lane.stop_s) if named else ():
+    for artifact in scores.artifacts(lane.start_s, lane.stop_s) if named else ():
         rect = lane.span_rect(artifact.start_s, artifact.stop_s)
         if rect.width() > 28:
             pens.write(painter, rect.adjusted(4, 0, -2, 0), artifact.text, colours.paper)
 
 
-def shade_artifacts(painter: QPainter, sheet: PageGeometry, overlay: ScoreLanes, colours: Colours) -> None:
+def shade_artifacts(painter: QPainter, geometry: PageGeometry, scores: ScoreLanes, colours: Colours) -> None:
     """A light veil over the rows concerned. It hides no signal."""
-    for artifact in overlay.artifacts(sheet.start_s, sheet.stop_s):
-        rows = sheet.rows_of([artifact.electrode]) if artifact.electrode else None
-        for rect in sheet.row_rects(artifact.start_s, artifact.stop_s, rows):
+    for artifact in scores.artifacts(geometry.start_s, geometry.stop_s):
+        rows = geometry.rows_of([artifact.electrode]) if artifact.electrode else None
+        for rect in geometry.row_rects(artifact.start_s, artifact.stop_s, rows):
             painter.fillRect(rect, tint(colours.muted, 0.09 if rows is None else 0.16))
 
 

@@ -48,18 +48,20 @@ def trace_colour(trace: Trace, colours: Colours) -> str:
     return colours.side(trace.side) if trace.kind is Kind.EEG else colours.polygraphy
 
 
-def draw_grid(painter: QPainter, sheet: PageGeometry, clock: datetime | None, colours: Colours) -> None:
+def draw_grid(painter: QPainter, geometry: PageGeometry, clock: datetime | None, colours: Colours) -> None:
     """A line each second, or at a longer step on a long page, and fifths between where there is room."""
-    painter.fillRect(sheet.rect, QColor(colours.paper))
-    step_s = max(1.0, tick_step_s(14 / sheet.px_per_s))
-    steps = [(0.2, colours.faint_grid)] if sheet.px_per_s >= 80 else []
+    painter.fillRect(geometry.rect, QColor(colours.paper))
+    step_s = max(1.0, tick_step_s(14 / geometry.px_per_s))
+    steps = [(0.2, colours.faint_grid)] if geometry.px_per_s >= 80 else []
     for every_s, colour in (*steps, (step_s, colours.grid)):
         ink = QColor(colour)
-        for time_s in ticks_s(clock, sheet.start_s, sheet.stop_s, every_s):
-            painter.fillRect(QRectF(math.floor(sheet.x(time_s) + 1e-6), sheet.top, 1, sheet.height), ink)
+        for time_s in ticks_s(clock, geometry.start_s, geometry.stop_s, every_s):
+            painter.fillRect(
+                QRectF(math.floor(geometry.x(time_s) + 1e-6), geometry.top, 1, geometry.height), ink
+            )
 
 
-def draw_traces(painter: QPainter, sheet: PageGeometry, rows: Sequence[Drawn], colours: Colours) -> None:
+def draw_traces(painter: QPainter, geometry: PageGeometry, rows: Sequence[Drawn], colours: Colours) -> None:
     """The busiest traces lie at the back, and one that would ink over the rest, as hum does, is pale.
 
     On pixels, Qt strokes only hairlines quickly, so a dense display gets several side by side.
@@ -72,16 +74,16 @@ def draw_traces(painter: QPainter, sheet: PageGeometry, rows: Sequence[Drawn], c
     pen.setWidthF(0.0 if on_pixels else _PRINTED_PEN_PX)
     pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
     painter.save()
-    painter.setClipRect(sheet.rect, Qt.ClipOperation.IntersectClip)
+    painter.setClipRect(geometry.rect, Qt.ClipOperation.IntersectClip)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.translate(-shift_x * (strokes - 1) / 2, -shift_y * (strokes - 1) / 2)
-    lines = list(_lines(sheet, rows))
+    lines = list(_lines(geometry, rows))
     inks = sorted(line.ink for line in lines)
-    too_much = max(_SMOTHERING_ROWS * sheet.row_px, 5 * inks[len(inks) // 2]) if inks else 0.0
-    for line in sorted(lines, key=lambda one: (not sheet.traces[one.row].bad, -one.ink)):
-        colour = trace_colour(sheet.traces[line.row], colours)
+    too_much = max(_SMOTHERING_ROWS * geometry.row_px, 5 * inks[len(inks) // 2]) if inks else 0.0
+    for line in sorted(lines, key=lambda one: (not geometry.traces[one.row].bad, -one.ink)):
+        colour = trace_colour(geometry.traces[line.row], colours)
         # On a long page a focal seizure is dense too, but not far from its row most of the time.
-        pale = line.ink > too_much and _mostly_far(sheet, line)
+        pale = line.ink > too_much and _mostly_far(geometry, line)
         pen.setColor(_blend(colour, colours.paper) if pale else QColor(colour))
         painter.setPen(pen)
         for piece in [polygon(line.x, line.y)] if line.whole else polylines(line.x, line.y):
@@ -92,12 +94,17 @@ def draw_traces(painter: QPainter, sheet: PageGeometry, rows: Sequence[Drawn], c
     painter.restore()
 
 
-def _lines(sheet: PageGeometry, rows: Sequence[Drawn]) -> Iterator[_Line]:
+def _lines(geometry: PageGeometry, rows: Sequence[Drawn]) -> Iterator[_Line]:
     """Neighbours that share their times are placed together. A bad trace is kept to its own row."""
     for _, members in groupby(range(len(rows)), key=lambda row: id(rows[row].curve.times_s)):
         group = list(members)
         facts = [
-            (rows[row].scale.centre, rows[row].scale.px_per_unit, sheet.baselines[row], sheet.traces[row].bad)
+            (
+                rows[row].scale.centre,
+                rows[row].scale.px_per_unit,
+                geometry.baselines[row],
+                geometry.traces[row].bad,
+            )
             for row in group
         ]
         centres, px_per_unit, baselines, bad = np.array(facts, np.float32).T[..., None]
@@ -105,19 +112,19 @@ def _lines(sheet: PageGeometry, rows: Sequence[Drawn]) -> Iterator[_Line]:
         y -= centres
         y *= px_per_unit
         y += baselines
-        reach = np.where(bad, sheet.row_px, np.inf).astype(np.float32)
-        np.maximum(y, np.maximum(baselines - reach, sheet.top - 20), out=y)
-        np.minimum(y, np.minimum(baselines + reach, sheet.bottom + 20), out=y)
+        reach = np.where(bad, geometry.row_px, np.inf).astype(np.float32)
+        np.maximum(y, np.maximum(baselines - reach, geometry.top - 20), out=y)
+        np.minimum(y, np.minimum(baselines + reach, geometry.bottom + 20), out=y)
         steps = np.abs(np.diff(y))
         lengths = steps.sum(axis=1)
         whole = ~np.isnan(lengths) & (y.shape[1] > 1)
-        inks = (lengths if whole.all() else np.nansum(steps, axis=1)) / sheet.width
-        x = sheet.x(rows[group[0]].curve.times_s)
+        inks = (lengths if whole.all() else np.nansum(steps, axis=1)) / geometry.width
+        x = geometry.x(rows[group[0]].curve.times_s)
         yield from map(_Line, group, repeat(x), y, whole.tolist(), inks.tolist())
 
 
-def _mostly_far(sheet: PageGeometry, line: _Line) -> bool:
-    return bool(np.mean(np.abs(line.y - sheet.baselines[line.row]) > 3 * sheet.row_px) > 0.5)
+def _mostly_far(geometry: PageGeometry, line: _Line) -> bool:
+    return bool(np.mean(np.abs(line.y - geometry.baselines[line.row]) > 3 * geometry.row_px) > 0.5)
 
 
 def _blend(colour: str, paper: str) -> QColor:

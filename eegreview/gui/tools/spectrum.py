@@ -1,28 +1,26 @@
 """The spectrum of the selection or, without one, of the page."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
 
 from eegreview.gui.drawing import pens
 from eegreview.gui.drawing.scales import at_sensitivity
 from eegreview.gui.tools.tool_window import ToolWindow
+from eegreview.gui.viewer.display_model import DisplayModel
+from eegreview.gui.viewer.page_widget import PageWidget
 from eegreview.gui.widgets.theme import colours
 from eegreview.jobs import Progress
 from eegreview.recording.model import Kind
 from eegreview.signals.montage import Trace
 from eegreview.signals.spectrum import BANDS_HZ, SHORTEST_S, Spectrum, mean_spectrum, trace_spectra
-from eegreview.timeline.clock import format_duration, format_time
-
-if TYPE_CHECKING:
-    from eegreview.gui.viewer.viewer import Viewer
+from eegreview.timeline.clock import format_duration
+from eegreview.timeline.position import Timeline
 
 _MOST_APART = 4
 _TOPS_HZ = (30.0, 70.0, math.inf)
@@ -60,23 +58,26 @@ def group_spectra(traces: Sequence[Trace], spectra: Sequence[Spectrum | None]) -
 
 
 class SpectrumWindow(ToolWindow):
-    def __init__(self, viewer: Viewer) -> None:
-        super().__init__(viewer, "Spectrum", 540, 360)
+    def __init__(
+        self, parent: QWidget, display: DisplayModel, timeline: Timeline, page_widget: PageWidget
+    ) -> None:
+        super().__init__(parent, display, timeline, "Spectrum", 540, 360)
+        self._page_widget = page_widget
         self.setToolTip("Click to change the range of frequencies.")
         self._range = 0
 
     def task(self) -> Callable[[Progress], object]:
-        display, selection = self.viewer.display, self.viewer.selection
-        recording, filters = display.recording, display.view.filters
-        span = (selection.start_s, selection.stop_s) if selection else self.viewer.page
+        display, selection = self.display, self.timeline.selection
+        recording, filters = display.recording, display.options.filters
+        span = (selection.start_s, selection.stop_s) if selection else self.timeline.page
         span = span[0], min(span[1], recording.duration_s)
         if selection and selection.channels:
             traces = [one for one in display.traces if one.label in selection.channels]
             traces = [one for one in traces if one.calibrated and one.unit == "µV"]
         else:
-            shown = self.viewer.canvas.request().sheet.traces
+            shown = self._page_widget.request().geometry.traces
             traces = [one for one in shown if at_sensitivity(one) and one.kind is Kind.EEG and not one.bad]
-        start = format_time(None if display.view.elapsed else recording.start, span[0], 1)
+        start = self.timeline.text(span[0], 1)
         title = f"{'Selection' if selection else 'Page'}: {format_duration(span[1] - span[0])} from {start}"
 
         def work(progress: Progress) -> Spectra | str:

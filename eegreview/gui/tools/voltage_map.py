@@ -1,27 +1,23 @@
 """The voltage over the scalp at the cursor."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
 
 from eegreview.gui.drawing import pens
 from eegreview.gui.drawing.colour_scales import POLARITY, draw_legend
 from eegreview.gui.drawing.headmap import draw_head
 from eegreview.gui.drawing.scales import round_step
 from eegreview.gui.tools.tool_window import ToolWindow
+from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.widgets.theme import colours
 from eegreview.jobs import Progress
 from eegreview.signals.page.voltages import scalp_voltages
-from eegreview.timeline.clock import format_time
-
-if TYPE_CHECKING:
-    from eegreview.gui.viewer.viewer import Viewer
+from eegreview.timeline.position import Timeline
 
 
 @dataclass(frozen=True)
@@ -31,22 +27,22 @@ class VoltageMap:
 
 
 class MapWindow(ToolWindow):
-    def __init__(self, viewer: Viewer) -> None:
-        super().__init__(viewer, "Voltage map", 330, 400)
+    def __init__(self, parent: QWidget, display: DisplayModel, timeline: Timeline) -> None:
+        super().__init__(parent, display, timeline, "Voltage map", 330, 400)
         self.move(self.x(), self.y() + 120)
 
     def task(self) -> Callable[[Progress], object]:
-        display, time_s = self.viewer.display, self.viewer.cursor_s
-        if time_s is None:
-            time_s = (self.viewer.page[0] + min(self.viewer.page[1], display.recording.duration_s)) / 2
-        if time_s != self.viewer.canvas.pointer.cursor_s:
-            self.viewer.canvas.pointer.place_cursor(time_s)
-        when = format_time(None if display.view.elapsed else display.recording.start, time_s, 3)
+        display, timeline = self.display, self.timeline
+        if (time_s := timeline.cursor_on_page_s) is None:
+            timeline.place_cursor(
+                time_s := (timeline.start_s + min(timeline.page[1], timeline.duration_s)) / 2
+            )
+        when = timeline.text(time_s, 3)
         arguments = (
             display.recording,
             display.headbox,
             time_s,
-            replace(display.view.filters, remove_muscle=False),
+            replace(display.options.filters, remove_muscle=False),
         )
         return lambda progress: VoltageMap(when, scalp_voltages(*arguments))
 

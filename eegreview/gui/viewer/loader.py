@@ -1,19 +1,17 @@
 """Preparing pages away from the window's thread, so that a slow disk or a dense page never stalls it."""
 
-import contextlib
 import threading
 import time
 from collections import deque
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtGui import QImage
 
 from eegreview.errors import CancelledError, RecordingError
-from eegreview.gui.drawing.cached_image import blank_image
-from eegreview.gui.drawing.frame import Frame, PageRequest, read_rows
+from eegreview.gui.drawing.frame import Frame, PageRequest, read_rows, render
 from eegreview.gui.drawing.scales import Scaler
-from eegreview.gui.drawing.traces import Drawn, draw_grid, draw_traces
+from eegreview.gui.jobs import ThreadJob
+from eegreview.jobs import Progress
 from eegreview.recording.model import Recording
 
 _KEPT_PAGES = 3
@@ -38,8 +36,10 @@ class PageLoader(QObject):
         """The pixels of a page that was dropped. Fresh memory can cost a third of a turn in page faults."""
         self._wanted: PageRequest | None = None
         self._ahead: PageRequest | None = None
-        self._thread: threading.Thread | None = None
+        self._job: ThreadJob | None = None
         self._stopped = False
+        self._forgotten = 0
+        """Counts the calls of ``forget``, which also void a page that is on its way."""
         self.opening = True
         """Until a page has been shown."""
         self.cost_s = 0.0
@@ -65,37 +65,46 @@ class PageLoader(QObject):
                 self._ahead = request
                 self._start()
 
+    def forget(self) -> None:
+        with self._state:
+            self._frames.clear()
+            self._forgotten += 1
+
     def stop(self) -> None:
         with self._state:
             self._stopped = True
             self._frames.clear()
             self._state.notify_all()
-            thread = self._thread
-        if thread:
-            thread.join(2.0)  # a read from a lost share cannot be interrupted
+            job = self._job
+        if job:
+            job.cancel(2.0)  # a read from a lost share cannot be interrupted
 
     def _kept(self, request: PageRequest) -> Frame | None:
         return next((frame for frame in self._frames if frame.request == request), None)
 
     def _start(self) -> None:
         self._state.notify_all()
-        if self._thread is None and not self._stopped:
-            self._thread = threading.Thread(target=self._work, name="pages")
-            self._thread.start()
+        if self._job is None and not self._stopped:
+            self._job = ThreadJob(self._work)
+            self._job.received.connect(self.arrived)
+            self._job.start()
 
-    def _work(self) -> None:
+    def _work(self, progress: Progress) -> None:
         while True:
             with self._state:
                 self._state.wait_for(lambda: self._wanted or self._ahead or self._stopped, _LINGER_S)
-                request, asked = self._wanted or self._ahead, self._wanted is not None
-                if request is None or self._stopped:
-                    self._thread = None
+                job, request, asked = self._job, self._wanted or self._ahead, self._wanted is not None
+                if job is None or request is None or self._stopped:
+                    self._job = None
                     return
+                forgotten = self._forgotten
             try:
                 frame = self._prepare(request, asked)
             except CancelledError:
                 continue
             with self._state:
+                if forgotten != self._forgotten:
+                    continue
                 if self._ahead == request:
                     self._ahead = None
                 if self._wanted == request:
@@ -105,8 +114,7 @@ class PageLoader(QObject):
                 self._frames.append(frame)
                 self._state.notify_all()
             if asked:
-                with contextlib.suppress(RuntimeError):  # the window has gone
-                    self.arrived.emit(frame)
+                job.send(frame)
 
     def _prepare(self, request: PageRequest, asked: bool) -> Frame:
         began = time.perf_counter()
@@ -122,8 +130,10 @@ class PageLoader(QObject):
         try:
             rows, better = read_rows(self._recording, request, self._scaler, check), None
             if self.opening:
-                usual = request.view.sensitivity_uv_per_mm
-                suited = self._scaler.opening_sensitivity(request.sheet, [row.curve for row in rows], usual)
+                usual = request.options.sensitivity_uv_per_mm
+                suited = self._scaler.opening_sensitivity(
+                    request.geometry, [row.curve for row in rows], usual
+                )
                 better = None if suited == usual else suited
             check()
             reusable, self._reusable = self._reusable, QImage()
@@ -136,25 +146,3 @@ class PageLoader(QObject):
             frame = Frame(request, (), render(request, ()), error)
         self.cost_s = time.perf_counter() - began
         return frame
-
-
-def render(request: PageRequest, rows: tuple[Drawn, ...], reusable: QImage | None = None) -> QImage:
-    """The grid and traces as an image, painted over the pixels of ``reusable`` if its size fits."""
-    sheet = request.sheet
-    line, image = (blank_image(sheet.width, height, request.scale) for height in (1, sheet.height))
-    if reusable is not None and (reusable.size(), reusable.devicePixelRatio()) == (
-        image.size(),
-        request.scale,
-    ):
-        image = reusable
-    line.fill(request.colours.paper)
-    with QPainter(line) as painter:
-        painter.translate(-sheet.left, -sheet.top)
-        draw_grid(painter, sheet, request.clock, request.colours)
-    # Copying one row of the grid down the page is several times faster than drawing its lines.
-    pixels = np.frombuffer(image.bits(), np.uint32).reshape(image.height(), -1)
-    pixels[:] = np.frombuffer(line.constBits(), np.uint32, image.width())
-    with QPainter(image) as painter:
-        painter.translate(-sheet.left, -sheet.top)
-        draw_traces(painter, sheet, rows, request.colours)
-    return image

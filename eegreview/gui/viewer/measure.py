@@ -21,9 +21,9 @@ class Measure:
 
     def row(self, frame: Frame) -> int | None:
         """Where its trace lies, if all of the measure is on this page."""
-        sheet = frame.request.sheet
-        if frame.rows and all(sheet.start_s <= end <= sheet.stop_s for end in (self.from_s, self.to_s)):
-            return next((row for row, trace in enumerate(sheet.traces) if trace.label == self.label), None)
+        geometry = frame.request.geometry
+        if frame.rows and all(geometry.start_s <= end <= geometry.stop_s for end in (self.from_s, self.to_s)):
+            return next((row for row, trace in enumerate(geometry.traces) if trace.label == self.label), None)
         return None
 
     def ends(self, curve: Curve) -> list[int]:
@@ -47,24 +47,24 @@ class Measure:
 
 def nearest_trace(frame: Frame, place: QPointF) -> int | None:
     """The row whose line passes nearest to a place: a tall spike reaches into the rows of others."""
-    sheet = frame.request.sheet
+    geometry = frame.request.geometry
     distances = {}
     for row, drawn in enumerate(frame.rows):
-        values = drawn.curve.between(sheet.time_at(place.x() - 3), sheet.time_at(place.x() + 3))
-        apart = np.abs(drawn.scale.y(values, sheet.baselines[row]) - place.y())
-        distances[row] = np.fmin.reduce(apart, initial=abs(sheet.baselines[row] - place.y()) + 8)
+        values = drawn.curve.between(geometry.time_at(place.x() - 3), geometry.time_at(place.x() + 3))
+        apart = np.abs(drawn.scale.y(values, geometry.baselines[row]) - place.y())
+        distances[row] = np.fmin.reduce(apart, initial=abs(geometry.baselines[row] - place.y()) + 8)
     return min(distances, key=distances.__getitem__, default=None)
 
 
 def draw_measure(painter: QPainter, frame: Frame, measure: Measure) -> None:
     if (row := measure.row(frame)) is None:
         return
-    sheet, theme, drawn = frame.request.sheet, frame.request.colours, frame.rows[row]
+    geometry, theme, drawn = frame.request.geometry, frame.request.colours, frame.rows[row]
     first, last = measure.ends(drawn.curve)
-    x = sheet.x(drawn.curve.times_s[first : last + 1])
-    y = drawn.scale.y(drawn.curve.values[first : last + 1], sheet.baselines[row])
-    y = np.clip(y, sheet.top, sheet.bottom)
-    top, bottom = (float(edge.reduce(y, initial=sheet.baselines[row])) for edge in (np.fmin, np.fmax))
+    x = geometry.x(drawn.curve.times_s[first : last + 1])
+    y = drawn.scale.y(drawn.curve.values[first : last + 1], geometry.baselines[row])
+    y = np.clip(y, geometry.top, geometry.bottom)
+    top, bottom = (float(edge.reduce(y, initial=geometry.baselines[row])) for edge in (np.fmin, np.fmax))
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(QColor(theme.ink), 1.8 if len(x) < 400 else 0))
@@ -77,10 +77,10 @@ def draw_measure(painter: QPainter, frame: Frame, measure: Measure) -> None:
             painter.setPen(QPen(QColor(theme.ink), 1.5))
             painter.drawEllipse(QPointF(x[at], y[at]), 3, 3)
     painter.restore()
-    text = measure.describe(sheet.traces[row], drawn.curve)
-    left = max(sheet.left, min(x[0], sheet.right - pens.plate_width(text)))
+    text = measure.describe(geometry.traces[row], drawn.curve)
+    left = max(geometry.left, min(x[0], geometry.right - pens.plate_width(text)))
     corner = QPointF(
-        round(left), round(top - 28 if top - 28 > sheet.top else min(bottom + 12, sheet.bottom - 16))
+        round(left), round(top - 28 if top - 28 > geometry.top else min(bottom + 12, geometry.bottom - 16))
     )
     pens.plate(painter, corner, text, theme.paper, QColor(theme.ink))
 

@@ -1,29 +1,25 @@
 """The viewer's menus and keys."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 
 from eegreview.gui.drawing.display_options import recall, stepped
-from eegreview.gui.drawing.scales import step_sensitivity
 from eegreview.gui.drawing.trend_lanes import TRENDS
 from eegreview.gui.viewer.dialogs import Tools
-from eegreview.gui.viewer.display_model import ROW_CHOICES
-from eegreview.gui.viewer.navigator import PAGES_PER_S
+from eegreview.gui.viewer.display_model import ROW_CHOICES, DisplayModel
+from eegreview.gui.viewer.page_widget import PageWidget
+from eegreview.gui.viewer.strip import Strip
 from eegreview.gui.viewer.toolbar import Setting, add_setting_menu, page_settings
+from eegreview.gui.viewer.trend_choice import TrendChoice
 from eegreview.gui.widgets.plain import menu_text
 from eegreview.gui.widgets.theme import theme_menu
 from eegreview.signals.montage_files import standard_montages
-
-if TYPE_CHECKING:
-    from eegreview.gui.viewer.viewer import Viewer
+from eegreview.timeline.position import PAGES_PER_S, Timeline
 
 _BUTTONS = {
     "Muscle filter": "Remove muscle (BSS-CCA)",
@@ -38,17 +34,30 @@ _BUTTONS = {
 class Menus(QObject):
     """``actions`` holds each action under its caption, without the mnemonic."""
 
-    def __init__(self, viewer: Viewer) -> None:
-        super().__init__(viewer)
-        self._viewer = viewer
-        self._display = viewer.display
-        self.tools = Tools(viewer)
+    def __init__(
+        self,
+        parent: QWidget,
+        display: DisplayModel,
+        timeline: Timeline,
+        tools: Tools,
+        page_widget: PageWidget,
+        strip: Strip,
+        trend_choice: TrendChoice,
+    ) -> None:
+        """The keys work wherever ``parent`` is shown."""
+        super().__init__(parent)
+        self._parent = parent
+        self._display = display
+        self._timeline = timeline
+        self._page_widget = page_widget
+        self._strip = strip
+        self._trend_choice = trend_choice
+        self.tools = tools
         self.actions: dict[str, QAction] = {}
         self._states: list[tuple[QAction, Callable[[], bool]]] = []
         self._own_actions: list[QAction] = []
-        self._pages_per_s = recall(viewer.display.preferences, "pages_per_s", PAGES_PER_S, 1)
-        viewer.navigator.set_speed(self._pages_per_s)
-        self.menus = [QMenu(title, viewer) for title in ("&View", "&Montage", "&Go", "T&ools")]
+        timeline.set_speed(recall(display.preferences, "pages_per_s", PAGES_PER_S, 1))
+        self.menus = [QMenu(title, parent) for title in ("&View", "&Montage", "&Go", "T&ools")]
         self._fill_view(self.menus[0])
         self._fill_montage(self.menus[1])
         self._fill_go(self.menus[2])
@@ -57,17 +66,20 @@ class Menus(QObject):
             self._add(None, "Save this page as a picture…", "Ctrl+Shift+S", self.tools.save_page),
             self._add(None, "&Print this page…", "Ctrl+P", self.tools.print_page),
         ]
-        for signal in (self._display.changed, self.tools.switched, viewer.navigator.paging_changed):
+        for signal in (self._display.changed, tools.switched, trend_choice.changed):
             signal.connect(self.show_states)
         self._display.montages_changed.connect(self._list_own_montages)
-        viewer.toolbar.addSeparator()
+        timeline.playing_changed.connect(self._tell_playing)
+
+    def add_buttons(self, toolbar: QToolBar) -> None:
+        toolbar.addSeparator()
         for short, caption in _BUTTONS.items():
             action = self.actions[caption]
             action.setIconText(short)
             action.setToolTip(
                 f"{caption} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
             )
-            viewer.toolbar.addAction(action)
+            toolbar.addAction(action)
 
     def _add(
         self,
@@ -87,7 +99,7 @@ class Menus(QObject):
             action.setCheckable(True)
             action.setAutoRepeat(False)
             self._states.append((action, on))
-        self._viewer.addAction(action)
+        self._parent.addAction(action)
         return action
 
     def show_states(self) -> None:
@@ -97,12 +109,12 @@ class Menus(QObject):
             action.setChecked(action.data() == self._display.montage.name)
 
     def _fill_view(self, menu: QMenu) -> None:
-        viewer, display, add = self._viewer, self._display, self._add
-        add(menu, "&Larger traces", "Up", partial(self._step_sensitivity, -1))
-        add(menu, "&Smaller traces", "Down", partial(self._step_sensitivity, 1))
-        add(menu, "&Fit traces to their rows", "0", viewer.fit_sensitivity)
-        add(menu, "S&horter page", "+ =", partial(viewer.step_timebase, -1))
-        add(menu, "L&onger page", "-", partial(viewer.step_timebase, 1))
+        display, add = self._display, self._add
+        add(menu, "&Larger traces", "Up", partial(display.step_sensitivity, -1))
+        add(menu, "&Smaller traces", "Down", partial(display.step_sensitivity, 1))
+        add(menu, "&Fit traces to their rows", "0", self._page_widget.fit_sensitivity)
+        add(menu, "S&horter page", "+ =", partial(display.step_timebase, -1))
+        add(menu, "L&onger page", "-", partial(display.step_timebase, 1))
         menu.addSeparator()
         for setting in page_settings(display):
             add_setting_menu(menu, setting)
@@ -111,41 +123,41 @@ class Menus(QObject):
             "&Notch the mains hum",
             "H",
             self.tools.switch_notch,
-            lambda: display.view.filters.notch_hz > 0,
+            lambda: display.options.filters.notch_hz > 0,
         )
         add(
             menu,
             "Remove &muscle (BSS-CCA)",
             "B",
-            lambda: display.change_filters(remove_muscle=not display.view.filters.remove_muscle),
-            lambda: display.view.filters.remove_muscle,
+            lambda: display.change_filters(remove_muscle=not display.options.filters.remove_muscle),
+            lambda: display.options.filters.remove_muscle,
         )
         menu.addSeparator()
         trends = QMenu("&Trends", menu)
         menu.addMenu(trends)
-        choice = viewer.trend_choice
+        choice = self._trend_choice
         add(trends, "&Show trends", "Ctrl+T", choice.switch, lambda: choice.shown)
         add(trends, "&All trends, tall", "Ctrl+Shift+T", choice.switch_tall, lambda: choice.tall)
         trends.addSeparator()
         for name, trend in TRENDS.items():
             caption = trend.name if trend.side is None else f"{trend.name}, {name}"
             add(trends, caption, "", partial(choice.switch_one, name), partial(choice.includes, name))
-        add(menu, "&Zoom in on the recording", "Z", partial(viewer.strip.zoom, 0.5))
-        add(menu, "Zoom o&ut", "Shift+Z", partial(viewer.strip.zoom, 2.0))
-        add(menu, "&Whole recording", "Ctrl+0", partial(viewer.strip.zoom, math.inf))
+        add(menu, "&Zoom in on the recording", "Z", partial(self._strip.zoom, 0.5))
+        add(menu, "Zoom o&ut", "Shift+Z", partial(self._strip.zoom, 2.0))
+        add(menu, "&Whole recording", "Ctrl+0", partial(self._strip.zoom, math.inf))
         menu.addSeparator()
         add(
             menu,
             "Time &elapsed, not clock time",
             "",
-            lambda: display.change(elapsed=not display.view.elapsed),
-            lambda: display.view.elapsed or display.recording.start is None,
+            lambda: display.change(elapsed=not display.options.elapsed),
+            lambda: display.options.elapsed or display.recording.start is None,
         ).setEnabled(display.recording.start is not None)
         menu.addMenu(theme_menu(menu, display.preferences))
         add(menu, "&Calibrate the screen…", "", self.tools.calibrate)
 
     def _fill_montage(self, menu: QMenu) -> None:
-        viewer, display, add = self._viewer, self._display, self._add
+        display, add = self._display, self._add
         for number, montage in enumerate(standard_montages(), 1):
             chosen = partial(lambda one: display.montage == one, montage)
             add(menu, montage.name, str(number), partial(display.choose_montage, montage), chosen)
@@ -158,14 +170,14 @@ class Menus(QObject):
             menu,
             "Show other &signals too",
             "",
-            lambda: display.change(others=not display.view.others),
-            lambda: display.view.others,
+            lambda: display.change(others=not display.options.others),
+            lambda: display.options.others,
         )
         add(menu, "Show &hidden traces", "", lambda: display.change(hidden=frozenset()))
         add(menu, "&Reset the gain of every trace", "", lambda: display.change(gains=()))
         menu.addSeparator()
-        add(menu, "Scroll traces &up", "Shift+Up", partial(viewer.scroll_rows, -1))
-        add(menu, "Scroll traces &down", "Shift+Down", partial(viewer.scroll_rows, 1))
+        add(menu, "Scroll traces &up", "Shift+Up", partial(self._page_widget.scroll_rows, -1))
+        add(menu, "Scroll traces &down", "Shift+Down", partial(self._page_widget.scroll_rows, 1))
         names = {0: "As many as can be read", ROW_CHOICES[-1]: "All"}
         steps = [(names.get(count, str(count)), count) for count in ROW_CHOICES]
         add_setting_menu(
@@ -176,24 +188,23 @@ class Menus(QObject):
         )
 
     def _fill_go(self, menu: QMenu) -> None:
-        go, add = self._viewer.navigator, self._add
+        go, add = self._timeline, self._add
         add(menu, "&Next page", "PgDown", partial(go.turn, 1))
         add(menu, "&Previous page", "PgUp", partial(go.turn, -1))
         add(menu, "&Forward a second", "Right", partial(go.step, 1))
         add(menu, "&Back a second", "Left", partial(go.step, -1))
         add(menu, "&Start", "Home", partial(go.go_to, 0.0))
-        add(menu, "&End", "End", partial(go.go_to, self._display.recording.duration_s, -1))
+        add(menu, "&End", "End", go.go_to_end)
         add(menu, "Go to a &time…", "Ctrl+G", self.tools.go_to_time)
         menu.addSeparator()
-        add(menu, "Page &automatically", "Space", lambda: go.set_paging(not go.paging), lambda: go.paging)
-        add(menu, "Page faster", "]", lambda: self._set_speed(stepped(PAGES_PER_S, self._pages_per_s, 1)))
-        add(menu, "Page slower", "[", lambda: self._set_speed(stepped(PAGES_PER_S, self._pages_per_s, -1)))
+        add(menu, "Page &automatically", "Space", lambda: go.set_playing(not go.playing), lambda: go.playing)
+        add(menu, "Page faster", "]", lambda: self._set_speed(stepped(PAGES_PER_S, go.pages_per_s, 1)))
+        add(menu, "Page slower", "[", lambda: self._set_speed(stepped(PAGES_PER_S, go.pages_per_s, -1)))
         steps = [(_speed_text(speed).capitalize(), speed) for speed in PAGES_PER_S]
-        add_setting_menu(menu, Setting("Paging speed", steps, lambda: self._pages_per_s, self._set_speed))
-        go.paging_changed.connect(self._tell_paging)
+        add_setting_menu(menu, Setting("Paging speed", steps, lambda: go.pages_per_s, self._set_speed))
 
     def _fill_tools(self, menu: QMenu) -> None:
-        tools, pointer, add = self.tools, self._viewer.canvas.pointer, self._add
+        tools, pointer, add = self.tools, self._page_widget.pointer, self._add
         add(menu, "&Measure", "M", tools.switch_measuring, lambda: pointer.measuring)
         add(
             menu, "&Spectrum of the selection", "F", tools.switch_spectrum, partial(tools.is_open, "spectrum")
@@ -203,19 +214,15 @@ class Menus(QObject):
         add(menu, "Cursor one sample earlier", "Shift+Left", partial(tools.step_cursor, -1))
         add(menu, "&Clear the selection and cursor", "Esc", tools.clear)
 
-    def _step_sensitivity(self, by: int) -> None:
-        now = self._display.view.sensitivity_uv_per_mm
-        self._display.change(sensitivity_uv_per_mm=step_sensitivity(now, by))
-
     def _set_speed(self, pages_per_s: float) -> None:
-        self._pages_per_s = pages_per_s
         self._display.preferences.set("viewer.pages_per_s", pages_per_s)
-        self._viewer.navigator.set_speed(pages_per_s)
+        self._timeline.set_speed(pages_per_s)
         self._display.message.emit(f"Automatic paging: {_speed_text(pages_per_s)}.")
 
-    def _tell_paging(self, on: bool) -> None:
-        text = f"Paging at {_speed_text(self._pages_per_s)}. Space stops; [ and ] change the speed."
-        self._display.message.emit(text if on else "")
+    def _tell_playing(self) -> None:
+        self.show_states()
+        text = f"Paging at {_speed_text(self._timeline.pages_per_s)}. Space stops; [ and ] change the speed."
+        self._display.message.emit(text if self._timeline.playing else "")
 
     def _list_own_montages(self) -> None:
         for action in self._own_actions:

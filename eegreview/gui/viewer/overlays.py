@@ -1,20 +1,57 @@
-"""What lies over the recording. The viewer writes it; page and strip only read."""
+"""What lies over the recording: events, scores, trends and the pages seen. Pages and the strip follow it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from PySide6.QtCore import QObject, Signal
 
 from eegreview.gui.drawing.page_events import EventIndex
 from eegreview.gui.drawing.score_lanes import ScoreLanes
+from eegreview.review.events import Event
+from eegreview.timeline.spans import Span
 
 
-@dataclass
-class Overlays:
-    events: EventIndex = field(default_factory=EventIndex)
-    compared: EventIndex = field(default_factory=EventIndex)
-    current_id: str | None = None
-    overlay: ScoreLanes = field(default_factory=ScoreLanes)
-    trends: Mapping[str, np.ndarray] = field(default_factory=dict)
-    seen_s: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
-    snap_points_s: np.ndarray | None = None
+class Overlays(QObject):
+    changed = Signal()
+    """Of the events, the second reader's, or the scores."""
+    current_changed = Signal()
+    trends_changed = Signal()
+    seen_changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.events = EventIndex()
+        self.compared = EventIndex()
+        self.current_id: str | None = None
+        self.scores = ScoreLanes()
+        self.trends: Mapping[str, np.ndarray] = {}
+        self.seen_s = np.empty((0, 2))
+        self.snap_points_s: np.ndarray | None = None
+
+    @property
+    def overlay(self) -> ScoreLanes:
+        return self.scores
+
+    def set_events(self, events: Sequence[Event]) -> None:
+        self.events = EventIndex(events)
+        self.changed.emit()
+
+    def set_compared(self, events: Sequence[Event]) -> None:
+        self.compared = EventIndex(events)
+        self.changed.emit()
+
+    def set_current(self, event_id: str | None) -> None:
+        self.current_id = event_id
+        self.current_changed.emit()
+
+    def set_scores(self, scores: ScoreLanes) -> None:
+        self.scores = scores
+        self.changed.emit()
+
+    def set_trends(self, tracks: Mapping[str, np.ndarray]) -> None:
+        self.trends = tracks
+        self.trends_changed.emit()
+
+    def set_seen(self, spans: Sequence[Span]) -> None:
+        self.seen_s = np.array(spans, float).reshape(-1, 2)
+        self.seen_changed.emit()

@@ -16,9 +16,10 @@ from eegreview.gui.drawing.trend_lanes import LEGEND_PX, NAMES_PX, draw_trend_la
 from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.widgets.plain import plain_tooltip
-from eegreview.gui.widgets.theme import colours, tint
+from eegreview.gui.widgets.theme import colours, theme, tint
 from eegreview.review.events import Event, Status
-from eegreview.timeline.clock import format_date, format_duration, format_time
+from eegreview.timeline.clock import format_date, format_duration
+from eegreview.timeline.position import Timeline
 from eegreview.timeline.spans import Span
 
 _CLOSEST_S = 30.0
@@ -29,29 +30,46 @@ _SEEN_PX = 4
 class Strip(QWidget):
     """Scores and trends are kept as two pictures, so that a page turn repaints only the marker."""
 
-    time_chosen = Signal(float)
     event_clicked = Signal(str)
 
-    def __init__(self, display: DisplayModel, scene: Overlays, parent: QWidget) -> None:
+    def __init__(
+        self, display: DisplayModel, timeline: Timeline, overlays: Overlays, parent: QWidget
+    ) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAccessibleName("Whole recording")
         self._display = display
-        self._scene = scene
-        self._whole_s = max(display.recording.duration_s, 1.0)
-        self.zoomed: Span = (0.0, self._whole_s)
-        self._page: Span = (0.0, 0.0)
+        self._overlays = overlays
+        self._timeline = timeline
+        self._zoom: Span | None = None
+        self._marked = QRect()
         self._heights: dict[str, int] = {}
         self._trend_names: tuple[str, ...] = ()
         self._scores, self._trends = CachedImage(), CachedImage()
         self.arrange(False, (), 0)
+        timeline.page_changed.connect(self._follow_page)
+        timeline.clock_changed.connect(self._redraw_scores)
+        timeline.length_changed.connect(self._redraw_scores)
+        overlays.changed.connect(self._redraw_scores)
+        overlays.trends_changed.connect(self._redraw_trends)
+        overlays.seen_changed.connect(self._redraw_seen)
+        theme().changed.connect(self._redraw_scores)
+
+    @property
+    def zoomed(self) -> Span:
+        """The time that the strip spans."""
+        return self._zoom or (0.0, self._whole_s)
+
+    @property
+    def _whole_s(self) -> float:
+        return max(self._timeline.duration_s, 1.0)
 
     def arrange(self, compact: bool, trend_names: tuple[str, ...], trend_px: int) -> None:
         heights = {"Events": 14, "Probability": 20 if compact else 32}
-        if self._scene.compared.events:
+        if self._overlays.compared.events:
             heights = {"Second reader": 12, **heights}
-        if self._scene.overlay.screened:
+        if self._overlays.scores.screened:
             heights |= {"Anomaly": 11 if compact else 18, "Artifacts": 5 if compact else 11}
         heights |= {"trends": trend_px * len(trend_names), "seen": _SEEN_PX, "axis": _AXIS_PX}
         if (heights, trend_names) != (self._heights, self._trend_names):
@@ -67,36 +85,18 @@ class Strip(QWidget):
             lane = found[name] = lane.below(height, 0 if name in ("trends", "axis") else 1)
         return found
 
-    def show_page(self, page: Span) -> None:
-        before, self._page = self._marker(), page
-        if page[1] <= self.zoomed[0] or page[0] >= self.zoomed[1]:
-            self._zoom_to(page[0] - (length_s := self.zoomed[1] - self.zoomed[0]) / 2, length_s)
-        self.update(before.adjusted(-5, 0, 5, 0))
-        self.update(self._marker().adjusted(-5, 0, 5, 0))
-
     def zoom(self, factor: float, about_s: float | None = None) -> None:
         """``factor`` above 1 shows more. The time ``about_s``, by default the page's, stays where it is."""
         start_s, stop_s = self.zoomed
-        about_s = sum(self._page) / 2 if about_s is None else about_s
+        about_s = sum(self._timeline.page) / 2 if about_s is None else about_s
         length_s = min(max((stop_s - start_s) * factor, _CLOSEST_S), self._whole_s)
         self._zoom_to(about_s - (about_s - start_s) * length_s / (stop_s - start_s), length_s)
-
-    def scores_changed(self) -> None:
-        self._scores.forget()
-        self.update()
-
-    def trends_changed(self) -> None:
-        self._trends.forget()
-        self.update()
-
-    def seen_changed(self) -> None:
-        self.update(self.lanes()["seen"].rect.toAlignedRect())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, lanes = colours(), self.lanes()
         trends, seen = lanes["trends"], lanes["seen"]
         with QPainter(self) as painter:
-            key = self.zoomed, self._heights, self._display.view.elapsed
+            key = self.zoomed, self._heights
             self._scores.paint(painter, QRectF(self.rect()), theme.window, key, self._draw_scores)
             if self._trend_names:
                 rect = QRectF(0, trends.top, self.width(), trends.height)
@@ -104,9 +104,9 @@ class Strip(QWidget):
                     painter, rect, theme.window, (self.zoomed, self._trend_names), self._draw_trends
                 )
             columns.fill_columns(
-                painter, seen, columns.covered(seen, *self._scene.seen_s.T), QColor(theme.accent)
+                painter, seen, columns.covered(seen, *self._overlays.seen_s.T), QColor(theme.accent)
             )
-            marker = self._marker()
+            marker = self._marked = self._marker()
             if marker.isValid():
                 painter.setPen(QColor(theme.ink))
                 painter.setBrush(tint(theme.accent, 0.14))
@@ -115,7 +115,7 @@ class Strip(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and (near := self._event_at(event.position())):
-            self.time_chosen.emit(near.onset_s)
+            self._timeline.centre_on(near.onset_s)
             self.event_clicked.emit(near.id)
         else:
             self.mouseMoveEvent(event)
@@ -123,7 +123,7 @@ class Strip(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:
             lane = self.lanes()["axis"]
-            self.time_chosen.emit(lane.time_at(min(max(event.position().x(), lane.left), lane.right)))
+            self._timeline.centre_on(lane.time_at(min(max(event.position().x(), lane.left), lane.right)))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn, length_s = event.angleDelta(), self.zoomed[1] - self.zoomed[0]
@@ -142,55 +142,73 @@ class Strip(QWidget):
         lane = self.lanes()["axis"]
         if not lane.left <= place.x() <= lane.right:
             return "The whole recording. Click to go there, and turn the wheel to zoom."
-        clock = None if self._display.view.elapsed else self._display.recording.start
+        clock = self._timeline.clock
         near = self._event_at(place)
         time_s = near.onset_s if near else lane.time_at(place.x())
-        when = format_time(clock, time_s) + (f", {format_date(clock, time_s)}" if clock else "")
-        return "\n".join([when, *([caption(near)] if near else self._scene.overlay.describe(time_s))])
+        when = self._timeline.text(time_s) + (f" on {format_date(clock, time_s)}" if clock else "")
+        return "\n".join([when, *([caption(near)] if near else self._overlays.scores.describe(time_s))])
+
+    def _follow_page(self) -> None:
+        page = self._timeline.page
+        if page[1] <= self.zoomed[0] or page[0] >= self.zoomed[1]:
+            self._zoom_to(page[0] - (length_s := self.zoomed[1] - self.zoomed[0]) / 2, length_s)
+        self.update(self._marked.adjusted(-5, 0, 5, 0))
+        self.update(self._marker().adjusted(-5, 0, 5, 0))
+
+    def _redraw_scores(self) -> None:
+        self._scores.forget()
+        self.update()
+
+    def _redraw_trends(self) -> None:
+        self._trends.forget()
+        self.update()
+
+    def _redraw_seen(self) -> None:
+        self.update(self.lanes()["seen"].rect.toAlignedRect())
 
     def _event_at(self, place: QPointF) -> Event | None:
         lane = self.lanes()["Events"]
         if not lane.rect.adjusted(-5, 0, 5, 0).contains(place):
             return None
-        near = self._scene.events.within(lane.time_at(place.x() - 5), lane.time_at(place.x() + 5))
+        near = self._overlays.events.within(lane.time_at(place.x() - 5), lane.time_at(place.x() + 5))
         time_s = lane.time_at(place.x())
         return min(near, key=lambda one: (one.status is Status.NOTE, abs(one.onset_s - time_s)), default=None)
 
     def _marker(self) -> QRect:
         lane = self.lanes()["axis"]
-        if self._page[1] <= lane.start_s or self._page[0] >= lane.stop_s:
+        if self._timeline.page[1] <= lane.start_s or self._timeline.page[0] >= lane.stop_s:
             return QRect()
-        span = lane.span_rect(*self._page)
+        span = lane.span_rect(*self._timeline.page)
         return QRect(round(span.left()), 0, max(3, round(span.width())), round(lane.top))
 
     def _zoom_to(self, start_s: float, length_s: float) -> None:
         start_s = max(0.0, min(start_s, self._whole_s - length_s))
-        self.zoomed = (start_s, start_s + length_s)
+        self._zoom = (start_s, start_s + length_s) if length_s < self._whole_s else None
         self.update()
 
     def _draw_trends(self, painter: QPainter) -> None:
         area = self.lanes()["trends"]
-        draw_trend_lanes(painter, area, self._scene.trends, self._trend_names, colours())
+        draw_trend_lanes(painter, area, self._overlays.trends, self._trend_names, colours())
         strip_events.draw_gaps(painter, area, self._display.recording, colours())
 
     def _draw_scores(self, painter: QPainter) -> None:
-        theme, lanes, scene, recording = colours(), self.lanes(), self._scene, self._display.recording
+        theme, lanes, overlays, recording = colours(), self.lanes(), self._overlays, self._display.recording
         painter.fillRect(QRectF(0, 0, self.width(), 1), QColor(theme.rule))
         for name, lane in lanes.items():
             painter.fillRect(lane.rect, QColor(theme.window if name == "axis" else theme.paper))
             if name[0].isupper() and lane.height >= 11:
                 pens.write(painter, QRectF(4, lane.top, NAMES_PX - 8, lane.height), name, theme.ink)
-        score_lanes.draw_probability(painter, lanes["Probability"], scene.overlay, theme)
+        score_lanes.draw_probability(painter, lanes["Probability"], overlays.scores, theme)
         if "Anomaly" in lanes:
-            score_lanes.draw_anomaly(painter, lanes["Anomaly"], scene.overlay, theme)
-            score_lanes.draw_artifacts(painter, lanes["Artifacts"], scene.overlay, theme, named=False)
+            score_lanes.draw_anomaly(painter, lanes["Anomaly"], overlays.scores, theme)
+            score_lanes.draw_artifacts(painter, lanes["Artifacts"], overlays.scores, theme, named=False)
         if "Second reader" in lanes:
-            strip_events.draw_compared_marks(painter, lanes["Second reader"], scene.compared, theme)
+            strip_events.draw_compared_marks(painter, lanes["Second reader"], overlays.compared, theme)
         first, axis = lanes["Events"], lanes["axis"]
-        scores = replace(first, top=first.bottom, height=lanes["trends"].top - first.bottom)
-        strip_events.draw_gaps(painter, scores, recording, theme)
-        strip_events.draw_event_marks(painter, first, scene.events, theme)
-        draw_time_axis(painter, axis, None if self._display.view.elapsed else recording.start, theme)
+        score_area = replace(first, top=first.bottom, height=lanes["trends"].top - first.bottom)
+        strip_events.draw_gaps(painter, score_area, recording, theme)
+        strip_events.draw_event_marks(painter, first, overlays.events, theme)
+        draw_time_axis(painter, axis, self._timeline.clock, theme)
         zoomed = not np.isclose(axis.length_s, self._whole_s)
         extent = (
             f"Zoom: {format_duration(axis.length_s)}" if zoomed else format_duration(recording.duration_s)

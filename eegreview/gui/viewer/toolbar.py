@@ -29,7 +29,7 @@ def page_settings(display: DisplayModel) -> list[Setting]:
         return Setting(
             name,
             [(f"{name} {hz:g} Hz" if hz else f"{name} off", hz) for hz in steps],
-            lambda: getattr(display.view.filters, field),
+            lambda: getattr(display.options.filters, field),
             lambda hz: display.change_filters(**{field: hz}),
         )
 
@@ -39,14 +39,16 @@ def page_settings(display: DisplayModel) -> list[Setting]:
         Setting(
             "Sensitivity",
             [(f"{step} µV/mm", step) for step in display_options.SENSITIVITIES_UV_PER_MM],
-            lambda: display.view.sensitivity_uv_per_mm,
+            lambda: display.options.sensitivity_uv_per_mm,
             lambda step: display.change(sensitivity_uv_per_mm=step),
         ),
         Setting(
             "Timebase",
             timebases,
-            lambda: (0, display.view.mm_per_s) if display.view.mm_per_s else (display.view.page_s, 0),
-            lambda pair: display.change(page_s=pair[0] or display.view.page_s, mm_per_s=pair[1]),
+            lambda: (
+                (0, display.options.mm_per_s) if display.options.mm_per_s else (display.options.page_s, 0)
+            ),
+            lambda pair: display.change(page_s=pair[0] or display.options.page_s, mm_per_s=pair[1]),
         ),
         of_filters("Low cut", "low_cut_hz", display_options.LOW_CUTS_HZ),
         of_filters("High cut", "high_cut_hz", display_options.HIGH_CUTS_HZ),
@@ -120,7 +122,7 @@ class PageToolbar(QToolBar):
         self.montage_box.setToolTip(
             plain_tooltip(display.headbox.layout(display.montage).problem or "Montage")
         )
-        self.boxes["Sensitivity"].setPlaceholderText(f"{display.view.sensitivity_uv_per_mm:g} µV/mm")
+        self.boxes["Sensitivity"].setPlaceholderText(f"{display.options.sensitivity_uv_per_mm:g} µV/mm")
         for setting in self._settings:
             values = [value for _, value in setting.steps]
             self.boxes[setting.name].setCurrentIndex(

@@ -6,28 +6,26 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
 
-from eegreview.gui.drawing.display_options import PAGES_S, SPEEDS_MM_PER_S, DisplayOptions, stepped
+from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.drawing.frame import Frame
-from eegreview.gui.drawing.page_events import EventIndex
-from eegreview.gui.drawing.scales import fitting_sensitivity
 from eegreview.gui.drawing.score_lanes import ScoreLanes
 from eegreview.gui.preferences import Preferences
+from eegreview.gui.viewer.dialogs import Tools
 from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.viewer.menus import Menus
-from eegreview.gui.viewer.navigator import Navigator
 from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.viewer.page_widget import PageWidget
-from eegreview.gui.viewer.selection import Selection
+from eegreview.gui.viewer.player import Player
 from eegreview.gui.viewer.strip import Strip
 from eegreview.gui.viewer.toolbar import PageToolbar
 from eegreview.gui.viewer.trend_choice import TrendChoice
-from eegreview.gui.widgets.theme import theme
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review.events import Event
+from eegreview.timeline.position import Selection, Timeline
 from eegreview.timeline.spans import Span
 
 if TYPE_CHECKING:
@@ -38,6 +36,10 @@ _WHEEL_NOTCH = 120
 
 
 class Viewer(QWidget):
+    """Three models hold its state, and its widgets follow them: ``timeline`` (where the reader is),
+    ``display`` (how traces are shown) and ``overlays`` (what lies over them).
+    """
+
     page_changed = Signal(float, float)
     """Start and stop of the page asked for, at once."""
     page_shown = Signal(float, float)
@@ -45,7 +47,6 @@ class Viewer(QWidget):
     event_clicked = Signal(str)
     event_resized = Signal(str, float, float)
     """Its id, and its new start and stop."""
-    selection_changed = Signal()
     context_requested = Signal(float, str, QPoint)
     """The time, the id of the event there or nothing, and the place on the screen."""
     setup_changed = Signal(object)
@@ -54,16 +55,23 @@ class Viewer(QWidget):
 
     def __init__(self, recording: Recording, preferences: Preferences, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.scene = Overlays()
-        self.display = DisplayModel(recording, preferences, self)
-        self.canvas = PageWidget(self.display, self.scene, self)
-        self.strip = Strip(self.display, self.scene, self)
-        self.navigator = Navigator(recording, self.canvas)
+        self.timeline = timeline = Timeline(recording)
+        self.display = display = DisplayModel(recording, preferences, self)
+        self.overlays = overlays = Overlays(self)
         self.trend_choice = TrendChoice(preferences, self)
+        timeline.set_elapsed(display.options.elapsed)
+        self.page_widget = PageWidget(display, timeline, overlays, self)
+        self.strip = Strip(display, timeline, overlays, self)
         self.row_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.row_bar.hide()
-        self.toolbar = PageToolbar(self.display)
-        self.commands = Menus(self)
+        self._player = Player(timeline, self.page_widget)
+        self.tools = Tools(self, display, timeline, overlays, self.page_widget)
+        self.commands = Menus(
+            self, display, timeline, self.tools, self.page_widget, self.strip, self.trend_choice
+        )
+        self.toolbar = PageToolbar(display)
+        self.commands.add_buttons(self.toolbar)
+        self.canvas, self.scene, self.set_overlay = self.page_widget, overlays, self.set_scores
         self.menus = self.commands.menus
         self.file_actions = self.commands.file_actions
         self._first_page = True
@@ -71,52 +79,50 @@ class Viewer(QWidget):
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self.canvas, 0, 0)
+        layout.addWidget(self.page_widget, 0, 0)
         layout.addWidget(self.row_bar, 0, 1)
         layout.addWidget(self.strip, 1, 0, 1, 2)
-        self.setFocusProxy(self.canvas)
+        self.setFocusProxy(self.page_widget)
         self._connect()
-        self.navigator.go_to(0.0)
 
     def _connect(self) -> None:
-        pointer = self.canvas.pointer
+        pointer = self.page_widget.pointer
         for signal, receiver in (
             (pointer.event_clicked, self.event_clicked),
             (pointer.event_resized, self.event_resized),
-            (pointer.selection_changed, self.selection_changed),
             (pointer.context_requested, self.context_requested),
-            (pointer.scroll_requested, self.navigator.shift),
             (self.strip.event_clicked, self.event_clicked),
-            (self.strip.time_chosen, self.navigator.centre_on),
-            (self.navigator.page_changed, self._on_page_changed),
-            (self.canvas.shown, self._on_shown),
-            (self.canvas.reshaped, self._fit_row_bar),
-            (self.canvas.read_failed, self.read_failed),
+            (self.overlays.changed, self._arrange),
+            (self.page_widget.shown, self._on_shown),
+            (self.page_widget.reshaped, self._fit_row_bar),
+            (self.page_widget.read_failed, self.read_failed),
             (self.display.setup_changed, self.setup_changed),
             (self.display.message, self.message),
-            (self.display.changed, self._arrange),
+            (self.display.changed, self._follow_display),
             (self.trend_choice.changed, self._arrange),
-            (self.row_bar.valueChanged, self._scroll_to_row),
-            (theme().changed, self._repaint_all),
+            (self.row_bar.valueChanged, self.page_widget.scroll_to_row),
         ):
             signal.connect(receiver)
+        self.timeline.page_changed.connect(self._on_page_changed)
 
     @property
     def page(self) -> Span:
-        return self.navigator.page
+        return self.timeline.page
 
     @property
-    def view(self) -> DisplayOptions:
-        return self.display.view
+    def options(self) -> DisplayOptions:
+        return self.display.options
+
+    view = options
 
     @property
     def ready(self) -> bool:
         """Whether the page asked for is on the screen."""
-        return self.canvas.up_to_date
+        return self.page_widget.up_to_date
 
     @property
     def selection(self) -> Selection | None:
-        return self.canvas.pointer.selection
+        return self.timeline.selection
 
     @property
     def row_labels(self) -> list[str]:
@@ -125,76 +131,49 @@ class Viewer(QWidget):
     @property
     def cursor_s(self) -> float | None:
         """The cursor that a click left on this page; without one, the pointer if it is over the traces."""
-        pointer, (start_s, stop_s) = self.canvas.pointer, self.page
-        if pointer.cursor_s is not None and start_s <= pointer.cursor_s <= stop_s:
-            return pointer.cursor_s
-        return pointer.hovered_s
+        return self.page_widget.pointer.target_s
 
     def go_to(self, start_s: float) -> None:
-        self.navigator.go_to(start_s)
+        self.timeline.go_to(start_s)
 
     def reveal(self, start_s: float, stop_s: float) -> None:
-        self.navigator.reveal(start_s, stop_s)
+        self.timeline.reveal(start_s, stop_s)
 
     def clear_selection(self) -> None:
-        self.canvas.pointer.select(None)
+        self.timeline.select(None)
 
     def set_events(self, events: Sequence[Event]) -> None:
-        self.scene.events = EventIndex(events)
-        self._redraw_scores()
+        self.overlays.set_events(events)
 
     def set_compared(self, events: Sequence[Event]) -> None:
-        self.scene.compared = EventIndex(events)
-        self._redraw_scores()
+        self.overlays.set_compared(events)
 
     def set_current(self, event_id: str | None) -> None:
-        self.scene.current_id = event_id
-        self.canvas.update()
+        self.overlays.set_current(event_id)
 
-    def set_overlay(
+    def set_scores(
         self, traces: Mapping[str, np.ndarray], threshold: float, gated: GatedScores | None, delta: float
     ) -> None:
         """Probabilities by detector, the chosen one first. ``gated`` gives anomaly and artifacts."""
-        self.scene.overlay = ScoreLanes(dict(traces), threshold if traces else None, gated, delta)
-        self._fit_row_bar()
-        self._redraw_scores()
+        self.overlays.set_scores(ScoreLanes(dict(traces), threshold if traces else None, gated, delta))
 
     def set_trends(self, tracks: Mapping[str, np.ndarray]) -> None:
-        self.scene.trends = tracks
-        self.strip.trends_changed()
+        self.overlays.set_trends(tracks)
 
     def set_seen(self, spans: Sequence[Span]) -> None:
-        self.scene.seen_s = np.array(spans, float).reshape(-1, 2)
-        self.strip.seen_changed()
+        self.overlays.set_seen(spans)
 
     def set_setup(self, setup: ChannelSetup) -> None:
         self.display.set_setup(setup)
 
     def set_snap_points(self, times_s: np.ndarray | None) -> None:
-        self.scene.snap_points_s = None if times_s is None else np.asarray(times_s, float)
+        self.overlays.snap_points_s = None if times_s is None else np.asarray(times_s, float)
 
     def shut_down(self) -> None:
         """Stop every timer and thread. Call it before the recording is closed."""
-        self.navigator.set_paging(False)
-        self.commands.tools.shut_down()
-        self.canvas.shut_down()
-
-    def fit_sensitivity(self) -> None:
-        """For this recording only."""
-        if (frame := self.canvas.frame) and frame.rows:
-            fitting = fitting_sensitivity(frame.request.sheet, [row.curve for row in frame.rows])
-            self.display.change(
-                remember=False, sensitivity_uv_per_mm=fitting or self.view.sensitivity_uv_per_mm
-            )
-
-    def step_timebase(self, by: int) -> None:
-        if self.view.mm_per_s:
-            self.display.change(mm_per_s=stepped(SPEEDS_MM_PER_S, self.view.mm_per_s, by))
-        else:
-            self.display.change(page_s=stepped(PAGES_S, self.view.page_s, by))
-
-    def scroll_rows(self, screens: int) -> None:
-        self.row_bar.setValue(self.row_bar.value() + screens * self.row_bar.pageStep())
+        self.timeline.set_playing(False)
+        self.tools.shut_down()
+        self.page_widget.shut_down()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
@@ -208,50 +187,41 @@ class Viewer(QWidget):
         if not notches:
             return
         control = event.modifiers() & Qt.KeyboardModifier.ControlModifier
-        sheet = self.canvas.request().sheet
-        row = sheet.row_at(event.position().y()) if event.position().x() < sheet.left else None
+        geometry = self.page_widget.request().geometry
+        row = geometry.row_at(event.position().y()) if event.position().x() < geometry.left else None
         if control and row is not None:
-            self.display.step_gain(sheet.traces[row].label, notches)
+            self.display.step_gain(geometry.traces[row].label, notches)
         elif control:
-            self.step_timebase(-notches)
+            self.display.step_timebase(-notches)
         elif row is not None or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             self.row_bar.setValue(self.row_bar.value() - 3 * notches)
         else:
-            tenth_s = sheet.length_s / 10
-            self.navigator.shift(-notches * (round(tenth_s) if tenth_s > 0.7 else round(tenth_s, 1)))
+            tenth_s = geometry.length_s / 10
+            self.timeline.shift(-notches * (round(tenth_s) if tenth_s > 0.7 else round(tenth_s, 1)))
 
     def _arrange(self) -> None:
-        compact = self.canvas.compact = self.height() < _COMPACT_BELOW_PX
+        self.page_widget.set_compact(compact := self.height() < _COMPACT_BELOW_PX)
         names, lane_px = self.trend_choice.arrangement(self.height(), compact)
         self.strip.arrange(compact, names if self.display.headbox.electrodes else (), lane_px)
-        self.strip.update()
         self.commands.show_states()
 
-    def _redraw_scores(self) -> None:
+    def _follow_display(self) -> None:
+        self.timeline.set_elapsed(self.options.elapsed)
         self._arrange()
-        self.strip.scores_changed()
-        self.canvas.update()
-
-    def _repaint_all(self) -> None:
-        self.canvas.update()
-        self.strip.update()
 
     def _fit_row_bar(self) -> None:
-        shown = self.canvas.rows_on_screen
-        self.row_bar.setRange(0, len(self.display.traces) - shown)
-        self.row_bar.setPageStep(shown)
-        self.row_bar.setVisible(shown < len(self.display.traces))
+        shown, count = self.page_widget.rows_on_screen, len(self.display.traces)
+        with QSignalBlocker(self.row_bar):
+            self.row_bar.setRange(0, count - shown)
+            self.row_bar.setPageStep(shown)
+            self.row_bar.setValue(self.page_widget.first_row)
+        self.row_bar.setVisible(shown < count)
 
-    def _scroll_to_row(self, row: int) -> None:
-        self.canvas.first_row = row
-        self.canvas.update()
-
-    def _on_page_changed(self, start_s: float, stop_s: float) -> None:
-        self.strip.show_page((start_s, stop_s))
-        self.page_changed.emit(start_s, stop_s)
+    def _on_page_changed(self) -> None:
+        self.page_changed.emit(*self.page)
 
     def _on_shown(self, frame: Frame) -> None:
-        sheet = frame.request.sheet
+        geometry = frame.request.geometry
         if self._first_page:
             self._first_page = False
             if left_out := self.display.left_out():
@@ -260,4 +230,4 @@ class Viewer(QWidget):
                 self.display.change(remember=False, sensitivity_uv_per_mm=better)
                 self.message.emit(f"This recording opens at {better:g} µV/mm, to suit its amplitude.")
         if frame.rows:
-            self.page_shown.emit(sheet.start_s, sheet.stop_s)
+            self.page_shown.emit(geometry.start_s, geometry.stop_s)

@@ -28,7 +28,7 @@ class Reader:
         self.qtbot = qtbot
         self.window = QMainWindow()
         self.viewer = Viewer(recording, Preferences())
-        self.canvas = self.viewer.canvas
+        self.page_widget = self.viewer.page_widget
         self.window.setCentralWidget(self.viewer)
         self.window.addToolBar(self.viewer.toolbar)
         self.messages = self.collect(self.viewer.message)
@@ -47,12 +47,12 @@ class Reader:
         return seen
 
     @property
-    def sheet(self):
-        return self.canvas.frame.request.sheet
+    def geometry(self):
+        return self.page_widget.frame.request.geometry
 
     @property
     def labels(self):
-        return [trace.label for trace in self.sheet.traces]
+        return [trace.label for trace in self.geometry.traces]
 
     def wait(self, condition):
         self.qtbot.waitUntil(condition, timeout=PATIENCE_MS)
@@ -77,21 +77,21 @@ class Reader:
         return next(dialog for dialog in self.viewer.findChildren(QDialog) if dialog.isVisible())
 
     def at(self, time_s, label=None):
-        y = self.sheet.baselines[self.labels.index(label)] if label else self.sheet.height / 2
-        return QPoint(round(self.sheet.x(time_s)), round(y))
+        y = self.geometry.baselines[self.labels.index(label)] if label else self.geometry.height / 2
+        return QPoint(round(self.geometry.x(time_s)), round(y))
 
     def click(self, place, keys=NO_KEYS, widget=None):
-        QTest.mouseClick(widget or self.canvas, Qt.MouseButton.LeftButton, keys, place)
+        QTest.mouseClick(widget or self.page_widget, Qt.MouseButton.LeftButton, keys, place)
         self.settle()
 
     def drag(self, start, end, release=True):
-        QTest.mousePress(self.canvas, Qt.MouseButton.LeftButton, NO_KEYS, start)
-        QTest.mouseMove(self.canvas, end)
+        QTest.mousePress(self.page_widget, Qt.MouseButton.LeftButton, NO_KEYS, start)
+        QTest.mouseMove(self.page_widget, end)
         if release:
             self.release(end)
 
     def release(self, place):
-        QTest.mouseRelease(self.canvas, Qt.MouseButton.LeftButton, NO_KEYS, place)
+        QTest.mouseRelease(self.page_widget, Qt.MouseButton.LeftButton, NO_KEYS, place)
         self.settle()
 
     def wheel(self, widget, place, turn, keys=NO_KEYS):
@@ -103,7 +103,7 @@ class Reader:
 
     def picture(self, widget=None):
         self.settle()
-        return pixels((widget or self.canvas).grab().toImage())
+        return pixels((widget or self.page_widget).grab().toImage())
 
     def patch(self, lane, start_s, stop_s, widget=None):
         """The pixels of a lane between two times."""

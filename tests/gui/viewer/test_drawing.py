@@ -5,9 +5,9 @@ import pytest
 from PySide6.QtCore import QPointF
 
 from eegreview.detectors.gating import ONE_ELECTRODE, GatedScores
+from eegreview.gui.drawing import frame
 from eegreview.gui.drawing.scales import Scaler
 from eegreview.gui.preferences import Preferences
-from eegreview.gui.viewer import loader
 from eegreview.gui.viewer.ruler import RulerDialog, px_per_mm
 from eegreview.gui.widgets.theme import DARK, LIGHT, apply_theme
 from eegreview.recording.labels import make_channel
@@ -40,19 +40,19 @@ def test_minus_70_microvolts_for_a_second_is_10_mm_up_and_30_mm_long(read, scale
     calibrate(reader, 5)
     reader.viewer.display.change_filters(low_cut_hz=0, high_cut_hz=0)
     reader.viewer.display.change(mm_per_s=30)
-    request = replace(reader.canvas.request(), scale=scale)
-    image = loader.render(request, loader.read_rows(recording, request, Scaler(recording)))
+    request = replace(reader.page_widget.request(), scale=scale)
+    image = frame.render(request, frame.read_rows(recording, request, Scaler(recording)))
     ink = pixels(image)[..., 0] < 170
     rows = np.flatnonzero(ink.any(axis=1))
-    baseline = (request.sheet.baselines[0] - request.sheet.top) * scale
+    baseline = (request.geometry.baselines[0] - request.geometry.top) * scale
     assert (baseline - rows[0], rows[-1] - baseline) == pytest.approx((10 * 5 * scale, 0), abs=1.6)
     assert np.ptp(np.flatnonzero(ink[rows[0] + 5])) == pytest.approx(30 * 5 * scale, abs=2.5)
 
 
 def test_a_calibration_holds_when_the_display_s_scaling_changes(reader, monkeypatch):
     calibrate(reader, 6)
-    monkeypatch.setattr(reader.canvas, "devicePixelRatioF", lambda: 2.0)
-    assert px_per_mm(reader.canvas, Preferences()) == 3
+    monkeypatch.setattr(reader.page_widget, "devicePixelRatioF", lambda: 2.0)
+    assert px_per_mm(reader.page_widget, Preferences()) == 3
 
 
 def test_one_sample_shows_at_full_height_on_a_five_minute_page(read):
@@ -60,8 +60,8 @@ def test_one_sample_shows_at_full_height_on_a_five_minute_page(read):
     reader.viewer.display.change_filters(low_cut_hz=0, high_cut_hz=0)
     reader.viewer.display.change(page_s=300)
     reader.settle()
-    rows = np.flatnonzero((reader.patch(reader.sheet, 122, 124)[..., 2] < 170).any(axis=1))
-    assert np.ptp(rows) == pytest.approx(20 * reader.sheet.px_per_mm, abs=2)
+    rows = np.flatnonzero((reader.patch(reader.geometry, 122, 124)[..., 2] < 170).any(axis=1))
+    assert np.ptp(rows) == pytest.approx(20 * reader.geometry.px_per_mm, abs=2)
 
 
 @pytest.mark.parametrize("theme", [LIGHT, DARK], ids=lambda theme: theme.name)
@@ -69,7 +69,7 @@ def test_left_is_blue_and_right_is_red_in_both_themes(read, theme):
     reader = read(recording_of({"C3": np.zeros(2560), "C4": np.zeros(2560)}))
     apply_theme(theme.name)
     picture, x = reader.picture(), reader.at(5.1).x()
-    for y, colour in zip(reader.sheet.baselines, (theme.left, theme.right), strict=True):
+    for y, colour in zip(reader.geometry.baselines, (theme.left, theme.right), strict=True):
         assert like(picture[int(y), x], colour, 80)
         assert like(picture[int(y) + 9, x], theme.paper, 0)
 
@@ -79,11 +79,11 @@ def test_each_kind_of_channel_gets_a_scale_that_shows_it(read):
     signals |= {"Pz": np.full(5120, np.nan)}
     channels = [*(make_channel(label, RATE_HZ) for label in signals), make_channel("SpO2", 1, "%")]
     reader = read(ArrayRecording([*signals.values(), np.arange(80.0, 100)], channels))
-    rows = reader.canvas.frame.rows
+    rows = reader.page_widget.frame.rows
     assert [row.scale.note for row in rows] == ["", "200 µV/mm", "flat", "no signal", "80 to 90 %"]
     assert rows[4].scale.y(90, 0) < rows[4].scale.y(80, 0)
     reader.press("Up", "PgDown")
-    assert reader.canvas.frame.rows[1].scale == rows[1].scale
+    assert reader.page_widget.frame.rows[1].scale == rows[1].scale
 
 
 @pytest.mark.parametrize(
@@ -103,17 +103,17 @@ def test_only_depth_contacts_and_wrong_units_open_at_another_sensitivity(
     signals = {label: sizes * row for label, row in scalp_noise(80, 1, labels, 64).items()}
     reader = read(recording_of(signals, 64))
     reader.settle()
-    assert (reader.viewer.view.sensitivity_uv_per_mm != 7) == changed
+    assert (reader.viewer.options.sensitivity_uv_per_mm != 7) == changed
     if changed:
-        row = reader.canvas.frame.rows[0]
+        row = reader.page_widget.frame.rows[0]
         assert 8 < np.ptp(row.curve.values) * row.scale.px_per_unit < 200
     assert Preferences().get("viewer.sensitivity_uv_per_mm") is None
 
 
 def test_a_loose_electrode_does_not_hide_the_other_traces(read):
     reader = read(recording_of(scalp_noise(20, 0) | {"O2": sine(50, 3000, 20)}))
-    y = int(reader.sheet.baselines[reader.labels.index("F3-C3")]) - round(reader.sheet.top)
-    patch = reader.patch(reader.sheet, 2, 8)
+    y = int(reader.geometry.baselines[reader.labels.index("F3-C3")]) - round(reader.geometry.top)
+    patch = reader.patch(reader.geometry, 2, 8)
     assert like(patch[y], LIGHT.left, 80).all()
     assert 120 < patch[y + 5].min() < 230
 
@@ -121,9 +121,9 @@ def test_a_loose_electrode_does_not_hide_the_other_traces(read):
 def test_unanalysed_time_looks_unlike_a_probability_of_zero(reader):
     probability = np.zeros(120, np.float32)
     probability[2:4], probability[6:60] = 0.9, np.nan
-    reader.viewer.set_overlay({"cascade": probability}, 0.5, None, 1.0)
+    reader.viewer.set_scores({"cascade": probability}, 0.5, None, 1.0)
     reader.settle()
-    (on_page,), strip = reader.canvas.lanes(reader.sheet), reader.viewer.strip
+    (on_page,), strip = reader.page_widget.lanes(reader.geometry), reader.viewer.strip
     for lane, widget, zero, unknown in (
         (on_page, None, (4.2, 5.8), (6.2, 9.8)),
         (strip.lanes()["Probability"], strip, (70, 110), (15, 55)),
@@ -131,8 +131,8 @@ def test_unanalysed_time_looks_unlike_a_probability_of_zero(reader):
         assert like(reader.patch(lane, *zero, widget)[:6], LIGHT.paper, 0).all()
         assert like(reader.patch(lane, *unknown, widget)[:6], LIGHT.grid, 0).any()
         assert like(reader.patch(lane, 2.3, 3.7, widget)[-6:], LIGHT.candidate, 90).all()
-    assert "not analysed" in reader.canvas.pointer.tip(
-        reader.canvas.frame, QPointF(on_page.x(7), on_page.top)
+    assert "not analysed" in reader.page_widget.pointer.tip(
+        reader.page_widget.frame, QPointF(on_page.x(7), on_page.top)
     )
 
 
@@ -140,7 +140,7 @@ def test_one_second_shows_on_the_strip_of_ten_days(read):
     reader = read(recording_of({"C3": np.zeros(864_000)}, rate_hz=1))
     probability = np.zeros(864_000, np.float32)
     probability[500_000] = 1
-    reader.viewer.set_overlay({"cascade": probability}, 0.5, None, 1.0)
+    reader.viewer.set_scores({"cascade": probability}, 0.5, None, 1.0)
     strip = reader.viewer.strip
     top_row = reader.patch(strip.lanes()["Probability"], 490_000, 510_000, strip)[1]
     assert like(top_row, LIGHT.candidate, 80).sum() == 1
@@ -150,13 +150,13 @@ def test_an_artifact_veils_its_electrode_s_rows_and_gives_its_reason(read):
     reader = read(recording_of(scalp_noise(20, 0)))
     zeros, loose = np.zeros(20, np.float32), np.isin(np.arange(20), (4, 5, 6))
     channel = np.where(loose, ELECTRODES.index("T8"), -1)
-    reader.viewer.set_overlay(
+    reader.viewer.set_scores(
         {"cascade": zeros}, 0.5, GatedScores(zeros, zeros, loose * ONE_ELECTRODE, channel), 1.0
     )
     picture, x = reader.picture(), reader.at(5.1).x()
-    rows = zip(reader.labels, reader.sheet.baselines, strict=True)
+    rows = zip(reader.labels, reader.geometry.baselines, strict=True)
     assert [label for label, y in rows if picture[int(y) + 4, x].max() < 250] == ["F8-T8", "T8-P8"]
-    tip = reader.canvas.pointer.tip(reader.canvas.frame, QPointF(x, reader.sheet.bottom + 30))
+    tip = reader.page_widget.pointer.tip(reader.page_widget.frame, QPointF(x, reader.geometry.bottom + 30))
     assert "T8 – One electrode" in tip
 
 
@@ -200,7 +200,7 @@ def test_every_key_is_harmless_on_a_recording_of_next_to_nothing(read, seconds):
         if not caption.endswith("…"):
             reader.choose(caption)
     assert reader.viewer.page[0] == 0
-    assert reader.canvas.frame.error is None
+    assert reader.page_widget.frame.error is None
 
 
 @pytest.mark.parametrize(
@@ -220,6 +220,6 @@ def test_real_files_open_with_signal_in_every_row(read, shared, name):
         reader = read(recording)
         for key in ("Home", "3", "7"):
             reader.press(key)
-            assert len(reader.canvas.frame.rows) >= 2
-            assert all(np.isfinite(row.curve.values).any() for row in reader.canvas.frame.rows)
+            assert len(reader.page_widget.frame.rows) >= 2
+            assert all(np.isfinite(row.curve.values).any() for row in reader.page_widget.frame.rows)
         reader.viewer.shut_down()

@@ -3,6 +3,7 @@ import threading
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication
 
 from eegreview.errors import RecordingError
 from eegreview.recording.memory import ArrayRecording
@@ -40,7 +41,9 @@ def test_keys_move_the_page_and_stop_at_the_ends(reader):
         ("PgDown", 110),
     ):
         reader.press(key)
-        assert reader.viewer.page == (reader.sheet.start_s, reader.sheet.stop_s) == (start_s, start_s + 10)
+        assert (
+            reader.viewer.page == (reader.geometry.start_s, reader.geometry.stop_s) == (start_s, start_s + 10)
+        )
     assert [start_s for start_s, _ in reader.shown] == [0, 10, 11, 1, 0, 110]
 
 
@@ -67,8 +70,8 @@ def test_revealing_shows_what_led_up_to_an_onset(reader):
 
 def test_automatic_paging_shows_every_page_and_stops_at_the_end(reader):
     reader.press(*"]" * 8, "Space", settle=False)
-    assert reader.viewer.navigator.paging
-    reader.wait(lambda: not reader.viewer.navigator.paging)
+    assert reader.viewer.timeline.playing
+    reader.wait(lambda: not reader.viewer.timeline.playing)
     assert [start_s for start_s, _ in reader.shown] == list(range(0, 120, 10))
 
 
@@ -110,12 +113,12 @@ def test_a_slow_share_keeps_the_old_page_whole_and_only_the_last_request_is_serv
     share.open.clear()
     for start_s in (50, 80, 110, 140):
         reader.viewer.go_to(start_s)
-        reader.canvas.repaint()
+        QApplication.processEvents()
         reader.wait(lambda: share.held_up)
-    assert (reader.viewer.page[0], reader.sheet.start_s, reader.viewer.ready) == (140, 0, False)
+    assert (reader.viewer.page[0], reader.geometry.start_s, reader.viewer.ready) == (140, 0, False)
     share.open.set()
     reader.settle()
-    assert reader.sheet.start_s == 140
+    assert reader.geometry.start_s == 140
     assert not {80, 110} & {*share.reads, *(start_s for start_s, _ in reader.shown)}
 
 
@@ -125,7 +128,7 @@ def test_a_lost_share_is_told_once_counts_as_unseen_and_recovers(read):
     share.lost = True
     reader.press("End", "PgUp")
     assert failures == ["memory: the share is gone"]
-    assert (reader.canvas.frame.rows, reader.shown) == ((), [(0, 10)])
+    assert (reader.page_widget.frame.rows, reader.shown) == ((), [(0, 10)])
     share.lost = False
     reader.press("PgDown")
-    assert (len(reader.canvas.frame.rows), reader.shown[-1]) == (18, (190, 200))
+    assert (len(reader.page_widget.frame.rows), reader.shown[-1]) == (18, (190, 200))

@@ -51,7 +51,7 @@ def test_dragging_past_the_page_scrolls_and_stops_at_the_end_of_the_recording(re
     resized = reader.collect(reader.viewer.event_resized)
     beyond = reader.at(12)
     reader.drag(reader.at(7), beyond, release=False)
-    reader.wait(lambda: reader.sheet.start_s == 5)
+    reader.wait(lambda: reader.geometry.start_s == 5)
     reader.release(beyond)
     assert resized == [("one", 3, 14.5)]
 
@@ -80,7 +80,9 @@ def test_clicks_find_the_event_on_the_page_and_on_the_strip(reader):
         reader.collect(one) for one in (reader.viewer.event_clicked, reader.viewer.context_requested)
     )
     reader.click(place := reader.at(5))
-    QApplication.sendEvent(reader.canvas, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, place, place))
+    QApplication.sendEvent(
+        reader.page_widget, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, place, place)
+    )
     assert reader.viewer.cursor_s == pytest.approx(5, abs=PIXEL_S)
     assert asked == [(reader.viewer.cursor_s, "one", place)]
     lane = reader.viewer.strip.lanes()["Events"]
@@ -90,7 +92,7 @@ def test_clicks_find_the_event_on_the_page_and_on_the_strip(reader):
 
 def test_an_event_on_some_channels_finds_its_rows_in_another_montage(reader):
     def rows(*channels):
-        return [reader.labels[row] for row in reader.sheet.rows_of(channels)]
+        return [reader.labels[row] for row in reader.geometry.rows_of(channels)]
 
     assert rows("F7-T3", "Cz-Pz") == ["F7-T7", "Cz-Pz"]
     reader.press("3")
@@ -106,7 +108,7 @@ def test_a_crowd_of_notes_never_hides_a_seizure():
 
 def test_a_flag_s_tooltip_holds_the_whole_comment(reader):
     reader.viewer.set_events([Event("one", 3, 4, comment="<b>left</b> arm & leg")])
-    tip = reader.canvas.pointer.tip(reader.canvas.frame, QPointF(reader.at(4).x(), 5))
+    tip = reader.page_widget.pointer.tip(reader.page_widget.frame, QPointF(reader.at(4).x(), 5))
     assert tip == "23:59:33.0, 4 s: Accepted: Seizure – <b>left</b> arm & leg"
 
 
@@ -116,6 +118,8 @@ def test_measuring_one_cycle_gives_its_length_frequency_and_height(read):
     reader.viewer.display.change_filters(low_cut_hz=0, high_cut_hz=0)
     reader.press("M")
     reader.drag(reader.at(0.5, "C3"), reader.at(0.75, "C3"))
-    text = reader.canvas.pointer.measure.describe(reader.sheet.traces[0], reader.canvas.frame.rows[0].curve)
+    text = reader.page_widget.pointer.measure.describe(
+        reader.geometry.traces[0], reader.page_widget.frame.rows[0].curve
+    )
     assert re.fullmatch(r"C3: +250 ms +· +4 Hz +· +0.0 µV between the ends +· +80 µV peak to peak", text)
     assert reader.viewer.selection is None

@@ -30,12 +30,12 @@ def test_number_keys_switch_the_montage_and_keep_the_place(reader):
 
 
 def test_settings_are_remembered_but_muscle_removal_is_not(read, reader):
-    assert reader.viewer.view == DisplayOptions(None, 7, Filters(1, 70, 0), 10)
+    assert reader.viewer.options == DisplayOptions(None, 7, Filters(1, 70, 0), 10)
     reader.press("3", "Down", "-", "B", "Ctrl+T")
     reader.viewer.toolbar.boxes["High cut"].activated.emit(3)
     assert like(reader.picture(), LIGHT.warning, 0).sum() > 2000
     again = read(recording_of(scalp_noise(30)))
-    assert again.viewer.view == DisplayOptions(reader.viewer.view.montage, 10, Filters(1, 35, 0), 15)
+    assert again.viewer.options == DisplayOptions(reader.viewer.options.montage, 10, Filters(1, 35, 0), 15)
     assert again.viewer.trend_choice.shown
     assert not like(again.picture(), LIGHT.warning, 0).any()
 
@@ -56,7 +56,7 @@ def test_nonsense_among_the_settings_is_ignored(read):
         "montage": 4,
     }.items():
         Preferences().set(f"viewer.{key}", value)
-    assert read(recording_of(scalp_noise(12))).viewer.view == DisplayOptions()
+    assert read(recording_of(scalp_noise(12))).viewer.options == DisplayOptions()
 
 
 @pytest.mark.parametrize("mains_hz", [50, 60])
@@ -65,7 +65,7 @@ def test_the_notch_key_finds_the_mains_frequency(read, mains_hz):
     reader.press("H")
     assert reader.viewer.toolbar.boxes["Notch"].currentText() == f"Notch {mains_hz} Hz"
     reader.press("H")
-    assert reader.viewer.view.filters.notch_hz == 0
+    assert reader.viewer.options.filters.notch_hz == 0
 
 
 def test_every_key_is_in_a_menu_and_has_one_meaning(reader):
@@ -84,7 +84,7 @@ def test_every_key_is_in_a_menu_and_has_one_meaning(reader):
 def test_on_a_small_screen_the_traces_get_most_of_the_viewer(read):
     reader = read(recording_of(scalp_noise(12, labels=[*ELECTRODES, "ECG"])), size=(1020, 680))
     assert len(reader.labels) == 19
-    assert reader.sheet.height > 0.72 * reader.viewer.height()
+    assert reader.geometry.height > 0.72 * reader.viewer.height()
 
 
 def test_depth_contacts_beside_scalp_electrodes_are_not_left_out_silently(read):
@@ -98,7 +98,7 @@ def test_128_channels_scroll_and_can_all_be_shown(read):
     labels = [f"G{number}" for number in range(1, 129)]
     reader = read(recording_of(scalp_noise(12, labels=labels)))
     seen = list(reader.labels)
-    assert reader.sheet.row_px >= 16
+    assert reader.geometry.row_px >= 16
     while labels[-1] not in seen:
         reader.press("Shift+Down")
         seen += reader.labels
@@ -109,17 +109,17 @@ def test_128_channels_scroll_and_can_all_be_shown(read):
 
 
 def test_a_label_s_menu_sets_gain_hides_and_marks_bad(reader):
-    tools, setups = reader.viewer.commands.tools, reader.collect(reader.viewer.setup_changed)
+    tools, setups = reader.viewer.tools, reader.collect(reader.viewer.setup_changed)
     reader.wheel(
         reader.viewer, QPoint(20, reader.at(0, "F7-T7").y()), 240, Qt.KeyboardModifier.ControlModifier
     )
-    first, second = (row.scale for row in reader.canvas.frame.rows[:2])
+    first, second = (row.scale for row in reader.page_widget.frame.rows[:2])
     assert (second.px_per_unit, second.note) == (2 * first.px_per_unit, "3.5 µV/mm")
-    choose_from(tools.trace_menu(reader.sheet.traces[1]), "Mark T7 as bad")
-    choose_from(tools.trace_menu(reader.sheet.traces[0]), "Hide")
+    choose_from(tools.trace_menu(reader.geometry.traces[1]), "Mark T7 as bad")
+    choose_from(tools.trace_menu(reader.geometry.traces[0]), "Hide")
     reader.settle()
     assert setups == [ChannelSetup(frozenset({ELECTRODES.index("T7")}))]
-    assert [(trace.label, trace.bad) for trace in reader.sheet.traces[1:3]] == [
+    assert [(trace.label, trace.bad) for trace in reader.geometry.traces[1:3]] == [
         ("T7-P7", True),
         ("P7-O1", False),
     ]
@@ -164,7 +164,7 @@ def test_a_montage_is_made_shared_and_found_again(read, reader, tmp_path, monkey
     editor.export_file(tmp_path / "shared.json")
     editor.accept()
     reader.settle()
-    assert [(trace.label, trace.chain) for trace in reader.sheet.traces] == [("F7-F8", 0), ("O1-Avg", 1)]
+    assert [(trace.label, trace.chain) for trace in reader.geometry.traces] == [("F7-F8", 0), ("O1-Avg", 1)]
     assert "Mine && <b>yours</b>" in [action.text() for action in reader.viewer.menus[1].actions()]
 
     monkeypatch.setenv("EEGREVIEW_HOME", str(tmp_path / "colleague"))

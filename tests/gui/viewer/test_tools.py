@@ -32,7 +32,7 @@ def test_the_spectrum_follows_the_selection(read):
     signals["T7"] += np.concatenate([sine(10, 40, 5), sine(3, 40, 15)])
     reader = read(recording_of(signals))
     reader.press("F")
-    window = reader.viewer.commands.tools.windows["spectrum"]
+    window = reader.viewer.tools.windows["spectrum"]
     reader.wait(lambda: not isinstance(window.result, str))
     assert [line.name for line in window.result.lines] == ["Left (8)", "Right (8)", "Midline, other (2)"]
     for start_s, hz in ((1, 10), (6, 3)):
@@ -50,7 +50,7 @@ def test_the_voltage_map_follows_the_cursor(read):
     reader = read(recording_of(signals))
     reader.click(reader.at(3))
     reader.press("Shift+Right", "V")
-    window = reader.viewer.commands.tools.windows["map"]
+    window = reader.viewer.tools.windows["map"]
     reader.wait(lambda: not isinstance(window.result, str))
     assert min(window.result.voltages_uv, key=window.result.voltages_uv.get) == "F8"
     assert window.result.when.startswith("23:59:33.00")
@@ -63,7 +63,7 @@ def test_the_voltage_map_follows_the_cursor(read):
 def test_the_map_of_a_bipolar_file_says_why_there_is_none(read):
     reader = read(recording_of(scalp_noise(12, labels=map("-".join, LONGITUDINAL))))
     reader.press("V")
-    reader.wait(lambda: "bipolar" in reader.viewer.commands.tools.windows["map"].result)
+    reader.wait(lambda: "bipolar" in reader.viewer.tools.windows["map"].result)
 
 
 def test_a_right_frontal_negativity_is_blue_at_the_top_right(qapp):
@@ -75,8 +75,10 @@ def test_a_right_frontal_negativity_is_blue_at_the_top_right(qapp):
 
 @pytest.mark.parametrize("px_per_mm", [4, 12])
 def test_a_printed_page_is_at_true_scale(qapp, px_per_mm):
-    recording, view = recording_of({"C4": sine(2, 70, 20)}), DisplayOptions(filters=Filters(0, 0))
-    picture = drawn(lambda painter, rect: draw_page(painter, rect, recording, 5, view, px_per_mm=px_per_mm))
+    recording, options = recording_of({"C4": sine(2, 70, 20)}), DisplayOptions(filters=Filters(0, 0))
+    picture = drawn(
+        lambda painter, rect: draw_page(painter, rect, recording, 5, options, px_per_mm=px_per_mm)
+    )
     rows = np.flatnonzero((picture[..., 0] - picture[..., 2] > 40).any(axis=1))
     assert np.ptp(rows) == pytest.approx(20 * px_per_mm, abs=3)
 
@@ -87,10 +89,10 @@ def test_a_page_is_saved_and_printed_from_the_window(reader, tmp_path, monkeypat
         return True
 
     reader.viewer.set_events([Event("one", 2, 5)])
-    reader.viewer.commands.tools.save_page_as(tmp_path / "page.png")
+    reader.viewer.tools.save_page_as(tmp_path / "page.png")
     assert like(pixels(QImage(str(tmp_path / "page.png"))), LIGHT.accepted, 0).sum() > 1000
     monkeypatch.setattr(QPrintDialog, "exec", to_a_file)
-    reader.viewer.commands.tools.print_page()
+    reader.viewer.tools.print_page()
     assert (tmp_path / "printed.pdf").stat().st_size > 100_000
 
 
