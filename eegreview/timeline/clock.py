@@ -59,7 +59,15 @@ def clock_moment(start: datetime, seconds: float, decimals: int = 0) -> datetime
     return start.replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(seconds=total / parts)
 
 
+def is_dated(start: datetime | None) -> bool:
+    """Whether the date is known. EDF writes 1 January 1985 where it was removed, and keeps the time."""
+    return start is not None and (start.year, start.month, start.day) != (1985, 1, 1)
+
+
 def format_date(start: datetime, seconds: float) -> str:
+    """``4 Mar 2021``, or ``day 2`` where the start's date is a placeholder."""
+    if not is_dated(start):
+        return f"day {day_number(start, seconds)}"
     try:
         moment = clock_moment(start, seconds)
     except OverflowError:
@@ -145,7 +153,7 @@ def _take_days(words: str, start: datetime | None) -> tuple[str, list[int] | Non
     """The words without their day or date, and the days that these name, counted from 0. None names none."""
     days = None
     if numbered := _DAY.search(words):
-        words, days = words.replace(numbered[0], " ", 1), [int(numbered[1]) - 1]
+        words, days = words.replace(numbered[0], " "), [int(numbered[1]) - 1]
     if date := _ISO_DATE.search(words) or _WRITTEN_DATE.search(words):
         words = words.replace(date[0], " ", 1)
         if start is None or "+" in words:

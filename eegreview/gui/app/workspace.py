@@ -96,7 +96,7 @@ class Workspace(QSplitter):
         session = self.session
         traces = {name: session.gated(scores).probability for name, scores in session.results.items()}
         first, screening = next(iter(session.results.values()), None), session.screening
-        self.viewer.set_overlay(
+        self.viewer.set_scores(
             traces,
             (session.choices.thresholds(first) if first else Thresholds()).probability,
             session.gated(screening) if screening else None,

@@ -54,7 +54,7 @@ def draw_time_axis(painter: QPainter, lane: Lane, clock: datetime | None, colour
         x = math.floor(lane.x(time_s) + 1e-6)
         text = format_time(clock, time_s, 1 if step_s < 1 else 0)
         if clock and step_s >= 60:
-            text = text[:-3] if text != "00:00:00" else format_date(clock, time_s + 1).rpartition(" ")[0]
+            text = text[:-3] if text != "00:00:00" else " ".join(format_date(clock, time_s + 1).split()[:2])
         elif step_s >= DAY_S / 4:
             text = f"{round(time_s / 3600)} h"
         painter.fillRect(QRectF(x, lane.top, 1, 5), rule)

@@ -67,7 +67,7 @@ class SpectrumWindow(ToolWindow):
         self._range = 0
 
     def task(self) -> Callable[[Progress], object]:
-        display, selection = self.display, self.timeline.selection
+        display, selection = self.display, self.timeline.selection_on_page
         recording, filters = display.recording, display.options.filters
         span = (selection.start_s, selection.stop_s) if selection else self.timeline.page
         span = span[0], min(span[1], recording.duration_s)

@@ -13,10 +13,10 @@ from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.drawing.page_events import caption
 from eegreview.gui.viewer.measure import Measure, draw_measure, nearest_trace
 from eegreview.gui.viewer.overlays import Overlays
-from eegreview.gui.viewer.selection import draw_cursor, draw_moving_edge, draw_selection
+from eegreview.gui.viewer.selection import draw_cursor, draw_moving_edge, draw_selection, shows_selection
 from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.review.events import Event, Status
-from eegreview.timeline.clock import format_duration, format_time
+from eegreview.timeline.clock import format_duration
 from eegreview.timeline.position import Selection, Timeline
 
 _GRAB_PX = 5
@@ -57,6 +57,8 @@ class Pointer(QObject):
         self._scrolling = QTimer(self, interval=50)
         self._scrolling.timeout.connect(self._scroll)
         self._hover: QPointF | None = None
+        self._clicked: tuple[float, str | None] | None = None
+        """Where a click last put the cursor, and on which trace."""
         self.measure: Measure | None = None
         self.measuring = False
         widget.setMouseTracking(True)
@@ -64,12 +66,28 @@ class Pointer(QObject):
     @property
     def target_s(self) -> float | None:
         """The cursor that a click left on this page; without one, the pointer if it is over the traces."""
-        if (cursor_s := self._timeline.cursor_on_page_s) is not None:
-            return cursor_s
-        frame, place = self._frame(), self._hover
-        if frame is None or place is None or not frame.request.geometry.rect.contains(place):
+        if (frame := self._frame()) is None:
             return None
-        return self._time_at(frame.request.geometry, place.x())
+        geometry, time_s = frame.request.geometry, self._timeline.cursor_on_page_s
+        if time_s is None and self._hover is not None and geometry.rect.contains(self._hover):
+            time_s = self._time_at(geometry, self._hover.x())
+        if time_s is None or not (
+            geometry.start_s <= time_s <= geometry.stop_s and self._timeline.on_page(time_s)
+        ):
+            return None
+        return time_s
+
+    @property
+    def target_channel(self) -> str | None:
+        """The trace under the pointer or, once that has left the traces, the one clicked for the cursor."""
+        if (frame := self._frame()) is None:
+            return None
+        geometry = frame.request.geometry
+        if self._hover is not None and geometry.rect.contains(self._hover):
+            return _label_at(frame, self._hover)
+        time_s, label = self._clicked or (None, None)
+        shown = any(trace.label == label for trace in geometry.traces)
+        return label if shown and time_s == self._timeline.cursor_on_page_s else None
 
     def set_measuring(self, on: bool) -> None:
         self.cancel()
@@ -91,11 +109,10 @@ class Pointer(QObject):
         frame = self._frame()
         if frame is None:
             return False
-        geometry = frame.request.geometry
         if event.type() == QEvent.Type.Leave:
             self._hover = None
         elif isinstance(event, QContextMenuEvent):
-            self._ask_for_menu(geometry, QPointF(event.pos()), event.globalPos())
+            self._ask_for_menu(frame, QPointF(event.pos()), event.globalPos())
         elif isinstance(event, QHelpEvent):
             QToolTip.showText(
                 event.globalPos(), plain_tooltip(self.tip(frame, QPointF(event.pos()))), self._widget
@@ -106,13 +123,13 @@ class Pointer(QObject):
             elif event.button() != Qt.MouseButton.LeftButton:
                 return False
             elif event.type() == QEvent.Type.MouseButtonRelease:
-                self._release(geometry)
+                self._release(frame)
             else:
                 self._press(frame, event.position(), event.modifiers())
         return True
 
     def tip(self, frame: Frame, place: QPointF) -> str:
-        geometry, clock = frame.request.geometry, frame.request.clock
+        geometry = frame.request.geometry
         if place.x() < geometry.left:
             row = geometry.row_at(place.y()) if place.y() < geometry.bottom else None
             return (
@@ -122,10 +139,10 @@ class Pointer(QObject):
             )
         time_s = geometry.time_at(place.x())
         if place.y() > geometry.bottom:
-            return "\n".join([format_time(clock, time_s), *self._overlays.scores.describe(time_s)])
+            return "\n".join([self._timeline.text(time_s), *self._overlays.scores.describe(time_s)])
         events = self._events_at(geometry, place) if place.y() < geometry.top else []
         return "\n".join(
-            f"{format_time(clock, event.onset_s, 1)}, {format_duration(event.duration_s)}: {caption(event)}"
+            f"{self._timeline.text(event.onset_s, 1)}, {format_duration(event.duration_s)}: {caption(event)}"
             for event in events[:12]
         )
 
@@ -137,8 +154,8 @@ class Pointer(QObject):
             draw_moving_edge(
                 painter, request, edge_s, drag.event.duration_s, self._snap_points_s(request.geometry)
             )
-        elif self._timeline.selection:
-            draw_selection(painter, request, self._timeline.selection)
+        elif (chosen := self._timeline.selection) and shows_selection(request.geometry, chosen):
+            draw_selection(painter, request, chosen)
         elif self._timeline.cursor_s is not None:
             draw_cursor(painter, request, self._timeline.cursor_s)
         if self.measure:
@@ -257,8 +274,8 @@ class Pointer(QObject):
         self._follow(frame.request.geometry, drag)
         self._timeline.shift(float(np.clip(beyond, -120, 120)) / frame.request.geometry.px_per_s)
 
-    def _release(self, geometry: PageGeometry) -> None:
-        drag = self._drag
+    def _release(self, frame: Frame) -> None:
+        geometry, drag = frame.request.geometry, self._drag
         if drag and drag.moved:
             self._follow(geometry, drag)
         self.cancel()
@@ -268,16 +285,27 @@ class Pointer(QObject):
             self.event_resized.emit(drag.event.id, drag.event.onset_s, drag.event.stop_s)
         elif not drag.moved:
             self._timeline.select(None)
-            self._timeline.place_cursor(drag.anchor_s)
+            self._place_cursor(frame, drag.pressed, drag.anchor_s)
             if events := self._events_at(geometry, drag.pressed):
                 self.event_clicked.emit(events[0].id)
 
-    def _ask_for_menu(self, geometry: PageGeometry, place: QPointF, on_screen: QPoint) -> None:
+    def _place_cursor(self, frame: Frame, place: QPointF, time_s: float) -> None:
+        self._clicked = time_s, _label_at(frame, place)
+        self._timeline.place_cursor(time_s)
+
+    def _ask_for_menu(self, frame: Frame, place: QPointF, on_screen: QPoint) -> None:
+        geometry = frame.request.geometry
         self.cancel()
         if place.x() >= geometry.left:
             events = self._events_at(geometry, place)
-            self._timeline.place_cursor(time_s := self._time_at(geometry, place.x()))
+            self._place_cursor(frame, place, time_s := self._time_at(geometry, place.x()))
             self.context_requested.emit(time_s, events[0].id if events else "", on_screen)
         else:
             row = geometry.row_at(place.y())
             self.trace_menu_requested.emit(None if row is None else geometry.traces[row], on_screen)
+
+
+def _label_at(frame: Frame, place: QPointF) -> str | None:
+    geometry = frame.request.geometry
+    row = nearest_trace(frame, place) if geometry.rect.contains(place) else None
+    return None if row is None else geometry.traces[row].label

@@ -6,15 +6,20 @@ from PySide6.QtGui import QColor, QPainter
 
 from eegreview.gui.drawing import pens
 from eegreview.gui.drawing.frame import PageRequest
+from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.widgets.theme import tint
 from eegreview.timeline.clock import format_duration, format_time
-from eegreview.timeline.position import Selection
+from eegreview.timeline.position import Selection, touches
+
+
+def shows_selection(geometry: PageGeometry, selection: Selection) -> bool:
+    """Whether some of its time, and one of its traces, is on this page."""
+    on_page = touches((geometry.start_s, geometry.stop_s), selection.start_s, selection.stop_s)
+    return on_page and (not selection.channels or bool(geometry.rows_of(selection.channels)))
 
 
 def draw_selection(painter: QPainter, request: PageRequest, selection: Selection) -> None:
     geometry, accent = request.geometry, request.colours.accent
-    if selection.start_s >= geometry.stop_s or selection.stop_s <= geometry.start_s:
-        return
     rows = geometry.rows_of(selection.channels) if selection.channels else None
     painter.setPen(QColor(accent))
     for rect in geometry.row_rects(selection.start_s, selection.stop_s, rows):

@@ -20,12 +20,13 @@ from eegreview.gui.viewer.menus import Menus
 from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.viewer.page_widget import PageWidget
 from eegreview.gui.viewer.player import Player
+from eegreview.gui.viewer.selection import shows_selection
 from eegreview.gui.viewer.strip import Strip
 from eegreview.gui.viewer.toolbar import PageToolbar
 from eegreview.gui.viewer.trend_choice import TrendChoice
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review.events import Event
-from eegreview.timeline.position import Selection, Timeline
+from eegreview.timeline.position import Selection, Timeline, touches
 from eegreview.timeline.spans import Span
 
 if TYPE_CHECKING:
@@ -122,7 +123,9 @@ class Viewer(QWidget):
 
     @property
     def selection(self) -> Selection | None:
-        return self.timeline.selection
+        """The selection while some of it is on the screen. One that has left it is no target for a key."""
+        chosen, frame = self.timeline.selection_on_page, self.page_widget.frame
+        return chosen if chosen and frame and shows_selection(frame.request.geometry, chosen) else None
 
     @property
     def row_labels(self) -> list[str]:
@@ -132,6 +135,18 @@ class Viewer(QWidget):
     def cursor_s(self) -> float | None:
         """The cursor that a click left on this page; without one, the pointer if it is over the traces."""
         return self.page_widget.pointer.target_s
+
+    @property
+    def pointed_channel(self) -> str | None:
+        """The label of the trace under the pointer or, without one, of that which was clicked last."""
+        return self.page_widget.pointer.target_channel
+
+    def shows(self, start_s: float, stop_s: float) -> bool:
+        """Whether some of a span is on the screen with its traces: on a slow disk the old page stays up."""
+        frame = self.page_widget.frame
+        if frame is None or frame.error or not self.timeline.on_page(start_s, stop_s):
+            return False
+        return touches((frame.request.geometry.start_s, frame.request.geometry.stop_s), start_s, stop_s)
 
     def go_to(self, start_s: float) -> None:
         self.timeline.go_to(start_s)

@@ -83,6 +83,7 @@ def test_going_to_a_clock_time_after_midnight(reader):
     assert "outside the recording" in dialog.answer.text()
     dialog.entry.setText("0:00:45")
     dialog.accept()
+    reader.settle()
     assert (reader.viewer.cursor_s, reader.viewer.page) == (75, (73, 83))
 
 
