@@ -73,6 +73,7 @@ class Session(QObject):
         self._notes_job.cancel()
         self.analysis.stop()
         self.flush()
+        self.review.close()
 
     @property
     def reading_notes(self) -> bool:
@@ -207,7 +208,7 @@ class Session(QObject):
         self.analysis.start(self._setup, choices, self._detect, warm)
 
     def _look_for_edits(self) -> None:
-        if self.review.unsaved:
+        if self.review.waiting:
             self.flush()
         if self.review.refresh() or self.core.outdated:
             self.reload()

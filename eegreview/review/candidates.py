@@ -1,5 +1,6 @@
 """Candidates: a pure, fast function of scores, thresholds and what has been decided."""
 
+import math
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -10,8 +11,7 @@ import numpy as np
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.gating import GatedScores, gated
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.review.events import Event, Status
-from eegreview.review.vocabulary import is_seizure
+from eegreview.review.events import FILE_ORIGIN, Event, EventKind, Status
 from eegreview.timeline.spans import Span, runs, second_mask
 
 _LONGEST_FLANK_S = 30
@@ -56,8 +56,9 @@ def find_candidates(
     name = scores.detector
     found = zip(starts.tolist(), stops.tolist(), peaks(probability, starts, stops).tolist(), strict=True)
     end_s = scores.duration_s or len(probability)
+    status, kind = Status.CANDIDATE, EventKind.SEIZURE
     return [
-        Event(f"{name}@{start}", start, min(stop, end_s) - start, "sz", Status.CANDIDATE, (), "", name, peak)
+        Event(f"{name}@{start}", start, min(stop, end_s) - start, "sz", status, (), "", name, peak, kind=kind)
         for start, stop, peak in found
     ]
 
@@ -111,15 +112,41 @@ def peaks(probability: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.
     return np.fmax.reduceat(np.append(probability, np.nan), np.column_stack([starts, stops]).ravel())[::2]
 
 
+class Settled:
+    """What stored events take out of the queue. Each settles only its own kind and extent.
+
+    A decided candidate settles the span that was proposed, and its flanks at a lower threshold. Any other
+    seizure settles a candidate only by covering all of it. Points, findings and notes settle nothing, and nor
+    does a ward mark that was not accepted: that answers the ward, and not the detector.
+    """
+
+    def __init__(self, events: Iterable[Event], seconds: int) -> None:
+        proposed: list[Span] = []
+        covered: list[Span] = []
+        seizure, accepted = EventKind.SEIZURE, Status.ACCEPTED
+        for event in events:
+            if event.proposed:
+                proposed.append(event.proposed)
+            if (
+                event.kind is seizure
+                and event.duration_s
+                and (event.status is accepted or event.origin != FILE_ORIGIN)
+            ):
+                covered.append((event.onset_s, event.stop_s))
+        self.proposed = second_mask(proposed, seconds)
+        self._covered = second_mask(covered, seconds)
+
+    def covers(self, onset_s: float, stop_s: float) -> bool:
+        seconds = self._covered[int(onset_s) : math.ceil(stop_s)]
+        return bool(len(seconds) and seconds[0] and seconds.all())
+
+    def is_open(self, onset_s: float, stop_s: float) -> bool:
+        """For a candidate that was found earlier, when its scores are no longer at hand."""
+        return not (self.proposed[int(onset_s) : math.ceil(stop_s)].any() or self.covers(onset_s, stop_s))
+
+
 def settled_seconds(events: Iterable[Event], seconds: int) -> np.ndarray:
-    """The seconds that stored events take out of the queue. A label such as "sleep" takes none."""
-    spans: list[Span] = []
-    for event in events:
-        if event.proposed:
-            spans.append(event.proposed)
-        if (event.proposed or is_seizure(event.label)) and event.status is not Status.OVERRULED:
-            spans.append((event.onset_s, event.stop_s))
-    return second_mask(spans, seconds)
+    return Settled(events, seconds).proposed
 
 
 def overruled_spans(events: Iterable[Event]) -> tuple[Span, ...]:
@@ -130,14 +157,15 @@ def overruled_spans(events: Iterable[Event]) -> tuple[Span, ...]:
 def queue_candidates(
     results: Sequence[tuple[Scores, Thresholds]],
     overruled: Sequence[Span],
-    settled: np.ndarray,
+    settled: Settled,
     gate: Gate = gated,
 ) -> list[Event]:
     """The first detector's candidates, and what each later one finds besides."""
     found: list[Event] = []
     for scores, thresholds in results:
-        taken = settled
+        taken = settled.proposed
         if found:
-            taken = settled | second_mask(((event.onset_s, event.stop_s) for event in found), len(settled))
+            taken = taken | second_mask(((event.onset_s, event.stop_s) for event in found), len(taken))
         found += find_candidates(scores, thresholds, overruled, taken, gate)
-    return sorted(found, key=lambda event: event.onset_s)
+    left = (event for event in found if not settled.covers(event.onset_s, event.stop_s))
+    return sorted(left, key=lambda event: event.onset_s)

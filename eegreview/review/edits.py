@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from eegreview.review.events import Event, EventKind, Status, kind_of, new_id
-from eegreview.review.labels import seizure_code
+from eegreview.review.events import FILE_ORIGIN, Event, EventKind, Status, kind_of, new_id
+from eegreview.review.notes import ward_code
 from eegreview.review.review import Review
 from eegreview.review.vocabulary import is_seizure
 
@@ -18,24 +18,33 @@ def decide(review: Review, events: Sequence[Event], status: Status) -> list[Even
     Notes among other events are passed over: "select all" takes them along, and they are not what was meant.
     """
     action = {Status.ACCEPTED: "Accept", Status.REJECTED: "Reject", Status.CANDIDATE: "Reopen"}[status]
-    meant = [event for event in events if event.status is not Status.NOTE] or list(map(_as_seizure, events))
-    return _change(review, action, [e for e in meant if e.status is not Status.OVERRULED], status=status)
+    meant = [event for event in events if event.status is not Status.NOTE] or events
+    own = [_own(review, event) for event in meant if event.status is not Status.OVERRULED]
+    if status is Status.ACCEPTED:
+        own = [_confirmed(event) for event in own]
+    return review.edit(action, put=[replace(event, status=status) for event in own])
 
 
-def _as_seizure(note: Event) -> Event:
-    """A note that names a seizure counts as one once it is accepted. Its words become the comment."""
-    code = seizure_code(note.label)
-    return replace(note, label=code, comment=note.label, kind=EventKind.SEIZURE) if code else note
+def _confirmed(event: Event) -> Event:
+    """A ward mark is a seizure once it is accepted. Any other event keeps its kind."""
+    if event.kind is EventKind.NOTE and event.origin == FILE_ORIGIN and (code := ward_code(event.label)):
+        return _labelled(event, code)
+    return event
 
 
 def relabel(review: Review, events: Sequence[Event], label: str) -> list[Event]:
-    return _change(
-        review,
-        "Relabel",
-        [e for e in events if e.status is not Status.OVERRULED],
-        label=label,
-        kind=kind_of(label),
-    )
+    own = [_own(review, event) for event in events if event.status is not Status.OVERRULED]
+    return review.edit("Relabel", put=[_labelled(event, label) for event in own])
+
+
+def _labelled(event: Event, label: str) -> Event:
+    """With the label's kind. A note's words are kept in the comment."""
+    if event.kind is not EventKind.NOTE:
+        return replace(event, label=label, kind=kind_of(label))
+    if event.origin == FILE_ORIGIN or is_seizure(label):
+        words = "; ".join(filter(None, (event.label, event.comment)))
+        return replace(event, label=label, kind=kind_of(label), comment=words)
+    return replace(event, label=label)
 
 
 def comment(review: Review, events: Sequence[Event], text: str) -> list[Event]:
@@ -93,11 +102,12 @@ def split(review: Review, event: Event, at_s: float) -> list[Event]:
 
 
 def merge(review: Review, events: Sequence[Event]) -> list[Event]:
-    """One event over all. It keeps a status that they share; otherwise it must be decided again."""
-    parts = [
-        _own(review, e) for e in sorted(events, key=lambda e: e.onset_s) if e.status is not Status.OVERRULED
-    ]
-    if len(parts) < 2:
+    """One event over all. It keeps a status that they share; otherwise it must be decided again.
+
+    Only events of one kind merge. A ward mark is left as it is, since it must keep its own answer.
+    """
+    parts = [_own(review, event) for event in sorted(mergeable(events), key=lambda event: event.onset_s)]
+    if len(parts) < 2 or len({part.kind for part in parts}) > 1:
         return []
     statuses = {part.status for part in parts}
     if statuses == {Status.ACCEPTED, Status.CANDIDATE}:  # extending an accepted seizure is itself a decision
@@ -118,6 +128,10 @@ def merge(review: Review, events: Sequence[Event]) -> list[Event]:
     return review.edit("Merge", put=[merged], remove=[part for part in parts if part is not lead])
 
 
+def mergeable(events: Sequence[Event]) -> list[Event]:
+    return [event for event in events if event.status is not Status.OVERRULED and event.origin != FILE_ORIGIN]
+
+
 def delete(review: Review, events: Sequence[Event]) -> list[Event]:
     """Forget stored events. A candidate that one of them had settled returns to the queue."""
     return review.edit("Delete", remove=events)
@@ -131,9 +145,11 @@ def _own(review: Review, event: Event) -> Event:
     """The stored form of an event that may so far be only a detector's candidate or a file's note."""
     if held := review.get(event.id):
         return held
-    if event.status is Status.NOTE:
+    if event.status is Status.NOTE or event.origin == FILE_ORIGIN:
         return replace(event, status=Status.CANDIDATE)
-    return replace(event, proposed=event.proposed or (event.onset_s, event.stop_s))
+    if event.changed:  # it was stored once, and has been deleted since
+        return event
+    return replace(event, proposed=(event.onset_s, event.stop_s))
 
 
 def _within(start_s: float, stop_s: float, end_s: float) -> tuple[float, float]:

@@ -6,8 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.migration import Readings, add_kind
 
+VERSION = 2
+_KINDS = {kind.value: kind for kind in EventKind}
 _STATUSES = {status.value: status for status in Status}
 
 
@@ -24,10 +27,14 @@ class Change:
     """Other decisions (the channel setup, the report's text), before and after."""
     undoes: str = ""
     redoes: str = ""
+    version: int = field(default=VERSION, compare=False)
+    stored_body: str = field(default="", compare=False, repr=False)
+    """As it was read. It is copied unchanged, with whatever this release does not understand in it."""
 
     def body(self) -> str:
-        return json.dumps(
+        return self.stored_body or json.dumps(
             {
+                "version": VERSION,
                 "events": [[_stored(before), _stored(after)] for before, after in self.events],
                 "values": dict(self.values),
                 "undoes": self.undoes,
@@ -37,13 +44,17 @@ class Change:
         )
 
 
-def parse_change(uid: str, at: str, reviewer: str, action: str, body: str) -> Change:
-    """Raises ``ValueError`` for a damaged row."""
+def parse_change(uid: str, at: str, reviewer: str, action: str, body: str, readings: Readings) -> Change:
+    """Unknown fields are passed over, and ``readings`` gains the labels of a version 1 row.
+
+    Raises ``ValueError`` for a damaged row.
+    """
     try:
         stored = json.loads(body)
-        events = tuple((_event(before), _event(after)) for before, after in stored["events"])
+        events = tuple((_event(old, readings), _event(new, readings)) for old, new in stored["events"])
         values = {key: (before, after) for key, (before, after) in stored["values"].items()}
-        return Change(uid, at, reviewer, action, events, values, stored["undoes"], stored["redoes"])
+        undoes, redoes, version = stored["undoes"], stored["redoes"], int(stored.get("version", 1))
+        return Change(uid, at, reviewer, action, events, values, undoes, redoes, version, body)
     except (KeyError, TypeError, AttributeError) as error:
         raise ValueError(f"change {uid} is incomplete") from error
 
@@ -56,6 +67,7 @@ def _stored(event: Event | None) -> dict[str, Any] | None:
         "onset_s": float(event.onset_s),
         "duration_s": float(event.duration_s),
         "label": event.label,
+        "kind": event.kind.value,
         "status": event.status.value,
         "channels": event.channels,
         "comment": event.comment,
@@ -67,13 +79,27 @@ def _stored(event: Event | None) -> dict[str, Any] | None:
     }
 
 
-def _event(stored: dict[str, Any] | None) -> Event | None:
+def _event(stored: dict[str, Any] | None, readings: Readings) -> Event | None:
+    """Under a status or kind from a later release, an event shows as undecided or as a finding."""
     if stored is None:
         return None
-    stored["status"] = _STATUSES[stored["status"]]
-    stored["channels"] = tuple(stored["channels"])
-    stored["proposed"] = stored["proposed"] and tuple(stored["proposed"])
-    event = Event(**stored)
+    if "kind" not in stored:
+        add_kind(stored, readings)
+    event = Event(
+        stored["id"],
+        stored["onset_s"],
+        stored["duration_s"],
+        stored["label"],
+        _STATUSES.get(stored["status"], Status.CANDIDATE),
+        tuple(stored["channels"]),
+        stored["comment"],
+        stored["origin"],
+        stored["probability"],
+        stored["reviewer"],
+        stored["changed"],
+        stored["proposed"] and tuple(stored["proposed"]),
+        _KINDS.get(stored["kind"], EventKind.FINDING),
+    )
     if not math.isfinite(event.stop_s):
         raise ValueError(f"event {event.id} has no time")
     return event

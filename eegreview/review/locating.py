@@ -12,6 +12,7 @@ from eegreview.recording.fingerprint import fingerprint, origin
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review import store
 from eegreview.review.journal import Change
+from eegreview.review.migration import READINGS_KEY
 
 
 @dataclass
@@ -53,7 +54,14 @@ def locate(recording: Recording, *, repair: bool) -> Located:
                 _move(orphan, path)
     _read_into(found, found.fallback, repair)
     before_s = found.state.get("duration_s", recording.duration_s)
-    if recording.duration_s > before_s + 0.5:
+    misread = any(change.version == 1 and change.events for change in found.changes) and (
+        recording.first_reading().segments != recording.segments
+    )
+    if misread and found.state.get("fingerprint") != identity["fingerprint"]:
+        found.notices.append(
+            "This review was made when the file's times were read wrongly. Check its events against the EEG."
+        )
+    elif recording.duration_s > before_s + 0.5:
         found.notices.append("The recording has grown since it was reviewed. The new part is unreviewed.")
     elif recording.duration_s < before_s - 0.5:
         found.notices.append("The recording is shorter than when it was reviewed. Every decision is kept.")
@@ -77,10 +85,13 @@ def _read_into(found: Located, path: Path, repair: bool) -> None:
     fresh = [change for change in changes if change.uid not in known]
     found.recovered |= bool(fresh or state) and (path != found.path or not state)
     found.changes += fresh
+    readings = {**state.get(READINGS_KEY, {}), **found.state.get(READINGS_KEY, {})}
     older, newer = sorted([found.state, state], key=lambda held: held.get("saved", 0))
     found.state = (
         {**older, **newer, "seen": [*older.get("seen", ()), *newer.get("seen", ())]} if state else found.state
     )
+    if readings:
+        found.state[READINGS_KEY] = readings
 
 
 def _recover(found: Located, path: Path, error: ReviewError) -> list[Change]:

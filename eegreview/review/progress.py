@@ -1,9 +1,12 @@
 """How far a review has come, in the words that every export and report carries."""
 
+from eegreview.recording.scale import scale_notices
 from eegreview.review.events import Event, Status
-from eegreview.review.labels import seizures_among
 from eegreview.review.state import ReviewState
+from eegreview.signals.coverage import channel_coverage
 from eegreview.words import counted, percent
+
+_ALL = 0.99
 
 
 def accepted_events(state: ReviewState) -> list[Event]:
@@ -11,35 +14,74 @@ def accepted_events(state: ReviewState) -> list[Event]:
 
 
 def remaining(state: ReviewState) -> str:
-    if state.unreviewed is None:
+    if state.unreviewed is None or not (state.detectors or state.undecided):
         return "No detector has analysed the recording, so there are no candidates."
-    count = len(state.unreviewed)
+    count = state.undecided
     return f"{counted(count, 'unreviewed candidate')} remain{'s' * (count == 1)}."
 
 
+def open_points(state: ReviewState) -> list[str]:
+    """What is undecided, in sentences. While there is any, the review is preliminary."""
+    return [remaining(state)] * bool(state.undecided) + _beyond_the_count(state)
+
+
+def _beyond_the_count(state: ReviewState) -> list[str]:
+    lines = []
+    if (count := state.undecided_at_default) > state.undecided:
+        verb = "is" if count == 1 else "are"
+        lines.append(
+            f"At the detector's own threshold, {counted(count, 'candidate')} {verb} still undecided."
+        )
+    if count := _open_marks(state):
+        verb = "is" if count == 1 else "are"
+        lines.append(f"{counted(count, 'ward mark')} in the file {verb} not answered.")
+    return lines
+
+
+def _open_marks(state: ReviewState) -> int:
+    return sum(mark.open for mark in state.ward_marks)
+
+
 def coverage(state: ReviewState) -> str:
-    seen = f"{percent(state.seen_share)} of it was displayed"
+    seen = percent(state.seen_share)
     if not state.detectors:
-        return f"Of the recording, nothing was analysed and {percent(state.seen_share)} was displayed."
-    return f"{percent(state.analysed_share).capitalize()} of the recording was analysed, and {seen}."
+        return f"Of the recording, nothing was analysed and {seen} was displayed."
+    channels = channel_coverage(state.recording, state.setup).words
+    analysed = percent(state.analysed_share).capitalize()
+    return f"{analysed} of the recording was analysed, on {channels}, and {seen} of it was displayed."
 
 
 def doubt(state: ReviewState) -> str:
     """Why a review without seizures does not yet show that there are none. Empty when nothing is open."""
-    if seizures_among(accepted_events(state)):
+    if state.seizures:
         return ""
-    if state.unreviewed:
-        reason = "candidates are still unreviewed"
-    elif state.detectors and not (state.seen or state.history):
-        reason = "a detector proposed none, and nobody has read it"
-    elif max(state.analysed_share, state.seen_share) >= 0.99:
+    reasons = {
+        "its amplitudes cannot be those of EEG": state.scale.refusal,
+        "candidates are still unreviewed": state.undecided or state.undecided_at_default,
+        "ward marks are not answered": _open_marks(state),
+    }
+    found = [reason for reason, holds in reasons.items() if holds]
+    if not (state.undecided or state.undecided_at_default) and (unread := _unread(state)):
+        found.append(unread)
+    why = "; ".join(found)
+    return why and f"No seizure was accepted, but that does not show the recording to be seizure-free: {why}."
+
+
+def _unread(state: ReviewState) -> str:
+    if state.detectors and not (state.seen or state.history):
+        return "a detector proposed none, and nobody has read it"
+    if state.seen_share >= _ALL:
         return ""
-    elif state.detectors or state.seen:
-        reason = "it was only partly analysed or displayed"
-    else:
-        reason = "it was neither analysed nor reviewed"
-    return f"No seizure was accepted, but that does not show the recording to be seizure-free: {reason}."
+    if state.analysed_share >= _ALL:
+        channels = channel_coverage(state.recording, state.setup)
+        return "most of its channels were not analysed" * (len(channels.left_out) > len(channels.analysed))
+    if state.detectors or state.seen:
+        return "it was only partly analysed or displayed"
+    return "it was neither analysed nor reviewed"
 
 
 def progress_lines(state: ReviewState) -> tuple[str, ...]:
-    return tuple(filter(None, (remaining(state), coverage(state), doubt(state))))
+    """The first use may scan the file for its notes."""
+    scale = scale_notices(state.recording, state.setup, state.scale)
+    lines = (remaining(state), *_beyond_the_count(state), coverage(state), *scale, doubt(state))
+    return tuple(filter(None, lines))

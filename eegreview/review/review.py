@@ -15,7 +15,11 @@ from eegreview.review import store
 from eegreview.review.events import Event, new_id
 from eegreview.review.journal import Change, Replay
 from eegreview.review.locating import Located, locate
+from eegreview.review.sharing import share_like_folder
 from eegreview.timeline.spans import Span, union
+
+_BRIEF_WAIT_S = 0.1
+"""For a file in use. A key must not freeze the window, and the fallback keeps the edit meanwhile."""
 
 
 def login_name() -> str:
@@ -67,10 +71,12 @@ class Review:
 
     def history(self, event_id: str | None = None) -> list[Change]:
         """Oldest first; with ``event_id``, the changes that touched that event."""
+        if event_id is None:
+            return list(self._replay.changes)
         return [
             change
             for change in self._replay.changes
-            if event_id is None or any(e and e.id == event_id for pair in change.events for e in pair)
+            if any(e and e.id == event_id for pair in change.events for e in pair)
         ]
 
     def add(self, events: Iterable[Event], action: str) -> list[Event]:
@@ -135,7 +141,7 @@ class Review:
             return None
         action = f"Redo: {done.action}"
         return self._commit(
-            replace(done, uid=new_id(), at=_now(), reviewer=self.reviewer, action=action, redoes=done.uid)
+            Change(new_id(), _now(), self.reviewer, action, done.events, done.values, redoes=done.uid)
         )
 
     @property
@@ -154,13 +160,19 @@ class Review:
             self._state[key] = value
             self._dirty = True
 
+    @property
+    def waiting(self) -> bool:
+        """Whether a save is to be tried again soon: no file took it, or the review's own was in use."""
+        return self.unsaved or isinstance(self.save_error, store.BusyReviewError)
+
     def flush(self) -> None:
-        if self._dirty or self.unsaved:
+        if self._dirty or self.waiting:
             self.save()
 
     def close(self) -> None:
-        """The last save."""
-        self.flush()
+        """The last save, which waits longer for a file in use."""
+        if self._dirty or self.waiting:
+            self.save(store.PATIENT_S)
 
     def refresh(self) -> bool:
         """Take in what another window has stored. Returns whether there was anything."""
@@ -170,14 +182,16 @@ class Review:
                 self.save()
         return self._replay.changes is not changes
 
-    def save(self) -> None:
+    def save(self, wait_s: float | None = None) -> None:
         if not self._writable:
             return
+        if wait_s is None:
+            wait_s = 0.0 if self.waiting else _BRIEF_WAIT_S
         self._state["saved"] = time.time()
         self.save_error, self.unsaved = None, True
         for path in (self._found.path, self._found.fallback):
             try:
-                self._save_to(path)
+                self._save_to(path, wait_s if path == self._found.path else store.PATIENT_S)
             except ReviewError as error:
                 self.save_error = self.save_error or error
             else:
@@ -188,19 +202,22 @@ class Review:
         """Write the whole review somewhere else. Raises ``ReviewError``."""
         store.synchronise(path, self._replay.changes, self._state)
 
-    def _save_to(self, path: Path) -> None:
+    def _save_to(self, path: Path, wait_s: float) -> None:
         fallback = self._found.fallback
         if path == fallback:
             with contextlib.suppress(OSError):
                 fallback.parent.mkdir(parents=True, exist_ok=True)
-        if merged := store.synchronise(path, self._replay.changes, self._state):
+        if merged := store.synchronise(path, self._replay.changes, self._state, wait_s):
             self._replace_history(merged)
+        if path != fallback:
+            share_like_folder(path)
         if path != fallback and fallback.exists():
             # The fallback goes only once everything in it is safe beside the recording.
             with contextlib.suppress(OSError, ReviewError):
                 safe = {change.uid for change in self._replay.changes}
                 if all(change.uid in safe for change in store.read_review(fallback)[0]):
                     fallback.unlink()
+                    fallback.with_name(fallback.name + store.VERSION_1_COPY).unlink(missing_ok=True)
 
     def _set_value(self, action: str, key: str, value: Any) -> None:
         values: Mapping[str, tuple[Any, Any]] = {key: (self._replay.values.get(key), value)}

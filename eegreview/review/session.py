@@ -17,10 +17,10 @@ from eegreview.detectors.gating import GatedScores
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import EegReviewError
 from eegreview.recording.model import Annotation, Recording, second_count
-from eegreview.review.candidates import GatingMemo, queue_candidates, settled_seconds
+from eegreview.review.candidates import GatingMemo, Settled, default_thresholds, queue_candidates
 from eegreview.review.choices import Choices, parse_thresholds
 from eegreview.review.events import Event, Status
-from eegreview.review.notes import note_events
+from eegreview.review.notes import listed_notes, note_events, stored_copies
 from eegreview.review.review import Review
 from eegreview.review.tuning import Decided
 from eegreview.timeline.spans import covered_share, runs_of
@@ -50,6 +50,8 @@ class Proposals:
     thresholds: Thresholds
     analysed_share: float
     candidates: list[Event]
+    at_default: list[Event]
+    """The undecided candidates at each detector's own thresholds."""
 
 
 class ReviewSession:
@@ -66,6 +68,7 @@ class ReviewSession:
         """Those of ``events`` that are only a detector's proposal."""
         self._scores = scores
         self.notes: tuple[Event, ...] = ()
+        self._listed_notes: list[Event] = []
         self._stored: tuple[Event, ...] | None = None
         self.update()
 
@@ -108,14 +111,16 @@ class ReviewSession:
 
     def take_notes(self, annotations: Sequence[Annotation]) -> None:
         self.notes, self._stored = note_events(annotations), None
+        self._listed_notes = listed_notes(self.notes)
 
     def update(self) -> None:
         """Assemble the queue. What depends on the decisions alone is kept while only a slider moves."""
         if self.outdated:
             self._stored = stored = self.review.events
             self.decided = Decided(stored)
-            self._settled = settled_seconds(stored, second_count(self.recording.duration_s))
-            notes = [note for note in self.notes if not self.review.get(note.id)]
+            self._settled = Settled(stored, second_count(self.recording.duration_s))
+            copies = stored_copies(self.notes, stored, self.review.history())
+            notes = [note for note in self._listed_notes if note.id not in copies]
             self._fixed = sorted([*stored, *notes], key=attrgetter("onset_s"))
         tuned = [(scores, self.choices.thresholds(scores)) for scores in self.queued.values()]
         self.candidates = queue_candidates(tuned, self.decided.overruled, self._settled, self.memo)
@@ -131,16 +136,21 @@ class ReviewSession:
         """The cache is disposable, so without the chosen detector's scores these are the remembered ones."""
         scores, last = self.scores, self.review.recall("last_queue")
         if scores is None and last:
-            found = [e for e in _parse_candidates(last) if not self._settled[int(e.onset_s) :][:1].any()]
             share = last["analysed_share"] * last["duration_s"] / (self.recording.duration_s or 1)
             return Proposals(
-                tuple(last["detectors"]), parse_thresholds(last["thresholds"]), min(1.0, share), found
+                tuple(last["detectors"]),
+                parse_thresholds(last["thresholds"]),
+                min(1.0, share),
+                self._still_open(last["candidates"]),
+                self._still_open(last.get("at_default", last["candidates"])),
             )
+        own = [(queued, default_thresholds(queued)) for queued in self.queued.values()]
         return Proposals(
             tuple(self.queued),
             self.choices.thresholds(scores) if scores else Thresholds(),
             analysed_share(scores, self.recording) if scores else 0.0,
             self.candidates,
+            queue_candidates(own, self.decided.overruled, self._settled, self.memo),
         )
 
     def remember_proposals(self) -> None:
@@ -152,11 +162,17 @@ class ReviewSession:
             "thresholds": asdict(found.thresholds),
             "analysed_share": found.analysed_share,
             "duration_s": self.recording.duration_s,
-            "candidates": [
-                [e.id, e.onset_s, e.duration_s, e.origin, e.probability] for e in found.candidates
-            ],
+            "candidates": _stored_candidates(found.candidates),
+            "at_default": _stored_candidates(found.at_default),
         }
         self.review.remember("last_queue", stored)
+
+    def _still_open(self, stored: Sequence[Sequence[Any]]) -> list[Event]:
+        return [
+            Event(key, onset_s, duration_s, status=Status.CANDIDATE, origin=origin, probability=peak)
+            for key, onset_s, duration_s, origin, peak in stored
+            if self._settled.is_open(onset_s, onset_s + duration_s)
+        ]
 
 
 def cached_scores(recording: Recording, review: Review, choices: Choices) -> dict[str, Scores]:
@@ -169,8 +185,5 @@ def cached_scores(recording: Recording, review: Review, choices: Choices) -> dic
     return results
 
 
-def _parse_candidates(stored: Mapping[str, Any]) -> list[Event]:
-    return [
-        Event(key, onset_s, duration_s, status=Status.CANDIDATE, origin=origin, probability=peak)
-        for key, onset_s, duration_s, origin, peak in stored["candidates"]
-    ]
+def _stored_candidates(candidates: Sequence[Event]) -> list[list[Any]]:
+    return [[e.id, e.onset_s, e.duration_s, e.origin, e.probability] for e in candidates]

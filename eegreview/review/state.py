@@ -2,15 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.recording.model import ChannelSetup, Recording
+from eegreview.recording.scale import ScaleJudgement, judge_scale
 from eegreview.review.choices import Choices
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
 from eegreview.review.journal import Change
+from eegreview.review.notes import WardMark, is_ward_mark, ward_marks
 from eegreview.review.notes import note_events as note_events
 from eegreview.review.review import Review
+from eegreview.review.seizures import merged_seizures
 from eegreview.review.session import ReviewSession
 from eegreview.review.session import analysed_share as analysed_share
 from eegreview.timeline.spans import Span, covered_share
@@ -36,6 +40,33 @@ class ReviewState:
     choices: Choices
     results: Mapping[str, Scores]
     """The scores of each of ``detectors`` that are at hand."""
+    undecided_at_default: int = 0
+    """How many candidates the queue would hold at each detector's own thresholds, ward marks aside."""
+
+    @cached_property
+    def seizures(self) -> list[Event]:
+        """The accepted seizures by onset. Those that overlap are one."""
+        return merged_seizures(self.events)
+
+    @property
+    def findings(self) -> list[Event]:
+        """The accepted events of every other kind."""
+        return [e for e in self.events if e.status is Status.ACCEPTED and e.kind is not EventKind.SEIZURE]
+
+    @property
+    def undecided(self) -> int:
+        """How many candidates are in the queue, ward marks aside."""
+        return sum(not is_ward_mark(event) for event in self.unreviewed or ())
+
+    @cached_property
+    def ward_marks(self) -> list[WardMark]:
+        """With their answers. The first use may scan the file."""
+        return ward_marks(self.notes, [*self.events, *(self.unreviewed or ())], self.history)
+
+    @cached_property
+    def scale(self) -> ScaleJudgement:
+        """The first use reads some samples."""
+        return judge_scale(self.recording, self.setup)
 
     @property
     def seen_share(self) -> float:
@@ -54,7 +85,8 @@ def load_state(recording: Recording) -> ReviewState:
 
 def snapshot(session: ReviewSession) -> ReviewState:
     review, proposals = session.review, session.proposals()
-    found = proposals.candidates + [event for event in review.events if event.status is Status.CANDIDATE]
+    edited = [event for event in review.events if event.status is Status.CANDIDATE]
+    found = proposals.candidates + edited
     history = tuple(review.history())
     return ReviewState(
         recording=session.recording,
@@ -71,4 +103,5 @@ def snapshot(session: ReviewSession) -> ReviewState:
         reviewer=history[-1].reviewer if history else review.reviewer,
         choices=session.choices,
         results=session.queued,
+        undecided_at_default=len(proposals.at_default) + sum(not is_ward_mark(event) for event in edited),
     )

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.review.candidates import candidate_spans, find_candidates, queue_candidates, settled_seconds
+from eegreview.review.candidates import Settled, candidate_spans, find_candidates, queue_candidates
 from eegreview.review.events import Event, Status
 from eegreview.review.tuning import Decided, consequences, histogram, suggest
 from eegreview.review.vocabulary import SEIZURE_TYPES
@@ -31,7 +31,7 @@ def test_a_candidate_spans_no_unknown_time_and_ends_with_the_recording():
 
 def test_flanks_of_a_rejected_span_do_not_return_but_a_second_event_does():
     scores = scores_with((85, 135, 0.3), (100, 120, 0.8))
-    settled = settled_seconds([Event("a", 100, 20, status=Status.REJECTED)], 600)
+    settled = Settled([Event("a", 100, 20, status=Status.REJECTED, proposed=(100, 120))], 600).proposed
     low = replace(USUAL, probability=0.2)
     assert find_candidates(scores, low, settled=settled) == []
     second = scores_with((85, 140, 0.3), (100, 120, 0.8), (128, 140, 0.9))
@@ -40,16 +40,9 @@ def test_flanks_of_a_rejected_span_do_not_return_but_a_second_event_does():
     assert spans(find_candidates(long, low, settled=settled)) == [(120, 300)]
 
 
-def test_a_label_that_is_no_seizure_hides_no_candidate():
-    settled = settled_seconds([Event("a", 0, 600, "Sleep N2")], 600)
-    assert spans(find_candidates(scores_with((100, 120, 0.8)), USUAL, settled=settled)) == [(100, 120)]
-
-
 def test_a_second_detector_adds_only_what_the_first_lacks():
     learned = scores_with((98, 125, 0.9), (300, 320, 0.9), detector="few-shot")
-    found = queue_candidates(
-        [(scores_with((100, 120, 0.8)), USUAL), (learned, USUAL)], (), np.zeros(600, bool)
-    )
+    found = queue_candidates([(scores_with((100, 120, 0.8)), USUAL), (learned, USUAL)], (), Settled([], 600))
     assert [(event.onset_s, event.origin) for event in found] == [(100, "rhythm"), (300, "few-shot")]
 
 

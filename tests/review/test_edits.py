@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.recording.model import ChannelSetup
 from eegreview.review import edits
-from eegreview.review.candidates import find_candidates, settled_seconds
+from eegreview.review.candidates import Settled, queue_candidates
 from eegreview.review.events import Event, Status
 from eegreview.review.review import Review
 from tests.review.builders import recording_at, scores_with, spans
@@ -17,7 +17,7 @@ SCORES = scores_with((100, 200, 0.9), (300, 320, 0.7))
 
 
 def queue(review):
-    return find_candidates(SCORES, Thresholds(), settled=settled_seconds(review.events, 600))
+    return queue_candidates([(SCORES, Thresholds())], (), Settled(review.events, 600))
 
 
 def test_a_trimmed_candidate_does_not_return_until_it_is_deleted(review):
