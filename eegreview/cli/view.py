@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from eegreview.errors import EegReviewError
-from eegreview.recording.opening import open_recording
+from eegreview.recording.opening import is_recording_folder, open_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,8 @@ def run(arguments: argparse.Namespace) -> int:
     path: Path | None = arguments.file
     # Started from an icon there is no terminal to read, so the window must tell of a bad file.
     from_desktop = sys.stderr is None or "GIO_LAUNCHED_DESKTOP_FILE" in os.environ or hasattr(sys, "frozen")
-    recording = open_recording(path) if path and not path.is_dir() and not from_desktop else None
+    worklist = path and path.is_dir() and not is_recording_folder(path)
+    recording = open_recording(path) if path and not worklist and not from_desktop else None
     try:
         from eegreview.gui.app.application import ensure_application, has_display
         from eegreview.gui.app.main_window import MainWindow

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import (
     QDialog,
     QGridLayout,
@@ -19,13 +19,35 @@ from eegreview.gui.widgets.plain import plain_label
 _COLUMNS = 3
 
 
-def menu_keys(menu: QMenu) -> Iterator[tuple[str, str]]:
+def submenus(window: QWidget) -> dict[QAction, QMenu]:
+    """Each menu of a window by its entry. ``QAction.menu`` can hand a menu's ownership to Python."""
+    return {menu.menuAction(): menu for menu in window.findChildren(QMenu)}
+
+
+def menu_actions(menu: QMenu | QMenuBar) -> Iterator[QAction]:
+    """The actions of a menu and its submenus, in order."""
+    inner, waiting = submenus(_main_window(menu)), menu.actions()
+    while waiting:
+        if (action := waiting.pop(0)) in inner:
+            waiting[:0] = inner[action].actions()
+        elif not action.isSeparator():
+            yield action
+
+
+def menu_keys(menu: QMenu) -> list[tuple[str, str]]:
     """Each key under this menu with what it does."""
-    for action in menu.actions():
-        if isinstance(inner := action.menu(), QMenu):
-            yield from menu_keys(inner)
-        elif not action.shortcut().isEmpty():
-            yield action.shortcut().toString(QKeySequence.SequenceFormat.NativeText), _caption(action.text())
+    return [
+        (action.shortcut().toString(QKeySequence.SequenceFormat.NativeText), _caption(action.text()))
+        for action in menu_actions(menu)
+        if not action.shortcut().isEmpty()
+    ]
+
+
+def _main_window(widget: QWidget) -> QWidget:
+    """A menu is a window of its own, so ``QWidget.window`` stops short."""
+    while parent := widget.parentWidget():
+        widget = parent
+    return widget
 
 
 def _caption(text: str) -> str:
@@ -37,9 +59,10 @@ class KeySheet(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Keys")
         lines: list[tuple[str, str]] = []
-        for menu in (action.menu() for action in bar.actions()):
-            if isinstance(menu, QMenu) and (keys := list(menu_keys(menu))):
-                lines += [("", _caption(menu.title())), *keys]
+        menus = submenus(parent)
+        for entry in bar.actions():
+            if entry in menus and (keys := menu_keys(menus[entry])):
+                lines += [("", _caption(entry.text())), *keys]
         content = QWidget()
         columns = QHBoxLayout(content)
         columns.setSpacing(28)

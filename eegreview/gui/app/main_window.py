@@ -7,19 +7,21 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-from PySide6.QtCore import QByteArray
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWidget
 from shiboken6 import isValid
 
 from eegreview.errors import EegReviewError
 from eegreview.gui.app.about import show_about
 from eegreview.gui.app.application import application_icon
+from eegreview.gui.app.collector import Collector
 from eegreview.gui.app.crash import report_errors
 from eegreview.gui.app.features import Features
 from eegreview.gui.app.file_menu import FileMenu
 from eegreview.gui.app.key_sheet import KeySheet
 from eegreview.gui.app.notices import Notices
+from eegreview.gui.app.patient_line import PatientLine
 from eegreview.gui.app.recording_facts import RecordingFacts
 from eegreview.gui.app.start_page import StartPage
 from eegreview.gui.app.status_bar import StatusBar
@@ -33,14 +35,19 @@ from eegreview.gui.widgets.dialogs import ask_text, open_dialog
 from eegreview.gui.widgets.docks import remove_docks
 from eegreview.gui.widgets.plain import show_message
 from eegreview.gui.widgets.theme import apply_theme
+from eegreview.gui.widgets.typing_guard import TypingGuard
+from eegreview.gui.widgets.wheel_guard import guard_wheel
 from eegreview.recording.model import Recording
-from eegreview.recording.opening import open_recording
+from eegreview.recording.opening import is_recording_folder, open_recording
 from eegreview.review.review import login_name
 
 if TYPE_CHECKING:
     from eegreview.gui.worklist.page import Worklist
 
 _ANNOTATION_SUFFIXES = {".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json", ".eegreview"}
+_KEYS_IGNORED = (
+    "The dialog has closed, so the rest of your typing was ignored. Keys work again after a pause."
+)
 
 
 class MainWindow(QMainWindow):
@@ -57,7 +64,11 @@ class MainWindow(QMainWindow):
         self.worklist: Worklist | None = None
         self.banner = Banner()
         self.status = StatusBar(self)
+        self.typing_guard = TypingGuard(self)
+        self.typing_guard.ignored.connect(self._explain_ignored_keys)
+        self._collector = Collector(self)
         self._detect = detect
+        self._notices: Notices | None = None
         self._page: QWidget | None = None
         self._menus: list[QMenu] = []
         self.setStatusBar(self.status)
@@ -66,17 +77,20 @@ class MainWindow(QMainWindow):
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(0)
         self._layout.addWidget(self.banner)
+        self.patient = PatientLine(self.menuBar(), self.preferences)
         self._make_menus()
         self.setWindowIcon(application_icon())
         self.setAcceptDrops(True)
         if not self.restoreGeometry(
             QByteArray.fromBase64(self.preferences.get("window/geometry", "").encode())
         ):
-            self.resize(self.screen().availableSize())
+            # Only the window manager knows how much room its title bar takes.
+            self.resize(self.screen().availableSize() * 0.9)
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        self._open.add(self)
         self._show_start_page()
         if self.preferences.notice:
             self.banner.show_notice("settings", self.preferences.notice)
-        self._open.add(self)
 
     @property
     def reviewer(self) -> str:
@@ -85,7 +99,7 @@ class MainWindow(QMainWindow):
     def open_path(self, path: Path) -> None:
         """Open a recording, or a folder as a worklist. If that fails, what was open stays."""
         try:
-            if path.is_dir():
+            if path.is_dir() and not is_recording_folder(path):
                 self._show_worklist(path)
             else:
                 self.show_recording(open_recording(path))
@@ -97,7 +111,8 @@ class MainWindow(QMainWindow):
             return
         session = Session(recording, self.reviewer, self._detect)
         self._put_away()
-        self.workspace = workspace = Workspace(session, self.preferences, self.status.say)
+        self.workspace = workspace = Workspace(session, self.preferences, self.status.say, self.typing_guard)
+        workspace.column.insertWidget(0, self.banner)
         self._notices = Notices(session, self.banner, self._show_facts, workspace)
         workspace.viewer.read_failed.connect(self._notices.read_failed)
         self._set_page(workspace)
@@ -116,9 +131,11 @@ class MainWindow(QMainWindow):
             ],
         )
         self.status.follow(workspace)
+        self.patient.follow(recording)
         simulated = " (simulated)" if recording.simulated else ""
         self.setWindowTitle(f"{recording.path.name.replace('[*]', '[*][*]')}{simulated} – eegreview")
         workspace.viewer.setFocus()
+        guard_wheel(self)
 
     def close_recording(self) -> None:
         if self._may_leave():
@@ -129,6 +146,11 @@ class MainWindow(QMainWindow):
         """The toolbar is not to be hidden by accident."""
         return QMenu(self)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._open.add(self)
+        self._collector.take_over()
+        guard_wheel(self)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_leave():
             event.ignore()
@@ -136,6 +158,7 @@ class MainWindow(QMainWindow):
         self.preferences.set("window/geometry", bytes(self.saveGeometry().toBase64().data()).decode())
         self._put_away()
         self._drop_worklist()
+        self._collector.hand_back()
         self._open.discard(self)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -158,12 +181,14 @@ class MainWindow(QMainWindow):
         workspace.shut_down()
         remove_docks(self)
         workspace.session.recording.close()
-        self.workspace = self.features = None
+        self.workspace = self.features = self._notices = None
         self.file_menu.follow(None)
         self.status.follow(None)
+        self.patient.follow(None)
         self.banner.clear()
-        for menu in self._menus:
-            self.menuBar().removeAction(menu.menuAction())
+        self._layout.insertWidget(0, self.banner)
+        while self._menus:
+            self.menuBar().removeAction(self._menus.pop().menuAction())
         self.removeToolBar(workspace.viewer.toolbar)
         workspace.viewer.toolbar.deleteLater()
         self._set_page(QWidget())
@@ -215,7 +240,10 @@ class MainWindow(QMainWindow):
         self.worklist.setFocus()
 
     def _may_leave(self) -> bool:
-        return self.workspace is None or self._notices.may_close()
+        return self._notices is None or self._notices.may_close()
+
+    def _explain_ignored_keys(self) -> None:
+        self.status.say(_KEYS_IGNORED)
 
     def _show_facts(self) -> None:
         if self.workspace:
@@ -224,6 +252,7 @@ class MainWindow(QMainWindow):
     def _make_menus(self) -> None:
         self.file_menu = FileMenu(self, self.preferences, self.status.say)
         self.file_menu.chosen.connect(self.open_path)
+        self.file_menu.addAction(self.patient.switch)
         self.file_menu.addAction(make_action(self, "Reviewer's name…", self._ask_reviewer))
         self.file_menu.addAction(make_action(self, "Quit", self.close, "Ctrl+Q"))
         self.menuBar().addMenu(self.file_menu)

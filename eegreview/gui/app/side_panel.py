@@ -16,7 +16,10 @@ from eegreview.gui.tuning.detector_bar import DetectorBar
 from eegreview.gui.tuning.panel import TuningPanel
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_button
+from eegreview.gui.widgets.fitting_area import FittingArea
 from eegreview.review.events import Status
+
+_FEWEST_ROWS = 8
 
 
 class SidePanel(QWidget):
@@ -26,6 +29,11 @@ class SidePanel(QWidget):
         super().__init__()
         self.detectors = DetectorBar(session, say)
         self.queue = QueuePanel(session)
+        table = self.queue.table
+        rows_px = _FEWEST_ROWS * table.verticalHeader().defaultSectionSize()
+        table.setMinimumHeight(
+            rows_px + table.horizontalHeader().sizeHint().height() + 2 * table.frameWidth()
+        )
         self.commands = Commands(session, self.queue, viewer, say)
         self.menu = ReviewMenu(self, session, self.queue, self.commands, preferences)
         self.details = EventDetails(session, self.queue)
@@ -64,7 +72,7 @@ class SidePanel(QWidget):
         layout.addWidget(self.detectors)
         layout.addWidget(self._splitter, 1)
         layout.addWidget(QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken))
-        layout.addWidget(self.tuning)
+        layout.addWidget(FittingArea(self.tuning))
         self.queue.menu_requested.connect(self.menu.pop_up)
 
     def make_room_for_details(self, much: bool) -> None:

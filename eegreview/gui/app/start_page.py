@@ -50,8 +50,8 @@ class StartPage(QWidget):
         layout.addWidget(title)
         layout.addWidget(plain_label("Open an EEG recording, or drop one on this window."))
         layout.addLayout(buttons)
-        if recent:
-            layout.addWidget(plain_label("Recent"))
-            layout.addWidget(self.recent)
+        for widget in (plain_label("Recent"), self.recent):
+            layout.addWidget(widget)
+            widget.setVisible(bool(recent))
         layout.addWidget(warning)
         QVBoxLayout(self).addWidget(column, alignment=Qt.AlignmentFlag.AlignCenter)

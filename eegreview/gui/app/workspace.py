@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
-from PySide6.QtWidgets import QSplitter
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.gui.app.side_panel import SidePanel
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
+from eegreview.gui.widgets.typing_guard import TypingGuard
 from eegreview.review.events import Event
 
 _LONGEST_READABLE_PAGE_S = 60
@@ -20,14 +21,21 @@ _BEGIN_ANYWAY_MS = 500
 class Workspace(QSplitter):
     seen_changed = Signal()
 
-    def __init__(self, session: Session, preferences: Preferences, say: Callable[[str], None]) -> None:
+    def __init__(
+        self, session: Session, preferences: Preferences, say: Callable[[str], None], guard: TypingGuard
+    ) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         session.setParent(self)
         self.session = session
-        self._preferences = preferences
+        self._guard = guard
         self.viewer = viewer = Viewer(session.recording, preferences)
         self.side = SidePanel(session, viewer, preferences, say)
-        self.addWidget(viewer)
+        self.addWidget(left := QWidget())
+        self.column = QVBoxLayout(left)
+        """Notices go here, over the traces alone, so that the queue neither shrinks nor moves."""
+        self.column.setContentsMargins(0, 0, 0, 0)
+        self.column.setSpacing(0)
+        self.column.addWidget(viewer, 1)
         self.addWidget(self.side)
         self.setStretchFactor(0, 1)
         self.setChildrenCollapsible(False)
@@ -60,8 +68,10 @@ class Workspace(QSplitter):
         session.setup_changed.connect(lambda: viewer.set_setup(session.review.setup))
         session.analysis.trends_changed.connect(lambda: viewer.set_trends(session.analysis.trends))
         session.analysis.message.connect(say)
+        guard.uncovered.connect(self._uncovered)
 
     def shut_down(self) -> None:
+        self._guard.uncovered.disconnect(self._uncovered)
         self._seen_timer.stop()
         self._begin_timer.stop()
         self.viewer.shut_down()
@@ -74,10 +84,15 @@ class Workspace(QSplitter):
     def _shown(self, start_s: float, stop_s: float) -> None:
         if self._begin_timer.isActive():
             self._begin_timer.start(0)
-        if stop_s - start_s <= _LONGEST_READABLE_PAGE_S + 1e-6:
+        hidden = self._guard.blocked or self.window().isMinimized()
+        if not hidden and stop_s - start_s <= _LONGEST_READABLE_PAGE_S + 1e-6:
             self.session.mark_seen(max(0.0, start_s), min(stop_s, self.session.recording.duration_s))
         if not self._seen_timer.isActive():
             self._seen_timer.start()
+
+    def _uncovered(self) -> None:
+        if self.viewer.ready:
+            self._shown(*self.viewer.page)
 
     def _show_seen(self) -> None:
         self.viewer.set_seen(self.session.review.seen)

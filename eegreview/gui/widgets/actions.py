@@ -7,14 +7,25 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QPushButton
 
 
+class _Action(QAction):
+    """It keeps ``run`` where the collector can see it. Inside a connection, it would keep a window alive."""
+
+    def __init__(self, text: str, parent: QObject, run: Callable[[], object]) -> None:
+        super().__init__(text, parent)
+        self._run = run
+        self.triggered.connect(self._fire)
+
+    def _fire(self) -> None:
+        self._run()
+
+
 def make_action(
     parent: QObject, text: str, run: Callable[[], object], *keys: str, repeat: bool = False
 ) -> QAction:
     """A held key repeats only where ``repeat`` is set: it must never decide a whole queue."""
-    action = QAction(text, parent)
+    action = _Action(text, parent, run)
     action.setShortcuts([QKeySequence(key) for key in keys])
     action.setAutoRepeat(repeat)
-    action.triggered.connect(lambda: run())
     return action
 
 

@@ -4,13 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from eegreview.gui.widgets.actions import make_button
+from eegreview.gui.widgets.fitting_area import FittingArea
 from eegreview.gui.widgets.plain import menu_text, plain_label, plain_tooltip
 
 _LONGEST_TEXT = 420
+_MOST_OF_WINDOW = 0.28
 
 
 @dataclass(frozen=True)
@@ -20,24 +22,17 @@ class Notice:
     urgent: bool
 
 
-class Banner(QFrame):
-    """Shows one notice at a time, so the traces keep their room: the newest, unless an urgent one waits."""
+class Banner(FittingArea):
+    """Every notice has a row of its own, the urgent ones first. Many scroll, to leave the traces room."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.setObjectName("banner")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
+        super().__init__(QWidget(), parent)
         self.notices: dict[str, Notice] = {}
-        self._shown = ""
-        self._label = plain_label(wrap=True)
-        self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._dismiss = make_button("", lambda: self.dismiss(self._shown))
-        self._buttons: list[QPushButton] = []
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(10, 3, 6, 3)
-        self._row.addWidget(self._label, 1)
-        self._row.addWidget(self._dismiss)
+        self._rows: dict[str, QFrame] = {}
+        self._column = QVBoxLayout(self._content)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(1)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
         self.hide()
 
     def show_notice(
@@ -48,41 +43,50 @@ class Banner(QFrame):
         urgent: bool = False,
     ) -> None:
         """Replaces the notice with the same ``key``. Choosing one of ``actions`` dismisses it."""
-        self.notices.pop(key, None)
-        self.notices[key] = Notice(text, actions or {}, urgent)
-        self._refresh()
+        self.dismiss(key)
+        place = sum(other.urgent or not urgent for other in self.notices.values())
+        self.notices[key] = notice = Notice(text, actions or {}, urgent)
+        self._rows[key] = row = self._make_row(key, notice)
+        self._column.insertWidget(place, row)
+        row.show()
+        self._fit()
 
     def dismiss(self, key: str) -> None:
         if self.notices.pop(key, None):
-            self._refresh()
+            row = self._rows.pop(key)
+            row.hide()
+            row.deleteLater()
+            self._fit()
 
     def clear(self) -> None:
-        self.notices.clear()
-        self._refresh()
+        for key in list(self.notices):
+            self.dismiss(key)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, min(super().sizeHint().height(), round(_MOST_OF_WINDOW * self.window().height())))
+
+    def _fit(self) -> None:
+        self.setVisible(bool(self.notices))
+        self.updateGeometry()
 
     def _choose(self, key: str, run: Callable[[], object]) -> None:
         self.dismiss(key)
         run()
 
-    def _refresh(self) -> None:
-        while self._buttons:
-            button = self._buttons.pop()
-            button.hide()
-            button.deleteLater()
-        self.setVisible(bool(self.notices))
-        if not self.notices:
-            return
-        self._shown = max(reversed(self.notices), key=lambda key: self.notices[key].urgent)
-        notice = self.notices[self._shown]
-        long = len(notice.text) > _LONGEST_TEXT
-        self._label.setText(
-            ("⚠ " if notice.urgent else "") + notice.text[:_LONGEST_TEXT] + ("…" if long else "")
-        )
-        self._label.setToolTip(plain_tooltip(notice.text) if long else "")
-        for caption, run in notice.actions.items():
-            self._buttons.append(make_button(menu_text(caption), partial(self._choose, self._shown, run)))
-            self._row.insertWidget(len(self._buttons), self._buttons[-1])
-        more = len(self.notices) - 1
-        self._dismiss.setText(f"Dismiss ({more} more)" if more else "Dismiss")
+    def _make_row(self, key: str, notice: Notice) -> QFrame:
+        row = QFrame(self._content, objectName="notice")
         tint = "213, 94, 0" if notice.urgent else "86, 150, 220"
-        self.setStyleSheet(f"#banner {{ background: rgba({tint}, 50); border-left: 4px solid rgb({tint}); }}")
+        row.setStyleSheet(f"#notice {{ background: rgba({tint}, 50); border-left: 4px solid rgb({tint}); }}")
+        long = len(notice.text) > _LONGEST_TEXT
+        label = plain_label("⚠ " * notice.urgent + notice.text[:_LONGEST_TEXT] + "…" * long, wrap=True)
+        label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        label.setMinimumWidth(1)  # a long path must not push the buttons out of sight
+        label.setToolTip(plain_tooltip(notice.text) if long else "")
+        layout = QHBoxLayout(row)
+        layout.setContentsMargins(10, 2, 6, 2)
+        layout.addWidget(label, 1)
+        for caption, run in notice.actions.items():
+            layout.addWidget(make_button(menu_text(caption), partial(self._choose, key, run)))
+        layout.addWidget(make_button("Dismiss", partial(self.dismiss, key)))
+        return row

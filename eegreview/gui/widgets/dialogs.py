@@ -5,10 +5,16 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QInputDialog, QWidget
 
+from eegreview.gui.widgets.typing_guard import TypingGuard
+
 
 def open_dialog(dialog: QDialog) -> None:
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.open()
+    parent = dialog.parentWidget()
+    if guard := parent.window().findChild(TypingGuard) if parent else None:
+        guard.open(dialog)
+    else:
+        dialog.open()
 
 
 def ask_text(parent: QWidget, title: str, prompt: str, text: str, answer: Callable[[str], object]) -> None:

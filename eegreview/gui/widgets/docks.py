@@ -3,6 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
+from eegreview.gui.widgets.wheel_guard import guard_wheel
+
 _WIDTH_SHARE = 0.22
 _NARROWEST_PX = 280
 
@@ -15,6 +17,8 @@ def add_dock(window: QMainWindow, tool: QWidget, title: str) -> QDockWidget:
     dock.setAllowedAreas(Qt.DockWidgetArea.AllDockWidgetAreas & ~Qt.DockWidgetArea.TopDockWidgetArea)
     window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock, Qt.Orientation.Vertical)
     dock.hide()
+    guard_wheel(window)
+    dock.topLevelChanged.connect(lambda floating: floating and guard_wheel(dock))
     width_px = max(_NARROWEST_PX, round(_WIDTH_SHARE * window.width()))
     dock.resize(width_px, dock.sizeHint().height())
     window.resizeDocks([dock], [width_px], Qt.Orientation.Horizontal)

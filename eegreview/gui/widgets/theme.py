@@ -131,6 +131,12 @@ def apply_theme(name: str) -> None:
     palette = _palette(chosen)
     QApplication.setPalette(palette)
     QToolTip.setPalette(palette)
+    # The style outlines a box in a shade darker than the window, which cannot be seen on a dark one.
+    outlined = QPalette(palette)
+    if chosen is DARK:
+        outlined.setColor(QPalette.ColorRole.Window, QColor(chosen.muted))
+    for kind in ("QCheckBox", "QRadioButton", "QMenu", "QListView", "QTableView", "QTreeView"):
+        QApplication.setPalette(outlined, kind)
     for widget in QApplication.allWidgets() if switched else ():
         if sheet := widget.styleSheet():  # such a widget keeps its old colours until it is styled again
             widget.setStyleSheet(sheet)

@@ -1,12 +1,22 @@
+import gc
 import json
 import shutil
 import sqlite3
+import weakref
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, QRect, QSize, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QLabel, QListWidget, QMessageBox
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QDialog,
+    QLabel,
+    QListWidget,
+    QListWidgetItem,
+    QMessageBox,
+)
 
 from eegreview import EegReviewError
 from eegreview.cli.main import main
@@ -130,6 +140,20 @@ def test_it_fits_a_small_screen_with_every_threshold_shown(window):
     press(window, "T")
     window.banner.show_notice("long", "word " * 80, {"Do it": print})
     assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 720
+    window.resize(1366, 720)
+    window.workspace.side.make_room_for_details(True)
+    QApplication.processEvents()
+    table = window.workspace.side.queue.table
+    assert table.viewport().height() >= 8 * table.rowHeight(0) and window.height() == 720
+
+
+def test_one_switch_hides_the_patient_and_is_remembered(show, tmp_path):
+    fields = {"patient": "MRN48151 F 02-MAY-1951 <b>Doe_Jane", "recording": "Startdate 02-MAR-2020 X X X"}
+    window = show(path := write(tmp_path / "bed12.edf", **fields))
+    assert window.patient.text().startswith("<b>Doe Jane  ·  ID MRN48151")
+    assert window.patient.isVisible() and window.patient.width() >= window.patient.sizeHint().width()
+    press(window, "Ctrl+Shift+H")
+    assert window.patient.text() == show(path).patient.text() == "Patient hidden"
 
 
 def test_settings_version_1_open_and_others_are_not_overwritten(tmp_path):
@@ -165,3 +189,59 @@ def test_every_label_follows_a_change_of_theme(window, qapp):
     ]
     apply_theme("light")
     assert inks and min(ink.lightness() for ink in inks) > 128
+
+
+def test_a_closed_window_is_freed_once_its_caller_lets_go(qtbot, qapp, path):
+    window = open_window(path, detect=False)
+    qtbot.waitUntil(lambda: window.workspace.viewer.ready, timeout=PATIENCE_MS)
+    assert not gc.isenabled()  # in a worker thread, it would free widgets there
+    press(window, "F1")
+    shown(window, QDialog).reject()
+    assert window.close() and not window.isVisible() and gc.isenabled()
+    gone, window = weakref.ref(window), None
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert gone() is None
+
+
+def test_garbage_is_collected_while_a_window_is_open(qtbot, qapp):
+    class Cycle:
+        def __init__(self):
+            self.itself = self
+
+    window = open_window()
+    made = [weakref.ref(Cycle()) for _ in range(5000)]
+    qtbot.waitUntil(lambda: not any(cycle() for cycle in made))
+    window.close()
+
+
+def test_no_notice_covers_another_or_takes_rows_from_the_queue(window, qapp):
+    table = window.workspace.side.queue.table
+    height = table.height()
+    for key in "abc":
+        window.banner.show_notice(key, f"Notice {key}. " * 12, urgent=key == "c")
+    qapp.processEvents()
+    qapp.processEvents()
+    labels = sorted(window.banner.findChildren(QLabel), key=lambda label: label.mapTo(window, QPoint()).y())
+    assert [label.text().split(".")[0] for label in labels] == ["⚠ Notice c", "Notice a", "Notice b"]
+    assert all(label.visibleRegion().boundingRect() == label.rect() for label in labels)
+    assert table.height() == height
+
+
+def test_the_first_window_leaves_room_for_its_frame(qapp):
+    window = open_window()
+    assert window.isMaximized() and window.normalGeometry().height() < window.screen().size().height() - 40
+    window.close()
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_an_unticked_box_can_be_seen(window, theme):
+    apply_theme(theme)
+    box, listing = QCheckBox(window), QListWidget(window)
+    QListWidgetItem("", listing).setCheckState(Qt.CheckState.Unchecked)
+    for widget in (box, listing):
+        widget.show()
+        image = window.grab(QRect(widget.pos() + QPoint(3, 3), QSize(16, 16))).toImage()
+        levels = [image.pixelColor(x, y).lightness() for x in range(16) for y in range(16)]
+        assert max(levels) - min(levels) > 50
+        widget.hide()

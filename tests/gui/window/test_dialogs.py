@@ -1,0 +1,162 @@
+"""Typing that is meant for a dialog, and the wheel. Keys go to the native window, as a keyboard's do."""
+
+import pytest
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QInputDialog,
+    QLineEdit,
+    QMessageBox,
+    QPlainTextEdit,
+    QSlider,
+)
+
+from eegreview.gui.app.key_sheet import menu_actions
+from eegreview.gui.report.dialog import ReportDialog
+from eegreview.gui.widgets.plain import show_message
+from eegreview.gui.widgets.typing_guard import SENTENCE_GAP_S
+from eegreview.review.events import Status
+from tests.gui.window.driving import listed, press, shown
+
+SENTENCE = "a run of spikes as seen earlier"
+
+
+def type_text(text, into=None):
+    """Each letter goes to the window that has the keyboard at that moment."""
+    for letter in text:
+        target = (into or QApplication.activeWindow()).windowHandle()
+        QTest.keyClick(target, Qt.Key.Key_Return if letter == "\n" else letter)
+        QApplication.processEvents()
+
+
+def decisions(window):
+    return list(window.workspace.session.review.events)
+
+
+def test_the_interpretation_typed_after_ctrl_r_goes_into_its_field(window):
+    press(window, "N Ctrl+R")
+    type_text(SENTENCE)
+    assert shown(window, ReportDialog).text.toPlainText() == SENTENCE and not decisions(window)
+
+
+def test_letters_typed_while_a_dialog_is_being_built_arrive_in_it(window):
+    press(window, "N")
+    for letter in "as r":
+        key = QKeyEvent(QEvent.Type.KeyPress, ord(letter.upper()), Qt.KeyboardModifier.NoModifier, letter)
+        QApplication.postEvent(window.windowHandle(), key)
+    window.features.report.show_dialog()
+    QApplication.processEvents()
+    assert shown(window, ReportDialog).text.toPlainText() == "as r" and not decisions(window)
+
+
+@pytest.mark.filterwarnings("ignore:.*setActiveWindow:DeprecationWarning")
+def test_no_key_acts_behind_a_dialog_that_the_window_manager_has_not_activated(window):
+    press(window, "N Ctrl+R")
+    QApplication.setActiveWindow(window)
+    type_text(SENTENCE, into=window)
+    assert not decisions(window)
+
+
+def test_the_rest_of_a_sentence_is_dropped_when_enter_closes_the_dialog(window, qtbot):
+    press(window, "N C")
+    type_text("left arm jerks\n")
+    assert not [dialog for dialog in window.findChildren(QInputDialog) if dialog.isVisible()]
+    window.activateWindow()
+    before = decisions(window)
+    type_text("and stares\nafter", into=window)
+    assert decisions(window) == before and "typing was ignored" in window.status.currentMessage()
+    qtbot.wait(round(SENTENCE_GAP_S * 1000) + 50)
+    type_text("a")
+    assert listed(window, Status.ACCEPTED) == [(30, 36)]
+
+
+def test_a_space_among_letters_presses_no_button_and_escape_frees_the_keys(window):
+    press(window, "N")
+    show_message(window, "Title", "A message that came while someone typed.")
+    QApplication.processEvents()
+    type_text(SENTENCE)
+    QTest.keyClick(shown(window, QMessageBox).windowHandle(), Qt.Key.Key_Escape)
+    assert not decisions(window)
+    window.activateWindow()
+    QApplication.processEvents()
+    type_text("a")
+    assert listed(window, Status.ACCEPTED) == [(30, 36)]
+
+
+def turn_wheel_over_every_box(top):
+    QApplication.processEvents()
+    boxes = [box for kind in (QComboBox, QSlider, QAbstractSpinBox) for box in top.findChildren(kind)]
+    boxes = [box for box in boxes if box.isVisible() and (isinstance(box, QComboBox) or not box.hasFocus())]
+
+    def values():
+        return [box.currentIndex() if isinstance(box, QComboBox) else box.value() for box in boxes]
+
+    before = values()
+    for notch in (-120, 120):
+        for box in boxes:
+            QTest.wheelEvent(
+                top.windowHandle(), QPointF(box.mapTo(top, box.rect().center())), QPoint(0, notch)
+            )
+        assert values() == before, top.windowTitle()
+    return len(boxes)
+
+
+def test_the_wheel_changes_no_box_in_the_window_unless_it_has_the_focus(window):
+    press(window, "T")
+    assert turn_wheel_over_every_box(window) > 8
+    box = window.workspace.side.tuning.findChild(QSlider)
+    box.setFocus()
+    before = box.value()
+    QTest.wheelEvent(window.windowHandle(), QPointF(box.mapTo(window, box.rect().center())), QPoint(0, -120))
+    assert box.value() < before
+
+
+def test_every_dialog_of_the_menus_opens_in_its_text_field_and_ignores_the_wheel(window, no_file_dialogs):
+    press(window, "N A P")
+    seen, faults = set(), []
+
+    def inspect():
+        if not isinstance(dialog := QApplication.activeModalWidget(), QDialog):
+            return
+        timer.stop()
+        try:
+            fields = [*dialog.findChildren(QLineEdit), *dialog.findChildren(QPlainTextEdit)]
+            fields = [f for f in fields if f.isVisible() and f.isEnabled() and not f.isReadOnly()]
+            fields = [f for f in fields if not isinstance(f.parent(), QComboBox | QAbstractSpinBox)]
+            assert not fields or dialog.focusWidget() in fields, dialog.windowTitle()
+            turn_wheel_over_every_box(dialog)
+        except AssertionError as fault:
+            faults.append(fault)
+        seen.add(dialog.windowTitle())
+        dialog.reject()
+        timer.start()
+
+    timer = QTimer(window, interval=20)  # for the dialogs that wait for their answer
+    timer.timeout.connect(inspect)
+    timer.start()
+    for action in list(menu_actions(window.menuBar())):
+        if action.text().endswith("…"):
+            action.trigger()
+            QApplication.processEvents()
+            inspect()
+            if popup := QApplication.activePopupWidget():
+                popup.close()
+    timer.stop()
+    assert not faults and len(seen) >= 10
+
+
+def test_pages_behind_a_dialog_are_not_seen(window, qtbot):
+    viewer, review = window.workspace.viewer, window.workspace.session.review
+    press(window, "Ctrl+R")
+    with qtbot.waitSignal(viewer.page_shown):
+        viewer.go_to(100)
+    with qtbot.waitSignal(viewer.page_shown):
+        viewer.go_to(200)
+    assert max(stop_s for _, stop_s in review.seen) < 100
+    shown(window, ReportDialog).reject()
+    assert [span for span in review.seen if span[1] > 100] == [(200, 210)]
