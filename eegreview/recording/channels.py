@@ -10,7 +10,8 @@ from eegreview.recording.model import Channel, Kind
 from eegreview.recording.units import MICROVOLT
 from eegreview.words import listing
 
-_NUMBERED = re.compile(r"(\D*)(\d{1,4})")
+_NUMBERED = re.compile(r"(.*\D|)(\d{1,4})")
+_NUMBER_AGAINST = re.compile(r"(?:(?:EEG|POL|CH|CHAN|CHANNEL) ?)*\d+ ?[-:] ?\w+", re.IGNORECASE)
 _SPARE_INPUTS = re.compile(r"|X|EX[GT]?|AUX|BI?P|DIFF?|AC|N[AR]|MISC|IN(PUT)?|POLY|PNG|CH(AN(NEL)?)?")
 _DENSE_CAP = {"AFz", "FCz", "CPz", "POz"}
 _FULL_CAP = {"Fp1", "Fp2", "O1", "O2", "Cz"}
@@ -34,6 +35,9 @@ def make_channels(
         is_eeg = index in contacts and channels[index].unit in (MICROVOLT, "")
         kind = Kind.EEG if is_eeg or "EEG" in labels[index].upper() else Kind.OTHER
         channels[index] = replace(channels[index], kind=kind, electrode=None, reference="ref")
+
+    for index in _unnamed_inputs(channels):
+        channels[index] = replace(channels[index], electrode=None, reference=channels[index].electrode or "")
 
     if not any(channel.kind is Kind.EEG for channel in channels):
         # Nothing is named as EEG ("Channel 1"), so the voltages of no other kind are.
@@ -66,6 +70,17 @@ def _doubts(channels: Sequence[Channel], readings: Sequence[Reading]) -> list[st
     return notices
 
 
+def _unnamed_inputs(channels: Sequence[Channel]) -> list[int]:
+    """``EEG 26-Cz`` beside ``EEG Fp1-Cz`` is input 26 against Cz, and not Cz after a running number."""
+    references = Counter(channel.reference for channel in channels if channel.electrode)
+    return [
+        index
+        for index, channel in enumerate(channels)
+        if references[channel.electrode or ""] > 1 and channel.reference == "ref"
+        if _NUMBER_AGAINST.fullmatch(channel.label)
+    ]
+
+
 def _running_numbers(readings: Sequence[Reading]) -> set[int]:
     """``01`` and ``02`` where they cannot be O1 and O2: beside ``03``, beside the real ones, or alone."""
     spelled = {reading.electrode for reading in readings if reading.electrode and not reading.name.isdigit()}
@@ -87,6 +102,7 @@ def _contacts(readings: Sequence[Reading]) -> set[int]:
         if not all(readings[index].electrode for index in indices)
         and (len(indices) > 3 or readings[indices[0]].electrode)
     ]
+    proven += [one for one in series if one not in proven and _no_row_of_a_cap(readings, *one, series)]
     in_series = {index for _, indices in proven for index in indices}
     scalp = {reading.electrode or "" for index, reading in enumerate(readings) if index not in in_series}
     on_scalp = any(name.endswith("z") or name.startswith("Fp") for name in scalp)
@@ -99,6 +115,24 @@ def _contacts(readings: Sequence[Reading]) -> set[int]:
         if first == 1 and len(indices) > 3 and implanted and (side_by_side or not on_scalp):
             found.update(indices)
     return found
+
+
+def _no_row_of_a_cap(
+    readings: Sequence[Reading], first: int, indices: list[int], series: list[tuple[int, list[int]]]
+) -> bool:
+    """Whether a series is a shaft, although each of its names could lie on the scalp."""
+    stem = readings[indices[0]].name.rstrip("0123456789")
+    if not readings[indices[0]].electrode:
+        return False
+    if any(character.isdigit() for character in stem):  # no montage has F3 against each of C1, C2 and C3
+        return True
+    if first != 1 or len(indices) < 4 or indices != list(range(indices[0], indices[0] + len(indices))):
+        return False
+    numbered = {index for _, members in series for index in members}
+    others = {one.electrode for index, one in enumerate(readings) if one.electrode and index not in numbered}
+    if stem == "T":  # T1 to T6 are usual on the scalp, and have no midline
+        return not others
+    return f"{stem}Z" not in map(str.upper, others) and not (others & _DENSE_CAP or others >= _FULL_CAP)
 
 
 def _series(readings: Sequence[Reading]) -> Iterator[tuple[int, list[int]]]:

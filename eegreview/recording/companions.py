@@ -1,23 +1,32 @@
-"""Finding the other files of a recording, whatever their letter case."""
+"""Finding the other files of a recording, whatever their letter case and Unicode form."""
 
 import contextlib
 import os
+import unicodedata
 from pathlib import Path, PureWindowsPath
 
 from eegreview.errors import RecordingError
 
 
+def plain_name(name: str) -> str:
+    """A name for comparing. macOS stores ``ä`` as a letter and an accent, and other systems as one sign."""
+    return unicodedata.normalize("NFC", name).lower()
+
+
 def neighbours(path: Path, ending: str | tuple[str, ...]) -> list[Path]:
-    """The files in the folder of ``path`` whose names end so in lower case."""
+    """The files in the folder of ``path`` whose plain names end so."""
     with contextlib.suppress(OSError), os.scandir(path.parent) as entries:
-        names = [entry.name for entry in entries if entry.name.lower().endswith(ending) and entry.is_file()]
+        names = [
+            entry.name for entry in entries if plain_name(entry.name).endswith(ending) and entry.is_file()
+        ]
         return [path.parent / name for name in sorted(names)]
     return []
 
 
 def beside(path: Path, name: str) -> Path | None:
     """The file called ``name`` in the folder of ``path``, spelled as on the disk."""
-    matches = [other for other in neighbours(path, name.lower()) if other.name.lower() == name.lower()]
+    plain = plain_name(name)
+    matches = [other for other in neighbours(path, plain) if plain_name(other.name) == plain]
     matches.sort(key=lambda other: (other.name != name, other.stem != Path(name).stem))
     return matches[0] if matches else None
 

@@ -88,6 +88,11 @@ def identify(label: str) -> tuple[Kind, str | None, str]:
     return reading.kind, reading.electrode, reading.reference
 
 
+def electrode_named(name: str) -> str | None:
+    """``Fp1`` for ``FP1`` and ``T7`` for ``T3``; None for any other kind of name."""
+    return _ELECTRODES.get(name.strip().upper())
+
+
 def make_channel(label: str, rate_hz: float, unit: str = MICROVOLT) -> Channel:
     """``unit`` is the file's. Every voltage is called µV, so the caller scales by ``microvolts_in(unit)``."""
     kind, electrode, reference = identify(label)

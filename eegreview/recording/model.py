@@ -91,7 +91,8 @@ class ChannelSetup:
         applied = list(channels)
         for index, channel in enumerate(channels):
             if index in self.assigned:
-                channel = replace(channel, kind=Kind.EEG, electrode=self.assigned[index], reference=usual)
+                own = channel.reference if not channel.electrode and channel.reference != "ref" else usual
+                channel = replace(channel, kind=Kind.EEG, electrode=self.assigned[index], reference=own)
             if index in self.scale:
                 channel = replace(channel, unit="µV", calibrated=True, correction=self.scale[index])
             applied[index] = channel
@@ -164,34 +165,38 @@ class Recording(ABC):
         """The setup until the clinician changes it."""
         return ChannelSetup(self.stated_bad)
 
+    @property
+    def stored_spans(self) -> tuple[Span, ...]:
+        """Where the stored samples lie: the segments, unless a drifting clock was followed within them."""
+        return self.segments
+
     def true_s(self, stored_s: float, *, end: bool = False) -> float:
         """The time of a moment that is counted in stored samples, gaps left out, as MNE and BIDS count.
 
         A moment on a gap lies after it, unless it is the ``end`` of something.
         """
-        if not self.segments:
+        if not (spans := self.stored_spans):
             return stored_s
-        before_s = self._stored_before_s()
+        before_s = self._stored_before_s(spans)
         after = bisect_left(before_s, stored_s - 1e-7) if end else bisect_right(before_s, stored_s + 1e-7)
         at = max(0, after - 1)
-        return round(self.segments[at][0] + stored_s - before_s[at], 9)
+        return round(spans[at][0] + stored_s - before_s[at], 9)
 
     def stored_s(self, true_s: float) -> float:
         """The reverse of ``true_s``. A time within a gap gives the place at which the segments are joined."""
-        if not self.segments:
+        if not (spans := self.stored_spans):
             return true_s
-        at = max(0, bisect_right(self.segments, true_s, key=lambda segment: segment[0]) - 1)
-        start_s, stop_s = self.segments[at]
-        held_s = true_s if at == len(self.segments) - 1 else min(true_s, stop_s)
-        return round(self._stored_before_s()[at] + held_s - start_s, 9)
+        at = max(0, bisect_right(spans, true_s, key=lambda span: span[0]) - 1)
+        start_s, stop_s = spans[at]
+        held_s = true_s if at == len(spans) - 1 else min(true_s, stop_s)
+        return round(self._stored_before_s(spans)[at] + held_s - start_s, 9)
 
-    def _stored_before_s(self) -> list[float]:
-        """The recorded time before each segment, kept until the segments change."""
-        segments, before_s = self._stored_before
-        if segments is not self.segments:
-            segments = self.segments
-            before_s = list(accumulate((stop_s - start_s for start_s, stop_s in segments[:-1]), initial=0.0))
-            self._stored_before = segments, before_s
+    def _stored_before_s(self, spans: tuple[Span, ...]) -> list[float]:
+        """The recorded time before each span, kept until the spans change."""
+        known, before_s = self._stored_before
+        if known is not spans:
+            before_s = list(accumulate((stop_s - start_s for start_s, stop_s in spans[:-1]), initial=0.0))
+            self._stored_before = spans, before_s
         return before_s
 
     def first_reading(self) -> "Recording":

@@ -3,24 +3,25 @@
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
 from eegreview.errors import RecordingError
-from eegreview.recording.companions import neighbours
+from eegreview.recording.companions import beside, neighbours, plain_name, sibling
 from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.ini import as_ascii_compatible
 from eegreview.recording.formats.edf.header import looks_like_edf
 from eegreview.recording.formats.edf.reader import EdfRecording
 from eegreview.recording.model import Recording
+from eegreview.recording.sidecars import apply_channels_table
 from eegreview.recording.unreadable import is_natus_summary, unreadable_among, why_closed
 
 
 @dataclass(frozen=True)
 class _Format:
     reader: str
-    """Its module in ``vendors`` and its class, imported when needed."""
+    """Its module in ``formats`` and its class, imported when needed."""
     signature: bytes | None
     """A pattern for the start of the main file; None where that holds bare samples."""
     suffix: str
@@ -32,35 +33,60 @@ class _Format:
         return self.signature is not None and bool(re.match(self.signature, head, re.IGNORECASE | re.DOTALL))
 
     def open(self, path: Path) -> Recording:
-        module, name = self.reader.split(".")
+        module, name = self.reader.rsplit(".", 1)
         return getattr(import_module(f"eegreview.recording.formats.{module}"), name)(path)
 
 
 _NIHON_KOHDEN = _Format(
-    "nihon_kohden.NihonKohdenRecording",
+    "nihon_kohden.reader.NihonKohdenRecording",
     rb"(EEG-[0-9]{4}|QI-403A|DAE-2100D).{0,4}V0[0-9]\.",
     ".eeg",
-    (".21e", ".log", ".pnt", ".cmt", ".cn2", ".cn3", ".evt", ".11d", ".bft"),
+    (".21e", ".log", ".pnt", ".cmt", ".cn2", ".cn3", ".evt", ".11d", ".bft", ".sld"),
 )
+_BRAINVISION = _Format(
+    "brainvision.BrainVisionRecording",
+    rb"\s*Brain ?Vision[^\n]{0,40}Header File",
+    ".vhdr",
+    (".vmrk", ".eeg", ".dat", ".seg"),
+)
+_CURRY = _Format("mne_readers.single_files.CurryRecording", None, ".cdt")
+_CURRY_SUFFIXES = (".dat", ".dap", ".rs3", ".dpa", ".dpo", ".cef", ".ceo")
+_FOLDERS = {
+    ".mff": _Format("mne_readers.folders.MffRecording", None, ".mff"),
+    ".mefd": _Format("mne_readers.folders.MefRecording", None, ".mefd"),
+}
 _FORMATS = (
     _NIHON_KOHDEN,
-    _Format(
-        "brainvision.BrainVisionRecording",
-        rb"\s*Brain ?Vision[^\n]{0,40}Header File",
-        ".vhdr",
-        (".vmrk", ".eeg", ".dat", ".seg"),
-    ),
+    _BRAINVISION,
+    replace(_BRAINVISION, suffix=".ahdr", companions=(".amrk", ".eeg")),
+    _Format("mne_readers.single_files.GdfRecording", rb"GDF [0-9]\.", ".gdf"),
+    _Format("mne_readers.single_files.NeuroscanRecording", rb"Version 3\.0", ".cnt"),
+    _Format("mne_readers.single_files.AntRecording", rb"(RIFF.{4}|RF64.{8})CNT ", ".cnt", (".evt", ".trg")),
+    _CURRY,
     _Format("persyst.PersystRecording", rb"(.*[\r\n])?[ \t]*\[ *FileInfo *\]", ".lay", (".dat",), ".lay"),
     _Format("eeglab.EeglabRecording", rb"MATLAB [57]\.[03] MAT-file", ".set", (".fdt", ".dat")),
-    _Format("fif.FifRecording", rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14", ".fif", (), ".fif.gz"),
+    _Format(
+        "mne_readers.single_files.FifRecording", rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14", ".fif", (), ".fif.gz"
+    ),
     _Format("micromed.MicromedRecording", rb"\* MICROMED", ".trc"),
     _Format("nicolet.NicoletRecording", None, ".data", (".head",), ".data"),
 )
 _EDF_SUFFIXES = (".edf", ".bdf", ".rec")
-_FOLDER_SUFFIXES = (".mff", ".mefd")
-_MAIN_SUFFIXES = (*_EDF_SUFFIXES, *(each.suffix for each in _FORMATS), ".fif.gz")
-SUFFIXES = (*_MAIN_SUFFIXES, ".21e", ".vmrk", ".dat", ".fdt", ".head")
-"""Of the files that a file dialog should offer, in lower case."""
+_MAIN_SUFFIXES = (*_EDF_SUFFIXES, *dict.fromkeys(each.suffix for each in _FORMATS), ".fif.gz", *_FOLDERS)
+SUFFIXES = (
+    *_MAIN_SUFFIXES,
+    ".21e",
+    ".vmrk",
+    ".dat",
+    ".fdt",
+    ".head",
+    ".amrk",
+    ".dap",
+    ".dpa",
+    ".bin",
+    ".tmet",
+)
+"""Of the files that a file dialog should offer, in lower case. The last two lie within folders."""
 
 _NOT_RAW_FIF = re.compile(r"[-_](epo|ave|cov|eve|fwd|inv|ica|proj|trans|src|bem|sol|annot|info)\.fif(\.gz)?$")
 _HEADERS_TRIED = 50
@@ -71,7 +97,14 @@ def open_recording(path: str | Path) -> Recording:
 
     Raises ``RecordingError`` with the file and the cause.
     """
-    path = Path(path)
+    recording = _open(Path(path))
+    apply_channels_table(recording)
+    return recording
+
+
+def _open(path: Path) -> Recording:
+    if folder := _recording_folder(path):
+        return _FOLDERS[folder.suffix.lower()].open(folder)
     head, suffix = _head(path), path.suffix.lower()
     if looks_like_edf(head):
         return EdfRecording(path)
@@ -80,6 +113,8 @@ def open_recording(path: str | Path) -> Recording:
         # The companions of a Nihon Kohden file start as it does.
         if each.matches(text) and not (each is _NIHON_KOHDEN and suffix in each.companions):
             return each.open(path)
+    if samples := _curry_samples(path):
+        return _CURRY.open(samples)
     if recording := _open_from_companion(path):
         return recording
     if not head:
@@ -88,6 +123,26 @@ def open_recording(path: str | Path) -> Recording:
         if each.unsigned_suffix and path.name.lower().endswith(each.unsigned_suffix):
             return each.open(path)
     raise RecordingError(path, _why_not(path, head))
+
+
+def _recording_folder(path: Path) -> Path | None:
+    """The folder that is a recording, given itself or one of its own files."""
+    if is_recording_folder(path):
+        return path
+    within = path.suffix.lower() in ("", ".bin", ".xml", ".timd", ".segd", ".tmet", ".tdat", ".tidx")
+    places = [path.absolute(), *path.absolute().parents[:3]] if within and os.path.lexists(path) else []
+    return next(filter(is_recording_folder, places), None)
+
+
+def _curry_samples(path: Path) -> Path | None:
+    """``night.cdt`` has ``night.cdt.dpa`` beside it, and the older ``night.dat`` has ``night.dap``."""
+    if path.suffix.lower() == ".cdt":
+        return path
+    if path.suffix.lower() not in _CURRY_SUFFIXES:
+        return None
+    if path.stem.lower().endswith(".cdt"):
+        return beside(path, path.stem)
+    return sibling(path, ".dap") and sibling(path, ".dat")
 
 
 def _head(path: Path) -> bytes:
@@ -99,23 +154,27 @@ def _head(path: Path) -> bytes:
 def _open_from_companion(path: Path) -> Recording | None:
     """Headers name their files freely, so after the one of the same name, those with like names are tried."""
     formats = {each.suffix: each for each in _FORMATS if path.suffix.lower() in each.companions}
-    stem = path.stem.casefold()
+    stem = plain_name(path.stem)
     mains = [other for other in neighbours(path, tuple(formats)) if other.suffix and other != path]
-    mains.sort(key=lambda other: (other.stem != path.stem, -_shared(other.stem.casefold() + ".", stem + ".")))
+    mains.sort(
+        key=lambda other: (other.stem != path.stem, -_shared(plain_name(other.stem) + ".", stem + "."))
+    )
     for main in mains[:_HEADERS_TRIED]:
-        each, same_name = formats[main.suffix.lower()], main.stem.casefold() == stem
-        names_its_files = each is not _NIHON_KOHDEN and each.signature is not None
+        each, same_name = formats[main.suffix.lower()], plain_name(main.stem) == stem
+        names_its_files = each.suffix in (".vhdr", ".ahdr", ".lay", ".set")
         if not (same_name or names_its_files):
             continue
         try:
-            if each is _NIHON_KOHDEN and not each.matches(_head(main)):
+            if each.signature and not names_its_files and not each.matches(_head(main)):
                 continue
             recording = each.open(main)
         except RecordingError:
             if same_name:
                 raise
             continue
-        if not names_its_files or path.name.casefold() in (file.name.casefold() for file in recording.files):
+        if not names_its_files or plain_name(path.name) in (
+            plain_name(file.name) for file in recording.files
+        ):
             return recording
     return None
 
@@ -132,13 +191,16 @@ def _why_not(path: Path, head: bytes) -> str:
         return cause
     if head.startswith((b"PK\3\4", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!")):
         return "is a compressed archive; unpack it first"
+    if suffix == ".dap" or path.name.lower().endswith((".cdt.dpa", ".cdt.dpo")):
+        return "is a Curry header, and its samples (.cdt or .dat) are not in the same folder"
     if mains := [each.suffix for each in _FORMATS if suffix in each.companions]:
         return f"is no recording by itself, and its {' or '.join(mains)} file is not in the same folder"
     if suffix in _MAIN_SUFFIXES:
         return f"is damaged or misnamed: it does not start as a {suffix} file does"
     return (
         "is not a recording in a known format "
-        "(EDF, BDF, Nihon Kohden, Persyst, BrainVision, EEGLAB, FIF, Micromed, Nicolet)"
+        "(EDF, BDF, Nihon Kohden, Persyst, BrainVision, EEGLAB, FIF, Micromed, Nicolet, "
+        "EGI MFF, GDF, Neuroscan, ANT, Curry, MEF3)"
     )
 
 
@@ -156,7 +218,7 @@ def find_unreadable(folder: str | Path, recursive: bool = True) -> list[Recordin
 
 def is_recording_folder(path: str | Path) -> bool:
     """Whether a folder is itself one recording, and not a folder of recordings."""
-    return Path(path).suffix.lower() in _FOLDER_SUFFIXES and os.path.isdir(path)  # noqa: PTH112
+    return Path(path).suffix.lower() in _FOLDERS and os.path.isdir(path)  # noqa: PTH112
 
 
 def _listings(folder: str | Path, recursive: bool) -> Iterator[list[Path]]:
@@ -165,7 +227,7 @@ def _listings(folder: str | Path, recursive: bool) -> Iterator[list[Path]]:
         yield [Path(folder)]
         return
     for parent, folders, names in os.walk(folder):
-        whole = [name for name in folders if name.lower().endswith(_FOLDER_SUFFIXES)]
+        whole = [name for name in folders if name.lower().endswith(tuple(_FOLDERS))]
         folders[:] = [
             name for name in folders if recursive and not name.startswith(".") and name not in whole
         ]
@@ -173,25 +235,34 @@ def _listings(folder: str | Path, recursive: bool) -> Iterator[list[Path]]:
 
 
 def _recordings_among(paths: list[Path]) -> Iterator[Path]:
-    names = {path.name.lower() for path in paths}
-    has_brainvision = any(name.endswith(".vhdr") for name in names)
+    names = {plain_name(path.name) for path in paths}
+    has_brainvision = any(name.endswith((".vhdr", ".ahdr")) for name in names)
     for path in paths:
-        name, stem, suffix = path.name.lower(), path.stem.lower(), path.suffix.lower()
-        if not name.endswith(_MAIN_SUFFIXES) or _NOT_RAW_FIF.search(name):
-            continue
-        if suffix == ".eeg":
-            wanted = f"{stem}.vhdr" not in names and (not has_brainvision or f"{stem}.pnt" in names)
-            wanted = wanted and not is_natus_summary(path, paths)
+        name, stem, suffix = plain_name(path.name), plain_name(path.stem), path.suffix.lower()
+        if suffix == ".dat":
+            wanted = f"{stem}.dap" in names
+        elif not name.endswith(_MAIN_SUFFIXES) or _NOT_RAW_FIF.search(name):
+            wanted = False
+        elif suffix == ".eeg":
+            headed = not names.isdisjoint((f"{stem}.vhdr", f"{stem}.ahdr"))
+            own_files = not names.isdisjoint((f"{stem}.pnt", f"{stem}.21e"))
+            wanted = not headed and (own_files or not (has_brainvision or is_natus_summary(path, paths)))
         elif suffix == ".lay":  # beside another recording it holds comments only
             wanted = f"{stem}.dat" in names or not any(
                 stem + end in names for end in (*_EDF_SUFFIXES, ".eeg")
             )
-        elif suffix == ".fif":  # the later parts of a split file
-            wanted = not (part := re.fullmatch(r"(.*)-[0-9]+", stem)) or f"{part[1]}.fif" not in names
+        elif suffix == ".fif":
+            wanted = _first_part(name) not in names - {name}
         else:
             wanted = suffix != ".data" or f"{stem}.head" in names
         if wanted:
             yield path
+
+
+def _first_part(name: str) -> str:
+    """Of a split FIF file, whose later parts are ``night-1.fif`` or, in BIDS, ``..._split-02_eeg.fif``."""
+    name = re.sub(r"(?<=_split-)[0-9]+(?=_)", lambda number: "1".zfill(len(number[0])), name)
+    return re.sub(r"-[0-9]+(?=\.fif$)", "", name)
 
 
 def _natural_key(path: Path) -> list[list[str | int]]:

@@ -1,6 +1,7 @@
 """Whether a recording's amplitudes can be those of EEG, judged from its samples and never from its header."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -11,8 +12,11 @@ from eegreview.recording.model import Channel, ChannelSetup, Kind, Recording
 from eegreview.recording.units import MICROVOLT
 from eegreview.words import listing
 
+FACTOR_RANGE = (1e-12, 1e12)
+"""Of a correction."""
 _BAND_HZ = (2.0, 25.0)
 """Above drift and movement, and below mains and most muscle."""
+_LEAST_SHARE = 0.01
 _PIECE_S = 2.0
 _PIECES = 24
 _MOST_SAMPLES = 8_000_000
@@ -63,7 +67,7 @@ class ScaleJudgement:
 
 def judge_scale(recording: Recording, setup: ChannelSetup | None = None) -> ScaleJudgement:
     """Reads up to 24 pieces of 2 s, spread over the recording. Bad and flat channels have no say."""
-    setup = setup or ChannelSetup()
+    setup = setup or recording.stated_setup
     channels = setup.apply(recording.channels)
     measured = _amplitudes(recording, scalable(channels))
     amplitudes = {index: value * channels[index].correction for index, value in measured.items()}
@@ -120,26 +124,31 @@ def scale_notices(
     recording: Recording, setup: ChannelSetup | None = None, judgement: ScaleJudgement | None = None
 ) -> list[str]:
     """All that a reader must know about the scale: the clinician's correction, and any doubt that is left."""
-    setup = setup or ChannelSetup()
+    setup = setup or recording.stated_setup
     judgement = judgement or judge_scale(recording, setup)
     return [text for text in (correction_notice(recording.channels, setup), judgement.notice) if text]
 
 
 def correction_notice(channels: Sequence[Channel], setup: ChannelSetup) -> str:
     """The clinician's correction as a sentence; empty without one."""
+    if words := correction_words(channels, setup):
+        return f"The scale was corrected in the review: {words}."
+    return "The file's own scale was confirmed in the review." if setup.scale else ""
+
+
+def correction_words(channels: Sequence[Channel], setup: ChannelSetup) -> str:
+    """``the EEG multiplied by 1,000``, or the same for the channels that it names."""
     scale = {index: factor for index, factor in setup.scale.items() if index < len(channels)}
     eeg = {index for index, channel in enumerate(setup.apply(channels)) if channel.kind is Kind.EEG}
     parts = []
     for factor in sorted(set(scale.values()) - {1}):
         indices = sorted(index for index in scale if scale[index] == factor)
         which = "the EEG" if eeg <= set(indices) else listing([channels[index].label for index in indices])
-        parts.append(f"{which} {factor_words(factor)}")
-    if parts:
-        return f"The scale was corrected in the review: {'; '.join(parts)}."
-    return "The file's own scale was confirmed in the review." if scale else ""
+        parts.append(f"{which} {_factor_words(factor)}")
+    return "; ".join(parts)
 
 
-def factor_words(factor: float) -> str:
+def _factor_words(factor: float) -> str:
     """``multiplied by 1,000`` or ``divided by 1,000``."""
     return f"multiplied by {factor:,.10g}" if factor >= 1 else f"divided by {1 / factor:,.10g}"
 
@@ -191,16 +200,16 @@ def _amplitudes(recording: Recording, indices: Sequence[int]) -> dict[int, float
 def _pieces(recording: Recording, count: int) -> list[tuple[float, float]]:
     stored_s = recording.stored_s(recording.duration_s)
     count = max(1, min(count, int(stored_s // _PIECE_S)))
-    pieces = []
+    pieces, starts_s = [], [start_s for start_s, _ in recording.segments]
     for step in range(count if recording.segments else 0):
         middle_s = recording.true_s((step + 0.5) * stored_s / count)
-        first_s, last_s = next(span for span in recording.segments if span[1] >= middle_s)
+        first_s, last_s = recording.segments[bisect_right(starts_s, middle_s) - 1]
         pieces.append((max(first_s, middle_s - _PIECE_S / 2), min(last_s, middle_s + _PIECE_S / 2)))
     return pieces
 
 
 def _band_amplitude(row: np.ndarray, rate_hz: float) -> float:
-    """The root mean square within the band, by Parseval's theorem; 0 for a flat or incomplete piece."""
+    """The root mean square within the band, by Parseval's theorem; 0 for a piece that holds no EEG."""
     if len(row) < 8 or not np.isfinite(row).all():
         return 0.0
     steps = np.diff(row.astype(float))
@@ -211,4 +220,6 @@ def _band_amplitude(row: np.ndarray, rate_hz: float) -> float:
     power = np.abs(np.fft.rfft((level - level.mean()) * window)) ** 2
     frequencies_hz = np.fft.rfftfreq(len(row), 1 / rate_hz)
     inside = (frequencies_hz >= _BAND_HZ[0]) & (frequencies_hz <= _BAND_HZ[1])
-    return math.sqrt(2 * power[inside].sum() / (len(row) * (window**2).sum()))
+    amplitude = math.sqrt(2 * power[inside].sum() / (len(row) * (window**2).sum()))
+    # What a slow test signal or a bare drift leaves in the band is leakage, not EEG.
+    return amplitude if amplitude > _LEAST_SHARE * float(np.std(row, dtype=float)) else 0.0

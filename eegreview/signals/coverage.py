@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from eegreview.recording.model import ChannelSetup, Kind, Recording
+from eegreview.recording.model import Channel, ChannelSetup, Kind, Recording
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.words import counted, listing
 
@@ -20,7 +20,7 @@ class ChannelCoverage:
         """``all 19 EEG channels`` or ``2 of 20 EEG channels (Fz, Cz)``, to follow "analysed, on"."""
         total = counted(len(self.analysed) + len(self.left_out), "EEG channel")
         if not self.analysed:
-            return f"none of {total}" if self.left_out else "no EEG channel"
+            return f"none of {total}" if len(self.left_out) > 1 else "no EEG channel"
         if not self.left_out:
             return f"all {total}" if len(self.analysed) > 1 else f"its one EEG channel ({self.analysed[0]})"
         if len(self.analysed) <= len(self.left_out):
@@ -44,7 +44,9 @@ def channel_coverage(recording: Recording, setup: ChannelSetup | None = None) ->
     analysed = [eeg.channels[index] for index in sorted(used)]
     # A derivation that is stored twice, or also reversed, is analysed in its other copy.
     pairs = {frozenset((channel.electrode, channel.reference)) for channel in analysed}
-    left_out = []
+    # So is the reference against itself.
+    pairs |= {frozenset((channel.reference, "ref")) for channel in analysed}
+    left_out: list[Channel] = []
     for index, channel in enumerate(eeg.channels):
         if channel.kind is Kind.EEG and index not in used:
             copy = frozenset((channel.electrode, channel.reference)) in pairs and index not in eeg.setup.bad

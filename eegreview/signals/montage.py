@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
+from eegreview.recording.labels import electrode_named
 from eegreview.recording.model import Channel, ChannelSetup, Kind
 from eegreview.signals import scalp
 from eegreview.signals.derivation import ELECTRODES, Derivation, Wiring
@@ -20,7 +21,12 @@ Pair = tuple[str, str]
 _STAND_INS = {"A1": "M1", "A2": "M2"}
 _NEIGHBOUR_WITHIN = 0.63
 """In head radii: the nearest neighbours of a 10-20 electrode, without the diagonal ones."""
-_CONTACT = re.compile(r"(?:(?:EEG|POL|SEEG|ECOG) )?(\D+?) ?(\d{1,3})(?:-(?:ref|avg|g2))?", re.IGNORECASE)
+_CONTACT = re.compile(
+    r"(?:(?:EEG|POL|SEEG|ECOG) )?(\D+?|[^\W_]+?\D) ?(\d{1,3})(?: ?[-:_ ] ?(.+))?", re.IGNORECASE
+)
+"""A shaft, a number and perhaps a reference: ``LA1``, ``EEG LA1-LE`` or ``F3C1``."""
+_WORDS = {"avg": AVERAGE, "av": AVERAGE, "average": AVERAGE, "lap": LAPLACIAN, "ref": ""}
+"""What a montage file may call its references."""
 _POLYGRAPHY = (Kind.EOG, Kind.EMG, Kind.ECG)
 
 
@@ -131,7 +137,7 @@ class Headbox:
         return rows > 0 and rows >= min(8, sum(channel.kind is Kind.EEG for channel in self.channels) / 2)
 
     def trace(self, pair: Pair, chain: int = 0) -> Trace | None:
-        first, second = pair
+        first, second = pair = self._spelled(pair)
         if not second:
             index = self._by_label.get(first)
             if index is None:
@@ -152,7 +158,7 @@ class Headbox:
             }
             inputs = (max(shares, key=shares.__getitem__),)
         return Trace(
-            label="-".join(map(self._short, names)),
+            label="-".join(self._short(names)),
             terms=derivation.terms,
             inputs=inputs,
             electrodes=tuple(node for node in nodes if node in self.electrodes),
@@ -166,7 +172,7 @@ class Headbox:
         """Why the file cannot give these rows, as the end of a sentence."""
         if not pairs:
             return "no channels are numbered contacts, such as LA1 and LA2"
-        names = dict.fromkeys(self._stand_in(name) for pair in pairs for name in pair)
+        names = dict.fromkeys(self._stand_in(name) for pair in pairs for name in self._spelled(pair))
         known = {"", AVERAGE, LAPLACIAN, *self.electrodes, *self._by_label}
         absent = [name for name in names if name not in known]
         if absent and not self.electrodes:
@@ -176,6 +182,27 @@ class Headbox:
         if len(self.electrodes) >= 3 and not Wiring(self.channels).referential:
             return "the file is recorded bipolar, and these electrodes have no reference in common"
         return "too few good channels share a reference"
+
+    def _spelled(self, pair: Pair) -> Pair:
+        """In this recording's words: a montage file may say ``FP1`` for Fp1, and ``T3`` for T7."""
+
+        def spelled(name: str) -> str:
+            if name in self._by_label or name in self.electrodes:
+                return name
+            electrode = electrode_named(name)
+            if electrode in self.electrodes:
+                return electrode or name
+            return self._by_plain_name.get(name.strip().casefold()) or electrode or name
+
+        first, second = pair
+        return spelled(first), _WORDS.get(second.casefold(), spelled(second))
+
+    @cached_property
+    def _by_plain_name(self) -> dict[str, str]:
+        """Labels by their lower case, and those of contacts also without prefix and reference."""
+        contacts = filter(None, map(_CONTACT.fullmatch, self._by_label))
+        names = {(match[1] + match[2]).casefold(): match[0] for match in contacts if _is_referential(match)}
+        return names | {label.casefold(): label for label in self._by_label if label}
 
     def _stand_in(self, name: str) -> str:
         other = _STAND_INS.get(name)
@@ -187,9 +214,14 @@ class Headbox:
         index = self._by_label[name]
         return self.channels[index].electrode or f"#{index}"
 
-    def _short(self, name: str) -> str:
-        match = None if name in self.electrodes else _CONTACT.fullmatch(name)
-        return match[1] + match[2] if match else name
+    def _short(self, names: Sequence[str]) -> list[str]:
+        """Contacts without their prefix, and without a reference that says nothing about the row."""
+        matches = [None if name in self.electrodes else _CONTACT.fullmatch(name) for name in names]
+        shared = len({match and match[3] for match in matches}) == 1
+        return [
+            match[1] + match[2] if match and (shared or _is_referential(match)) else name
+            for name, match in zip(names, matches, strict=True)
+        ]
 
     def _between(self, positive: str, negative: str) -> Derivation | None:
         direct, good = self._all.between(positive, negative), self._good.between(positive, negative)
@@ -241,11 +273,11 @@ class Headbox:
         return traces
 
     def _contact_chains(self) -> tuple[tuple[Pair, ...], ...]:
-        shafts: dict[str, dict[int, str]] = {}
+        shafts: dict[tuple[str, str], dict[int, str]] = {}
         for channel in self.channels:
             match = _CONTACT.fullmatch(channel.label)
             if match and channel.unit == "µV" and channel.kind in (Kind.EEG, Kind.OTHER):
-                shafts.setdefault(match[1], {})[int(match[2])] = channel.label
+                shafts.setdefault((match[1], (match[3] or "").casefold()), {})[int(match[2])] = channel.label
         chains = (
             tuple((shaft[low], shaft[high]) for low, high in pairwise(sorted(shaft)) if high == low + 1)
             for shaft in shafts.values()
@@ -253,3 +285,9 @@ class Headbox:
             if not all(self.channels[self._by_label[label]].electrode for label in shaft.values())
         )
         return tuple(chain for chain in chains if chain)
+
+
+def _is_referential(contact: re.Match[str]) -> bool:
+    """Whether what follows a contact's name is no second contact."""
+    reference = (contact[3] or "").upper()
+    return reference in ("G2", "CS2") or not any(character.isdigit() for character in reference)

@@ -9,6 +9,8 @@ from pathlib import Path
 from eegreview.atomic import write_text
 from eegreview.errors import FileError
 from eegreview.places import config_dir, resource_dir
+from eegreview.recording.formats.common.ini import as_ascii_compatible
+from eegreview.recording.formats.common.text import decode
 from eegreview.signals.montage import AS_RECORDED, CONTACTS, Montage
 
 FORMAT = "eegreview montage"
@@ -27,9 +29,12 @@ def standard_montages() -> tuple[Montage, ...]:
 def read_montage(path: Path) -> Montage:
     try:
         with path.open("rb") as stream:
-            content = json.loads(stream.read(_MOST_BYTES))
+            content = json.loads(decode(as_ascii_compatible(stream.read(_MOST_BYTES))))
     except OSError as error:
         raise FileError(path, error) from error
+    except json.JSONDecodeError as error:
+        cause = f"is not a montage file: it is not valid JSON at line {error.lineno}, column {error.colno}"
+        raise FileError(path, cause) from None
     except (ValueError, RecursionError):
         raise FileError(path, "is not a montage file: it is not valid JSON") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:

@@ -117,7 +117,7 @@ class ChannelsDialog(QDialog):
                 bad.add(index)
             if electrode and electrode.text() not in ("", _UNCHANGED):
                 assigned[index] = electrode.text().split()[0]
-        return ChannelSetup(frozenset(bad), assigned)
+        return ChannelSetup(frozenset(bad), assigned, self._display.headbox.setup.scale)
 
 
 def _reading(channel: Channel) -> str:

@@ -1,4 +1,7 @@
-"""BrainVision: a header (``.vhdr``), markers (``.vmrk``) and samples (``.eeg`` or ``.dat``)."""
+"""BrainVision: a header (``.vhdr``), markers (``.vmrk``) and samples (``.eeg`` or ``.dat``).
+
+The V-Amp's files are called ``.ahdr`` and ``.amrk``, and hold one more column than their header names.
+"""
 
 import io
 from collections.abc import Iterator
@@ -16,7 +19,7 @@ from eegreview.recording.formats.common.ini import Ini, read_whole
 from eegreview.recording.formats.common.inputs import Calibration, Input
 from eegreview.recording.formats.common.tables import SampleTable, TableRecording, array_table, file_table
 from eegreview.recording.formats.common.text import UNKNOWN_START, from_digits, number, whole_number
-from eegreview.recording.model import Annotation
+from eegreview.recording.model import Annotation, Recording
 from eegreview.recording.units import MICROVOLT
 from eegreview.words import listing
 
@@ -38,13 +41,13 @@ class _Marker:
 class BrainVisionRecording(TableRecording):
     format = "BrainVision"
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, spare_column: bool = True) -> None:
         self._header = Ini(path)
         common = self._header.values("Common Infos")
         if not common.get("datatype", "TIMEDOMAIN").upper().startswith("TIMEDOMAIN"):
             raise RecordingError(path, "holds spectra, not a signal over time")
         data_path, data_notices = samples_file(path, common.get("datafile", ""), ".eeg", ".dat")
-        marker_path, marker_notices = named_file(path, common.get("markerfile", ""), ".vmrk")
+        marker_path, marker_notices = named_file(path, common.get("markerfile", ""), ".vmrk", ".amrk")
         super().__init__(path, [data_path, marker_path])
         self._notice(*data_notices, *marker_notices)
         self._marker_file = Ini(marker_path) if marker_path else None
@@ -56,13 +59,15 @@ class BrainVisionRecording(TableRecording):
         inputs = self._inputs(count)
         stated = whole_number(common.get("datapoints", "")) or None
         by_channel = common.get("dataorientation", "").upper() == "VECTORIZED"
+        self._spare = False
         if common.get("dataformat", "").upper() == "ASCII":
             table = self._text_table(data_path, count, by_channel)
         else:
             dtype, offset = self._binary_layout()
             file = DataFile(data_path)
             file.anchor(offset)
-            table = file_table(file, offset, count, dtype, stated, by_channel=by_channel)
+            self._spare = spare_column and self._has_spare_column(file.size - offset, count, dtype)
+            table = file_table(file, offset, count + self._spare, dtype, stated, by_channel=by_channel)
             if "u" in dtype:
                 inputs = [
                     replace(each, scale=each.scale and replace(each.scale, shift=2**15)) for each in inputs
@@ -78,6 +83,15 @@ class BrainVisionRecording(TableRecording):
         self._set_tables(
             inputs, interval_us and 1e6 / interval_us, [table], stated_frames=stated, starts=starts
         )
+
+    def first_reading(self) -> Recording:
+        return BrainVisionRecording(self.path, spare_column=False) if self._spare else self
+
+    def _has_spare_column(self, size: int, count: int, dtype: str) -> bool:
+        """By its name, or in a V-Amp file that was renamed, by a size that nothing else explains."""
+        values = size // np.dtype(dtype).itemsize
+        renamed = "V-Amp" in next(self._header.lines(""), "") and values % count and not values % (count + 1)
+        return self.path.suffix.lower() == ".ahdr" or bool(renamed)
 
     def _inputs(self, count: int) -> list[Input]:
         entries = self._header.values("Channel Infos")
@@ -133,7 +147,10 @@ class BrainVisionRecording(TableRecording):
             if position is None or abs(position) + abs(size or 0) > 1e12:
                 yield None
             else:
-                yield _Marker(kind, description, position - 1, size or 0, channel or 0, date)
+                # Positions count from 1, but ANT's exporter calls the first sample 0.
+                yield _Marker(
+                    kind, description, position - 1 if position else 0, size or 0, channel or 0, date
+                )
 
     def _read_notes(self, progress: Progress) -> Iterator[Annotation]:
         damaged = 0

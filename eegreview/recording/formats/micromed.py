@@ -19,6 +19,7 @@ _LARGEST_ZONE = 2**24
 _ELECTRODE = struct.Struct("<2x6s6s5ih8xH82x")
 _UNITS = {-1: "nV", 0: "µV", 1: "mV", 2: "V", 100: "%", 101: "bpm"}
 _SAMPLE_TYPES = {1: "u1", 2: "<u2", 4: "<i4"}  # 4 bytes hold at most 22 bits
+_EVENT_SPANS = 100
 _UNUSED = 0xFFFFFFFF
 
 
@@ -63,7 +64,11 @@ class MicromedRecording(TableRecording):
         else:
             self._notice(UNKNOWN_START)
         name = " ".join(part for part in (field(head[86:106]), field(head[64:86])) if part not in ("", "X"))
-        self.identity = {"Name": name} if name else {}
+        month, day, year = head[106:109]
+        self.birth_date = born.date() if (born := moment(1900 + year, month, day)) else None
+        fields = {"Name": name, "Date of birth": str(self.birth_date or "")}
+        self.identity = {shown: value for shown, value in fields.items() if value}
+        self.unshown_identifiers = (field(head[32:64]),)  # the laboratory
 
     def _entries(self, zone: str, layout: str) -> list[tuple]:
         at, size = self._zones.get(zone, (0, 0))
@@ -97,3 +102,14 @@ class MicromedRecording(TableRecording):
         for frame, value in self._entries("TRIGGER", "<IH"):
             if frame not in (0, _UNUSED):
                 yield self._note_at(frame, 0, f"Trigger {value}")
+        for number, (first, last) in enumerate(self._entries("FLAGS", "<II"), start=1):
+            yield from self._span(first, last, f"Flag {number}")
+        for zone in ("EVENT A", "EVENT B"):
+            for name, *edges in self._entries(zone, f"<64s{2 * _EVENT_SPANS}I")[:1]:
+                for first, last in zip(edges[:_EVENT_SPANS], edges[_EVENT_SPANS:], strict=True):
+                    yield from self._span(first, last, field(name) or zone.title())
+
+    def _span(self, first: int, last: int, text: str) -> Iterator[Annotation]:
+        """An unused entry holds zeros or ones, and so does the end of a span that was never closed."""
+        if first != _UNUSED and (first or last not in (0, _UNUSED)):
+            yield self._note_at(first, 0 if last == _UNUSED else max(0, last - first), text)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from eegreview.errors import RecordingError
@@ -22,6 +22,9 @@ from eegreview.words import listing
 _DAY_S = 86400
 _DATA_TYPES = {"0": "<i2", "7": "<i4"}
 _IDENTITY = {"id": "Patient ID", "sex": "Sex", "birthdate": "Date of birth", "physician": "Physician"}
+_IDENTITY |= {"medicalrecordn": "Medical record", "technician": "Technician"}
+_IMPERSONAL = re.compile(r"sex|hand|testtime|medications?|history|comments?[0-9]*")
+_BLANK = ("", "X", "0")
 
 
 class PersystRecording(TableRecording):
@@ -57,9 +60,20 @@ class PersystRecording(TableRecording):
         self.start = _start(patient.get("testdate", ""), patient.get("testtime", ""), first_s)
         if self.start is None:
             self._notice(UNKNOWN_START)
-        name = patient.get("fullname") or " ".join(filter(None, map(patient.get, ("first", "mi", "last"))))
-        fields = {"Name": name} | {shown: patient.get(key, "") for key, shown in _IDENTITY.items()}
-        self.identity = {shown: value for shown, value in fields.items() if value not in ("", "X")}
+        self._set_patient(patient)
+
+    def _set_patient(self, patient: dict[str, str]) -> None:
+        patient = {key: value for key, value in patient.items() if value not in _BLANK}
+        parts = (patient.get("first"), patient.get("middle") or patient.get("mi"), patient.get("last"))
+        fields = {"Name": patient.get("fullname") or " ".join(filter(None, parts))}
+        fields |= {shown: patient.get(key, "") for key, shown in _IDENTITY.items()}
+        if not fields["Patient ID"]:
+            fields["Patient ID"] = fields.pop("Medical record")
+        self.identity = {shown: value for shown, value in fields.items() if value}
+        self.unshown_identifiers = tuple(
+            text for key, text in patient.items() if not _IMPERSONAL.fullmatch(key)
+        )
+        self.birth_date = _birth_date(fields["Date of birth"], self.start)
 
     def _labels(self, count_text: str) -> list[str]:
         """In the order of the positions that the map gives, which need not be that of its lines."""
@@ -120,8 +134,8 @@ class PersystRecording(TableRecording):
             self._notice(f"Comments that are damaged and could not be read: {damaged}.")
 
 
-def _start(date_text: str, time_text: str, first_s: float | None) -> datetime | None:
-    """The layout's date and time; ``first_s`` since midnight is more exact where there is one."""
+def _day(date_text: str) -> datetime | None:
+    """``Y.m.d``, ``m/d/Y`` or ``d-m-Y``."""
     for month, name in enumerate(MONTHS, start=1):
         date_text = date_text.upper().replace(name, str(month))
     match = re.fullmatch(r"([0-9]{1,4})([./-])([0-9]{1,2})[./-]([0-9]{1,4})", date_text)
@@ -129,11 +143,21 @@ def _start(date_text: str, time_text: str, first_s: float | None) -> datetime | 
         return None
     first, middle, last = int(match[1]), int(match[3]), int(match[4])
     if len(match[1]) == 4 or (match[2] == "." and len(match[4]) < 4):
-        day = moment(first, middle, last)
-    elif match[2] == "/" and first <= 12:
-        day = moment(last, first, middle)
-    else:
-        day = moment(last, middle, first)
+        return moment(first, middle, last)
+    return moment(last, first, middle) if match[2] == "/" and first <= 12 else moment(last, middle, first)
+
+
+def _birth_date(text: str, start: datetime | None) -> date | None:
+    """A year of two digits is the last such year before the recording. ``01/01/00`` is a placeholder."""
+    born = None if text == "01/01/00" else _day(text)
+    if born and start and born > start and not re.search("[0-9]{4}", text):
+        born = moment(born.year - 100, born.month, born.day)
+    return born.date() if born else None
+
+
+def _start(date_text: str, time_text: str, first_s: float | None) -> datetime | None:
+    """The layout's date and time; ``first_s`` since midnight is more exact where there is one."""
+    day = _day(date_text)
     clock = re.match(
         r"([0-9]{1,2})[:.]([0-9]{2})(?:[:.]([0-9]{2}(?:\.[0-9]+)?))? *([AP]M)?", time_text.upper()
     )

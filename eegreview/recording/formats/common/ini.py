@@ -35,6 +35,11 @@ class Ini:
         for name, body in zip(parts[::2], parts[1::2], strict=True):
             self._sections.setdefault(decode(name).strip().casefold(), []).append(body)
 
+    @property
+    def sections(self) -> list[str]:
+        """Their names in lower case."""
+        return list(self._sections)
+
     def lines(self, section: str, containing: bytes = b"") -> Iterator[str]:
         for body in self._sections.get(section.casefold(), ()):
             for match in re.finditer(rb"[^\n]+", body):

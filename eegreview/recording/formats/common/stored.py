@@ -3,7 +3,7 @@
 import threading
 from abc import abstractmethod
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -14,6 +14,7 @@ from eegreview.jobs import Progress, no_progress
 from eegreview.recording import limits
 from eegreview.recording.formats.common.inputs import UNSCALED, Calibration, Input, channels_of
 from eegreview.recording.model import Annotation, Recording, sample_range
+from eegreview.timeline.spans import Span
 
 
 @dataclass(frozen=True)
@@ -71,24 +72,48 @@ class StoredRecording(Recording):
         self.channels, notices = channels_of(inputs, rates_hz, integers=bool(self.stored_bits))
         self._notice(*notices)
 
-    def _set_runs(self, starts: Iterable[tuple[int, float]], frames: int, precision_s: float = 0.0) -> None:
-        """``starts`` gives a frame and its time wherever the file notes one. A late start is a gap."""
+    def _set_runs(
+        self,
+        starts: Iterable[tuple[int, float]],
+        frames: int,
+        precision_s: float = 0.0,
+        slips: Collection[int] = (),
+    ) -> None:
+        """``starts`` gives a frame and its time wherever the file notes one. A late start is a gap.
+
+        A start whose frame is among ``slips`` only makes up for a drifting clock. The sample before it is
+        held until then, so that the segment goes on.
+        """
         tolerance_s = max(precision_s, 0.5 / max((channel.rate_hz for channel in self.channels), default=1.0))
         kept = [(0, 0.0)]
         for frame, start_s in starts:
             last_frame, last_s = kept[-1]
             late_s = start_s - last_s - (frame - last_frame) / self._frames_per_s
-            if last_frame < frame < frames and late_s > tolerance_s:
+            if last_frame < frame < frames and late_s > (0 if frame in slips else tolerance_s):
                 kept.append((frame, start_s))
                 limits.check_segment_count(self.path, len(kept))
         ends = [frame for frame, _ in kept[1:]] + [frames]
         self._runs = [Run(at_s, frame, end - frame) for (frame, at_s), end in zip(kept, ends, strict=True)]
-        self.segments = tuple(
+        self._stored = tuple(
             (round(run.start_s, 9), round(run.start_s + run.frames / self._frames_per_s, 9))
             for run in self._runs
             if run.frames
         )
+        self._filled: list[Span] = []
+        segments: list[Span] = []
+        for run, (start_s, stop_s) in zip(self._runs, self._stored, strict=False):
+            if segments and run.first_frame in slips:
+                self._filled[-1] = (self._filled[-1][0], start_s)
+                segments[-1] = (segments[-1][0], stop_s)
+            else:
+                segments.append((start_s, stop_s))
+            self._filled.append((start_s, stop_s))
+        self.segments = tuple(segments)
         limits.check_duration(self.path, self.duration_s)
+
+    @property
+    def stored_spans(self) -> tuple[Span, ...]:
+        return self._stored
 
     def _time_of(self, frame: float) -> float:
         """Where a stored frame lies on the time axis."""
@@ -115,14 +140,16 @@ class StoredRecording(Recording):
         self, indices: Sequence[int], start_s: float, stop_s: float, blank: np.generic
     ) -> list[np.ndarray]:
         wanted = [sample_range(start_s, stop_s, self.channels[index].rate_hz) for index in indices]
-        first = bisect_right(self.segments, start_s, key=lambda segment: segment[1])
-        last = bisect_right(self.segments, stop_s, key=lambda segment: segment[0])
-        whole = last - first == 1 and self.segments[first][0] <= start_s and stop_s <= self.segments[first][1]
+        first = bisect_right(self._filled, start_s, key=lambda span: span[1])
+        last = bisect_right(self._filled, stop_s, key=lambda span: span[0])
+        # The segments may have been cut short, to what another process has of a growing file.
+        spans = [(low_s, min(high_s, self.duration_s)) for low_s, high_s in self._filled[first:last]]
+        whole = len(spans) == 1 and spans[0][0] <= start_s and stop_s <= spans[0][1]
         rows = [np.empty(len(samples), blank.dtype) for samples in wanted]
         if not whole:
             for row in rows:
                 row.fill(blank)
-        for run, segment in zip(self._runs[first:last], self.segments[first:last], strict=True):
+        for run, segment in zip(self._runs[first:last], spans, strict=True):
             requests = []
             for index, samples, row in zip(indices, wanted, rows, strict=True):
                 held = sample_range(*segment, self.channels[index].rate_hz)
@@ -135,7 +162,7 @@ class StoredRecording(Recording):
         return rows
 
     def _requests(self, index: int, run: Run, skip: int, out: np.ndarray) -> list[SampleRequest]:
-        """A run that starts between two samples can round to one more than it has: its last is repeated."""
+        """A run's last sample is repeated where rounding or a slip of the clock asks for more."""
         base, count = run.first_frame * self._per_frame[index], run.frames * self._per_frame[index]
         stored = max(0, min(len(out), count - skip))
         requests = [SampleRequest(index, base + skip, out[:stored])] if stored else []

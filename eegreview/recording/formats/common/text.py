@@ -4,7 +4,7 @@ import contextlib
 import locale
 import math
 import re
-from datetime import datetime
+from datetime import date, datetime
 
 _SHIFT_JIS_PAIRS = re.compile(rb"(?:[\x81-\x9f][\x40-\x7e\x80-\xfc]){2}|\x83\xcaV")
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}")
@@ -55,6 +55,17 @@ def moment(*parts: int) -> datetime | None:
         return datetime(year, *parts[1:]) if 1800 <= year < 3000 else None  # type: ignore[arg-type]
     except (ValueError, OverflowError):
         return None
+
+
+def birth_date(text: str) -> date | None:
+    """``02-MAY-1951`` or ``1951/05/02``, with any marks: the two spellings that cannot be misread."""
+    if (match := re.fullmatch(r"([0-9]{1,2})\W([A-Z]{3})\W([0-9]{4})", text.upper())) and match[2] in MONTHS:
+        born = moment(int(match[3]), MONTHS.index(match[2]) + 1, int(match[1]))
+    elif match := re.fullmatch(r"([12][0-9]{3})\W?([0-9]{2})\W?([0-9]{2})", text):
+        born = moment(*map(int, match.groups()))
+    else:
+        born = None
+    return born.date() if born else None
 
 
 def from_digits(text: str) -> datetime | None:

@@ -1,5 +1,6 @@
 """An EDF or BDF file as a ``Recording``."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
@@ -11,10 +12,11 @@ from eegreview.recording import limits
 from eegreview.recording.formats.common.datafile import DataFile, Reader
 from eegreview.recording.formats.common.inputs import Calibration, Input
 from eegreview.recording.formats.common.stored import SampleRequest, StoredRecording
+from eegreview.recording.formats.common.text import birth_date
 from eegreview.recording.formats.edf import tal
-from eegreview.recording.formats.edf.gaps import find_starts
+from eegreview.recording.formats.edf.gaps import Placement, place_records
 from eegreview.recording.formats.edf.header import Signal, identity, read_header
-from eegreview.recording.model import Annotation
+from eegreview.recording.model import Annotation, Recording
 from eegreview.words import listing
 
 SIMULATED_MARK = "eegreview_simulation"
@@ -37,6 +39,7 @@ class EdfRecording(StoredRecording):
         self.format = header.format
         self.start = header.start
         self.identity = identity(header)
+        self.birth_date = birth_date(self.identity.get("Date of birth", ""))
         self.simulated = SIMULATED_MARK in header.recording
         self._notice(*header.notices)
         self._note_signals = [s for s in header.signals if s.per_record and s.holds_annotations]
@@ -55,20 +58,21 @@ class EdfRecording(StoredRecording):
     def _place_records(self) -> None:
         header = self.header
         self._first_stamp_s = 0.0
-        starts: list[tuple[int, float]] = []
+        self._placement = placement = Placement()
         if self._note_signals and self.signals:
             half_sample_s = 0.5 / max(channel.rate_hz for channel in self.channels)
             tolerance_s = max(half_sample_s, 1e-6) if self.format.endswith("+D") else None
             with self._file.visit() as reader:
                 self._first_stamp_s = self._stamp(reader, 0) or 0.0
-                starts, notices = find_starts(
+                self._placement = placement = place_records(
                     self.path,
                     lambda at: self._stamp(reader, at),
                     header.records,
                     header.record_s,
                     tolerance_s,
+                    2 * half_sample_s,
                 )
-            self._notice(*notices)
+            self._notice(*placement.notices)
         elif self.signals and self.format.endswith("+D"):
             self._notice(
                 "The records have no time stamps, so they are taken to follow each other without gaps."
@@ -76,7 +80,15 @@ class EdfRecording(StoredRecording):
         if self.start:
             plausible = abs(self._first_stamp_s) < 1e10
             self.start = self.start + timedelta(seconds=self._first_stamp_s) if plausible else None
-        self._set_runs(starts, header.records if self.signals else 0)
+        starts = sorted(placement.jumps + placement.steps)
+        self._set_runs(starts, header.records if self.signals else 0, slips=placement.slips)
+
+    def first_reading(self) -> Recording:
+        if not self._placement.steps:
+            return self
+        first = copy.copy(self)
+        first._set_runs(self._placement.jumps, self.header.records)
+        return first
 
     def _position(self, record: int, signal: Signal | None = None) -> int:
         within = signal.offset * self.header.sample_bytes if signal else 0

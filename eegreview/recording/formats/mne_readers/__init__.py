@@ -1,0 +1,1 @@
+"""The formats that MNE reads for us: one adapter, and what each format needs besides."""

@@ -1,0 +1,1 @@
+"""Nihon Kohden: samples (``.EEG``), electrodes (``.21E``), notes (``.LOG``, ``.sld``), patient (``.PNT``)."""
