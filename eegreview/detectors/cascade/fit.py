@@ -19,20 +19,21 @@ from eegreview.detectors.cascade.training_data import GatheredWindows, group_of
 from eegreview.detectors.common.calibration import (
     LabelledRows,
     has_both_classes,
-    held_out_odds,
-    offset_for_background,
+    offset_for_specificity,
     rows_without_some_electrodes,
+    train_while_gaining,
 )
 from eegreview.detectors.common.options import parse_options
-from eegreview.detectors.common.sampling import Piece, sample_pieces
+from eegreview.detectors.common.sampling import Piece, sample_patients_and_others
 from eegreview.detectors.contract import Example, FitOptions, Fitted
 from eegreview.errors import EegReviewError
 from eegreview.jobs import no_progress
 from eegreview.signals.stream.chunk import RATE_HZ
 from eegreview.signals.stream.stage import Arrays
 
-_BACKGROUND_MARKED = {"own": 0.1, "population": 0.03}
-"""The share of background seconds above the threshold. The first two stages veto most of ``own``'s."""
+_LENIENCY = {"own": 3, "population": 1}
+"""How many times the allowed share of background a classifier may pass. The gate vetoes most of ``own``'s."""
+_ROUNDS_A_STEP = 10
 _MOST_SEIZURE_IN_REFERENCE = 0.25
 
 
@@ -42,15 +43,16 @@ class CascadeOptions:
     features: str = field(default="summary", metadata={"choices": features.LAYOUTS})
     seizure_potatoes: int = field(default=4, metadata={"range": (1, 64)})
     leaves: int = field(default=31, metadata={"range": (2, 1024)})
-    rounds: int = field(default=30, metadata={"range": (1, 10_000)})
-    hours: float = field(default=10.0, metadata={"range": (0.1, 100)})
+    rounds: int = field(default=150, metadata={"range": (1, 10_000)})
+    specificity: float = field(default=0.99, metadata={"range": (0.7, 1)})
+    hours: float = field(default=13.0, metadata={"range": (0.1, 100)})
 
 
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
     chosen = parse_options(CascadeOptions(), options.settings)
 
     def pieces(first: float, last: float) -> Iterator[Piece]:
-        return sample_pieces(
+        return sample_patients_and_others(
             examples,
             3600 * chosen.hours,
             margin_s=features.MARGIN_S,
@@ -75,9 +77,11 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
             raise EegReviewError(
                 "Training the cascade takes a subject with a seizure and 20 s of background."
             )
-        (folder / f"{kind}.txt").write_bytes(train(parts).model_to_string().encode())
-        held_out = held_out_odds(parts, examples, options.seed, train, _predict)
-        offsets[kind] = offset_for_background(held_out, SMOOTHING_S, _BACKGROUND_MARKED[kind])
+        trained = train_while_gaining(parts, examples, options.seed, train, _predict)
+        (folder / f"{kind}.txt").write_bytes(trained.classifier.model_to_string().encode())
+        specificity = 1 - _LENIENCY[kind] * (1 - chosen.specificity)
+        offsets[kind] = offset_for_specificity(trained.held_out, SMOOTHING_S, specificity)
+        notes.append(f"The {kind} classifier has {trained.classifier.num_trees()} trees.")
     for name, arrays in ((POTATOES_FILE, potatoes), (POPULATION_FILE, population)):
         (folder / name).write_bytes(save({key: np.ascontiguousarray(value) for key, value in arrays.items()}))
     settings = {"outliers": chosen.outliers, "features": chosen.features, "offsets": offsets}
@@ -125,7 +129,7 @@ def _inputs(
     return found
 
 
-def _train(parts: Sequence[LabelledRows], chosen: CascadeOptions, seed: int) -> lightgbm.Booster:
+def _train(parts: Sequence[LabelledRows], chosen: CascadeOptions, seed: int) -> Iterator[lightgbm.Booster]:
     labels = np.concatenate([part.labels for part in parts])
     known = ~np.isnan(labels)
     parameters = {
@@ -140,7 +144,11 @@ def _train(parts: Sequence[LabelledRows], chosen: CascadeOptions, seed: int) -> 
         "verbose": -1,
     }
     inputs = np.vstack([part.values for part in parts])
-    return lightgbm.train(parameters, lightgbm.Dataset(inputs[known], labels[known]), chosen.rounds)
+    booster = lightgbm.Booster(parameters, lightgbm.Dataset(inputs[known], labels[known], params=parameters))
+    for done in range(1, chosen.rounds + 1):
+        booster.update()
+        if done % _ROUNDS_A_STEP == 0 or done == chosen.rounds:
+            yield booster
 
 
 def _predict(booster: lightgbm.Booster, inputs: np.ndarray) -> np.ndarray:

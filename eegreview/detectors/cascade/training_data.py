@@ -47,7 +47,7 @@ class GatheredWindows:
             kept = PotatoWindows(
                 {name: windows.covariances[name] for name in REFERENCE_SIGNALS}, windows.amplitudes_uv
             )
-            self._background[group_of(piece)].append(kept[calm[:: len(calm) // _MOST_OF_A_PIECE + 1]])
+            self._background[group_of(piece)].append(kept[calm[:: -(-len(calm) // _MOST_OF_A_PIECE)]])
             for name, seen in label_artifacts(piece.chunk).items():
                 if (chosen := seen & (labels == 0)).any():
                     self._artifacts[name][piece.example.subject].append(windows.covariances[name][chosen])

@@ -1,11 +1,12 @@
-"""Choosing a model's threshold from scores of training subjects that it was not fitted on."""
+"""How long to train a model and where to put its threshold, by subjects whom it was not fitted on."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from itertools import islice
+from typing import Generic, TypeVar
 
 import numpy as np
+from sklearn.metrics import average_precision_score
 
 from eegreview.detectors.common.sampling import subject_folds
 from eegreview.detectors.contract import Example
@@ -14,8 +15,11 @@ from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
 from eegreview.signals.stream.input import AnalysisInput
 
 _FEWEST_ROWS = 4
-_HIGHEST_THRESHOLD = 0.99
-INNER_FOLDS = 3
+_INNER_FOLDS = 3
+_PATIENCE = 3
+_LEAST_GAIN = 0.002
+"""In average precision. Training stops after ``_PATIENCE`` steps that together gain less."""
+_THRESHOLDS = np.r_[np.arange(1, 100) / 100, np.arange(991, 1000) / 1000]
 
 _Classifier = TypeVar("_Classifier")
 
@@ -43,36 +47,70 @@ def has_both_classes(parts: Sequence[LabelledRows]) -> bool:
     return all(any((part.labels == label).any() for part in parts) for label in (0, 1))
 
 
-def held_out_odds(
+@dataclass(frozen=True, eq=False)
+class Trained(Generic[_Classifier]):
+    classifier: _Classifier
+    """Fitted on all subjects."""
+    steps: int
+    held_out: list[LabelledRows]
+    """Each subject's scores after as many steps, by a classifier fitted without them. Empty with too few."""
+
+
+def train_while_gaining(
     parts: Sequence[LabelledRows],
     examples: Sequence[Example],
     seed: int,
-    train: Callable[[Sequence[LabelledRows]], _Classifier],
+    train: Callable[[Sequence[LabelledRows]], Iterator[_Classifier]],
     predict: Callable[[_Classifier, np.ndarray], np.ndarray],
-) -> list[LabelledRows]:
-    """Each subject's log-odds from a classifier that was trained without them, where the others suffice."""
-    folds, scored = subject_folds(examples, INNER_FOLDS, seed), []
-    for fold in range(INNER_FOLDS):
-        others = [part for part in parts if folds[part.subject] != fold]
+) -> Trained[_Classifier]:
+    """Train for as long as held-out subjects gain, or to the end where there are too few to hold any out.
+
+    ``train`` yields its classifier after each step. Three of them run side by side, each without a third of
+    the subjects, to find the number of steps that the last one then takes on all subjects.
+    """
+    fold_of = subject_folds(examples, _INNER_FOLDS, seed)
+    runs, held = [], []
+    for fold in range(_INNER_FOLDS):
+        others = [part for part in parts if fold_of[part.subject] != fold]
         if len(others) < len(parts) and has_both_classes(others):
-            classifier = train(others)
-            scored += [
-                LabelledRows(part.subject, predict(classifier, part.values), part.labels)
-                for part in parts
-                if folds[part.subject] == fold
-            ]
-    return scored
+            runs.append(train(others))
+            held.append([part for part in parts if fold_of[part.subject] == fold])
+    best_merit, best_step, best_scores = -1.0, None, []
+    for step, classifiers in enumerate(zip(*runs, strict=True), 1):
+        scores = [
+            LabelledRows(part.subject, predict(classifier, part.values), part.labels)
+            for classifier, own in zip(classifiers, held, strict=True)
+            for part in own
+        ]
+        # Without a seizure among the held-out subjects nothing can be judged, and training goes on.
+        merit = average_precision(*pooled(scores)) if has_both_classes(scores) else float(step)
+        if best_step is None or merit >= best_merit + _LEAST_GAIN:
+            best_merit, best_step, best_scores = merit, step, scores
+        elif step - best_step >= _PATIENCE:
+            break
+    *_, (steps, classifier) = enumerate(islice(train(parts), best_step), 1)
+    return Trained(classifier, steps, best_scores)
 
 
-def offset_for_background(held_out: Sequence[LabelledRows], smoothing: int, marked: float) -> float:
-    """What to add to the log-odds so that the share ``marked`` of the background lies above one half.
+def pooled(parts: Sequence[LabelledRows]) -> tuple[np.ndarray, np.ndarray]:
+    """All labels and all values, end to end."""
+    return np.concatenate([part.labels for part in parts]), np.concatenate([part.values for part in parts])
 
-    Training sets hold far more seizure than a real recording, so their own one half would mark too much.
+
+def average_precision(labels: np.ndarray, scores: np.ndarray) -> float:
+    known = ~np.isnan(labels)
+    return float(average_precision_score(labels[known], scores[known]))
+
+
+def offset_for_specificity(held_out: Sequence[LabelledRows], smoothing: int, specificity: float) -> float:
+    """What to add to the log-odds so that the share ``specificity`` of the background lies below one half.
+
+    Training sets hold far more seizure than a real recording, so their own one half would propose too much.
     """
     background = [moving_mean(part.values, smoothing)[part.labels == 0] for part in held_out]
     if not sum(map(len, background)):
         return 0.0
-    return round(-float(np.quantile(np.concatenate(background), 1 - marked)), 3)
+    return round(-float(np.quantile(np.concatenate(background), specificity)), 3)
 
 
 def best_f1_threshold(labels: np.ndarray, probability: np.ndarray, prevalence: float) -> float:
@@ -92,9 +130,11 @@ def best_f1_threshold(labels: np.ndarray, probability: np.ndarray, prevalence: f
     return float(best[len(best) // 2])
 
 
-def choose_threshold(labels: np.ndarray, probability: np.ndarray, prevalence: float, marked: float) -> float:
-    """``best_f1_threshold``, raised until at most the share ``marked`` of the background reaches it."""
+def specific_f1_threshold(
+    labels: np.ndarray, probability: np.ndarray, prevalence: float, specificity: float
+) -> float:
+    """``best_f1_threshold``, raised until the share ``specificity`` of the background lies below it."""
     background = probability[(labels == 0) & ~np.isnan(probability)]
-    top = float(np.quantile(background, 1 - marked, method="higher")) if len(background) else 0.0
-    least = min(_HIGHEST_THRESHOLD, (math.floor(100 * top) + 1) / 100)
-    return max(least, best_f1_threshold(labels, probability, prevalence))
+    top = np.quantile(background, specificity, method="higher") if len(background) and specificity else 0
+    least = _THRESHOLDS[np.searchsorted(_THRESHOLDS[:-1], top, side="right")]
+    return max(float(least), best_f1_threshold(labels, probability, prevalence))

@@ -5,6 +5,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -49,6 +50,31 @@ def sample_pieces(
                 if start_s // piece_s in chosen[index]:
                     yield Piece(example, Chunk(eeg, start_s, stop_s, margin_s), labels[start_s:stop_s])
     progress(1.0)
+
+
+def sample_patients_and_others(
+    examples: Sequence[Example],
+    budget_s: float,
+    *,
+    margin_s: int = 0,
+    seed: int = 0,
+    progress: Progress = no_progress,
+) -> Iterator[Piece]:
+    """As ``sample_pieces``, but the subjects with seizures keep half of the budget if they can use it.
+
+    With equal parts for all, hundreds of other people would crowd out the patients' own background, and a
+    model would learn to tell the patients' amplifiers from the others.
+    """
+    patients = {example.subject for example in examples if example.seizures}
+    own, others = ([one for one in examples if (one.subject in patients) == side] for side in (True, False))
+    own_s, others_s = (sum(example.duration_s for example in group) for group in (own, others))
+    own_s = min(own_s, max(budget_s / 2, budget_s - others_s))
+    half = own_s / max(1, min(budget_s, own_s + others_s))
+    read = partial(sample_pieces, margin_s=margin_s, seed=seed)
+    yield from read(own, math.ceil(own_s) + len(own), progress=lambda share: progress(half * share))
+    yield from read(
+        others, budget_s - own_s, piece_s=60, progress=lambda share: progress(half + (1 - half) * share)
+    )
 
 
 def _choose(

@@ -9,9 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from sklearn.metrics import average_precision_score
 
-from eegreview.detectors.common.calibration import choose_threshold
+from eegreview.detectors.common.calibration import average_precision, specific_f1_threshold
 from eegreview.detectors.common.networks import descend, save_weights, seeded
 from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.common.sampling import sample_pieces, subject_folds
@@ -50,7 +49,7 @@ class NetworkOptions:
     augment: bool = True
     smoothing_s: int = field(default=5, metadata={"range": (1, 61)})
     prevalence: float = field(default=0.1, metadata={"range": (0.0001, 0.9)})
-    marked: float = field(default=0.01, metadata={"range": (0.00001, 1)})
+    specificity: float = field(default=0.99, metadata={"range": (0, 1)})
     hours: float = field(default=20.0, metadata={"range": (0.01, 1000)})
 
 
@@ -83,7 +82,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
         else "Too few subjects for validation: the threshold comes from the training windows themselves.",
     )
     labels, probability = trainer.validate(network, recipe.smoothing_s | 1)
-    threshold = choose_threshold(labels, probability, recipe.prevalence, recipe.marked)
+    threshold = specific_f1_threshold(labels, probability, recipe.prevalence, recipe.specificity)
     return Fitted(threshold, RATE_HZ, settings, notes)
 
 
@@ -199,8 +198,7 @@ class _Trainer:
             right = (1 - probability[labels == 0], probability[labels == 1])
             merit = float(np.mean([np.log(np.maximum(side, 1e-7)).mean() for side in right]))
         else:
-            known = ~np.isnan(labels)
-            merit = float(average_precision_score(labels[known], probability[known]))
+            merit = average_precision(labels, probability)
         _LOG.info("validation: %.4f", merit)
         return merit
 

@@ -88,6 +88,7 @@ def standardise(sequences: np.ndarray, settings: Mapping[str, Any]) -> torch.Ten
 
 
 def classify(network: torch.nn.Module, sequences: np.ndarray, settings: Mapping[str, Any]) -> np.ndarray:
+    """From (seconds, steps, features) to the seizure probability of each second."""
     known = ~np.isnan(sequences).any(axis=(1, 2))
     probability = np.full(len(sequences), np.nan, np.float32)
     if known.any():
@@ -136,5 +137,5 @@ def load(folder: Path, card: ModelCard) -> MixtureDetector:
     design = Design.of(card.settings)
     network = load_weights(design.network(), folder)
     return MixtureDetector(
-        (MixtureStage(f"mixture-1-{card.digest}", design, network, card.settings),), design
+        (MixtureStage(f"mixture-2-{card.digest}", design, network, card.settings),), design
     )

@@ -1,7 +1,7 @@
 """Training the tangent-space detector."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -14,13 +14,13 @@ from eegreview.detectors.cascade.screening import is_own_reference
 from eegreview.detectors.common import riemann
 from eegreview.detectors.common.calibration import (
     LabelledRows,
-    held_out_odds,
-    offset_for_background,
+    offset_for_specificity,
     rows_without_some_electrodes,
+    train_while_gaining,
 )
 from eegreview.detectors.common.covariance import Covariances
 from eegreview.detectors.common.options import parse_options
-from eegreview.detectors.common.sampling import Piece, sample_pieces
+from eegreview.detectors.common.sampling import Piece, sample_patients_and_others
 from eegreview.detectors.contract import Example, FitOptions, Fitted
 from eegreview.detectors.tangent_space import features
 from eegreview.detectors.tangent_space.model import WEIGHTS_FILE, log_odds
@@ -28,7 +28,7 @@ from eegreview.errors import EegReviewError
 from eegreview.jobs import no_progress
 from eegreview.signals.stream.stage import Arrays
 
-_BACKGROUND_MARKED = 0.03
+_EPOCHS_A_STEP = 2
 _MIRRORED = np.r_[4:8, 0:4, 12:16, 8:12, 16, 17]
 """The rows with left and right swapped."""
 _ALTERED_COPIES = 3
@@ -42,8 +42,9 @@ class TangentSpaceOptions:
     """How many to keep, of the largest variance."""
     recentre: bool = False
     hidden: int = field(default=100, metadata={"range": (1, 4096)})
-    epochs: int = field(default=12, metadata={"range": (1, 1000)})
-    hours: float = field(default=30.0, metadata={"range": (0.1, 200)})
+    epochs: int = field(default=40, metadata={"range": (1, 1000)})
+    specificity: float = field(default=0.99, metadata={"range": (0.5, 1)})
+    hours: float = field(default=20.0, metadata={"range": (0.1, 200)})
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     chosen = parse_options(TangentSpaceOptions(), options.settings)
     tangent, rng = features.TangentMap(chosen.shrinkage, riemann), np.random.default_rng(options.seed)
     samples, own_means = [], {}
-    for piece in sample_pieces(
+    for piece in sample_patients_and_others(
         examples,
         3600 * chosen.hours,
         margin_s=features.MARGIN_S,
@@ -82,16 +83,17 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     rows = [_rows(sample, tangent, means.get(sample.example, mean), rng) for sample in samples]
 
     train = partial(_train, chosen=chosen, seed=options.seed)
-    held_out = held_out_odds(
+    trained = train_while_gaining(
         rows, examples, options.seed, train, lambda weights, values: log_odds(values[0], weights)
     )
-    options.progress(0.85)
-    weights = {**train(rows), "mean": mean}
-    weights["output_bias"] += offset_for_background(held_out, 1, _BACKGROUND_MARKED)
+    weights = {**trained.classifier, "mean": mean}
+    weights["output_bias"] += offset_for_specificity(trained.held_out, 1, chosen.specificity)
     (folder / WEIGHTS_FILE).write_bytes(
         save({name: np.ascontiguousarray(array) for name, array in weights.items()})
     )
-    return Fitted(0.5, features.RATE_HZ, {"shrinkage": chosen.shrinkage, "recentre": chosen.recentre})
+    settings = {"shrinkage": chosen.shrinkage, "recentre": chosen.recentre}
+    note = f"Trained for {min(chosen.epochs, _EPOCHS_A_STEP * trained.steps)} epochs."
+    return Fitted(0.5, features.RATE_HZ, settings, (note,))
 
 
 def _read(piece: Piece, rng: np.random.Generator) -> _Sample:
@@ -128,7 +130,7 @@ def _background_means(samples: Sequence[_Sample], tangent: features.TangentMap) 
 def _rows(
     sample: _Sample, tangent: features.TangentMap, mean: np.ndarray, rng: np.random.Generator
 ) -> LabelledRows:
-    """The vectors as they are, then copies at other gains, without some electrodes, and mirrored in turn."""
+    """(copies, windows, 171): as they are, then at other gains, with electrodes lost, some mirrored."""
     copies = [tangent.vectors(sample.windows, mean)]
     for number, dropped in enumerate(sample.dropped):
         usable = sample.windows.usable.copy()
@@ -147,7 +149,7 @@ def _mirror(vectors: np.ndarray) -> np.ndarray:
     return vectors[:, places[_MIRRORED[rows], _MIRRORED[columns]]]
 
 
-def _train(parts: Sequence[LabelledRows], chosen: TangentSpaceOptions, seed: int) -> Arrays:
+def _train(parts: Sequence[LabelledRows], chosen: TangentSpaceOptions, seed: int) -> Iterator[Arrays]:
     vectors = np.vstack([copy for part in parts for copy in part.values])
     labels = np.concatenate([np.tile(part.labels, len(part.values)) for part in parts]).astype(int)
     selected = np.sort(np.argsort(-vectors.var(axis=0), kind="stable")[: chosen.features])
@@ -158,7 +160,9 @@ def _train(parts: Sequence[LabelledRows], chosen: TangentSpaceOptions, seed: int
         batch_size=min(256, len(labels)),
         random_state=np.random.RandomState(seed),
     )
-    for _ in range(chosen.epochs):
-        network.partial_fit(vectors, labels, classes=[0, 1])
     names = ("hidden", "output", "hidden_bias", "output_bias")
-    return dict(zip(names, (*network.coefs_, *network.intercepts_), strict=True)) | {"selected": selected}
+    for done in range(1, chosen.epochs + 1):
+        network.partial_fit(vectors, labels, classes=[0, 1])
+        if done % _EPOCHS_A_STEP == 0 or done == chosen.epochs:
+            layers = dict(zip(names, (*network.coefs_, *network.intercepts_), strict=True))
+            yield layers | {"selected": selected}

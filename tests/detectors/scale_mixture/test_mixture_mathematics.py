@@ -87,3 +87,13 @@ def test_bursts_raise_the_tail_feature_and_gain_raises_the_scale():
     assert doubled[1:] == pytest.approx(calm[1:] + np.log(4), abs=1e-3)
     envelope = np.exp(np.sin(2 * np.pi * np.arange(6000) / 200))
     assert calm[0] < 0.02 < 0.3 < features(samples_uv * envelope)[0]
+
+
+def test_the_features_follow_the_eeg_and_not_the_added_noise_where_every_source_is_fast():
+    samples_uv = np.random.default_rng(0).normal(0, 30, (19, 6000))
+    eeg = AnalysisInput(ArrayRecording(samples_uv, noise(1)[1]))
+    scales = []
+    for share in (0.01, 0.001):
+        extractor = Extractor(noise=share)
+        scales.append(extractor.extract(Chunk(eeg, 10, 20, extractor.margin_s(0)), 0)[5, 1:].mean())
+    assert abs(scales[0] - scales[1]) < 0.5  # the noise alone would give ln 100
