@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from eegreview.review.events import FILE_ORIGIN, Event, EventKind, Status, kind_of, new_id
-from eegreview.review.notes import ward_code
+from eegreview.review.notes import is_ward_mark, ward_code
 from eegreview.review.review import Review
 from eegreview.review.vocabulary import is_seizure
 
@@ -13,16 +13,27 @@ SHORTEST_EVENT_S = 0.1
 
 
 def decide(review: Review, events: Sequence[Event], status: Status) -> list[Event]:
-    """Accept, reject or reopen. A note of the file is decided as a copy, and stays as it is.
-
-    Notes among other events are passed over: "select all" takes them along, and they are not what was meant.
-    """
+    """Accept, reject or reopen. A note of the file is decided as a copy, and stays as it is."""
     action = {Status.ACCEPTED: "Accept", Status.REJECTED: "Reject", Status.CANDIDATE: "Reopen"}[status]
-    meant = [event for event in events if event.status is not Status.NOTE] or events
-    own = [_own(review, event) for event in meant if event.status is not Status.OVERRULED]
+    own = [_own(review, event) for event in events if event.status is not Status.OVERRULED]
     if status is Status.ACCEPTED:
         own = [_confirmed(event) for event in own]
     return review.edit(action, put=[replace(event, status=status) for event in own])
+
+
+def meant_among(events: Sequence[Event], status: Status) -> list[Event]:
+    """Which of several selected events a decision is for, since "select all" takes every sort along.
+
+    The candidates; without any, the ward's marks; then those decided otherwise; and last the file's notes.
+    """
+    differing = [event for event in events if event.status not in (status, Status.OVERRULED)]
+    undecided = [event for event in differing if event.status is Status.CANDIDATE]
+    return (
+        [event for event in undecided if not is_ward_mark(event)]
+        or undecided
+        or [event for event in differing if event.status is not Status.NOTE]
+        or (differing if all(event.status is Status.NOTE for event in events) else [])
+    )
 
 
 def _confirmed(event: Event) -> Event:

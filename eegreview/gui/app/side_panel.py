@@ -28,7 +28,7 @@ class SidePanel(QWidget):
     ) -> None:
         super().__init__()
         self.detectors = DetectorBar(session, say)
-        self.queue = QueuePanel(session)
+        self.queue = QueuePanel(session, viewer.timeline)
         table = self.queue.table
         rows_px = _FEWEST_ROWS * table.verticalHeader().defaultSectionSize()
         table.setMinimumHeight(
@@ -36,7 +36,7 @@ class SidePanel(QWidget):
         )
         self.commands = Commands(session, self.queue, viewer, say)
         self.menu = ReviewMenu(self, session, self.queue, self.commands, preferences)
-        self.details = EventDetails(session, self.queue)
+        self.details = EventDetails(session, self.queue, viewer.timeline)
         self.tuning = TuningPanel(session, preferences, say)
         self.tuning.add_to(self.detectors.menu)
 

@@ -99,13 +99,13 @@ class Workspace(QSplitter):
         self.seen_changed.emit()
 
     def _reveal(self, event: Event) -> None:
-        self.viewer.reveal(event.onset_s, event.stop_s)
+        self.side.commands.navigation.reveal(event)
         self.viewer.setFocus()
 
     def _show_menu(self, time_s: float, event_id: str, at: QPoint) -> None:
         if event_id:
             self.side.queue.set_current(self.side.commands.find(event_id))
-        self.side.menu.pop_up(at, time_s)
+        self.side.menu.pop_up(at)
 
     def _show_overlay(self) -> None:
         session = self.session

@@ -1,70 +1,113 @@
-"""What the review's keys and menu items do."""
+"""What the review's keys and menu items do to the highlighted events."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
 from eegreview.gui.queue.channels import ask_channels
 from eegreview.gui.queue.history import HistoryDialog
+from eegreview.gui.queue.marking import Marking
 from eegreview.gui.queue.navigation import Navigation
 from eegreview.gui.queue.panel import QueuePanel
+from eegreview.gui.queue.targets import Targets
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.dialogs import ask_text, open_dialog
 from eegreview.review import edits
-from eegreview.review.events import Event, Status, label_from_text
+from eegreview.review.events import Event, EventKind, Status, label_from_text
+from eegreview.review.notes import is_ward_mark
 from eegreview.review.review import Review
 from eegreview.review.vocabulary import describe, is_seizure
-from eegreview.timeline.spans import runs_of
+from eegreview.timeline.clock import format_duration
+from eegreview.words import counted
 
-_FARTHEST_MERGE_S = 120
+_VERBS = {Status.ACCEPTED: "Accept", Status.REJECTED: "Reject", Status.CANDIDATE: "Reopen"}
 
 
 class Commands:
     def __init__(
         self, session: Session, queue: QueuePanel, viewer: Viewer, say: Callable[[str], None]
     ) -> None:
-        self.navigation = Navigation(session, queue, viewer, say)
-        self.clicked_s: float | None = None
-        """Where a context menu was opened, while it is open."""
+        self.navigation = Navigation(session, queue, viewer.timeline, say)
+        self.marking = Marking(session, queue, viewer, say)
+        self._targets = Targets(session, queue, viewer, say)
         self._session, self._queue, self._viewer, self._say = session, queue, viewer, say
-        self._end_s = session.recording.duration_s
+        self._timeline = viewer.timeline
 
     @property
     def _window(self) -> QWidget:
         return self._queue.window()
 
     def decide(self, status: Status) -> None:
-        if not (events := self.navigation.targets()):
+        """Of several rows, it takes the undecided ones. It asks before it changes several decisions."""
+        if not (chosen := self._targets.highlighted()):
             return
-        following = self.navigation.following(events[-1])
-        self._apply(edits.decide, events, status)
-        if status is not Status.CANDIDATE:
-            what = (
-                f"{len(events):,} events"
-                if len(events) > 1
-                else self._queue.model.time_text(events[0].onset_s)
-            )
-            self.navigation.move_on(following, f"{status.capitalize()} {what}.")
+        events = chosen if len(chosen) == 1 else edits.meant_among(chosen, status)
+        events = [event for event in events if event.status is not Status.OVERRULED]
+        if not events:
+            self._say("There is nothing to decide in the selection.")
+            return
+        verb, question = _VERBS[status], ""
+        if len(chosen) > 1:
+            unseen = self._targets.off_page if status is Status.ACCEPTED else self._targets.out_of_sight
+            question = _question(verb, events, unseen(events))
+        self._targets.confirm(
+            question, verb, partial(self._decide, events, status, len(chosen) - len(events))
+        )
 
-    def mark(self, label: str = "sz") -> None:
-        if (selection := self._viewer.selection) is None:
-            self._say("First drag across the traces to select a span.")
-            return
-        self._apply(edits.mark, selection.start_s, selection.stop_s, self._end_s, label, selection.channels)
-        self._viewer.clear_selection()
-        self._say(f"Marked: {describe(label)}.")
+    def _decide(self, events: Sequence[Event], status: Status, passed_over: int) -> None:
+        following = self.navigation.following(events[-1])
+        stored = self._apply(edits.decide, events, status)
+        what = f"{len(events):,} events" if len(events) > 1 else self._timeline.text(events[0].onset_s)
+        if len(stored) == 1 and is_ward_mark(stored[0]) and status is not Status.CANDIDATE:
+            seizure = status is Status.ACCEPTED and stored[0].kind is EventKind.SEIZURE
+            done = f"The ward's mark at {what} is {'a seizure' if seizure else 'no seizure'}."
+        else:
+            done = f"{_VERBS[status]}ed {what}."
+        if passed_over:
+            done += f" Left unchanged: {counted(passed_over, 'other row')}."
+        if status is Status.CANDIDATE:
+            self._say(done)
+        else:
+            self.navigation.move_on(following, done)
+
+    def label_key(self, label: str) -> None:
+        """As ``label``, but a label that is no seizure goes to the cursor if a click has placed one.
+
+        With no event highlighted on the page, it goes to the pointer.
+        """
+        current, cursor_s = self._queue.current, self._timeline.cursor_on_page_s
+        relabelling = len(self._queue.selected) > 1 or (current and self._targets.on_page(current))
+        if is_seizure(label) or self._viewer.selection or (relabelling and cursor_s is None):
+            self.label(label)
+        else:
+            self.marking.mark_point(label)
 
     def label(self, label: str) -> None:
-        """Mark the selected span, or else relabel the current events."""
+        """Mark the selected span, or else relabel the highlighted events."""
         if self._viewer.selection:
-            self.mark(label)
-        elif events := self.navigation.targets():
-            self._apply(edits.relabel, events, label)
-            self._say(
-                f"Labelled: {describe(label)}." + ("" if is_seizure(label) else " It counts as no seizure.")
+            self.marking.mark_span(label)
+            return
+        events = self._targets.highlighted()
+        if not (events := [event for event in events if event.status is not Status.NOTE] or events):
+            return
+        accepted = (event for event in events if event.status is Status.ACCEPTED)
+        if turned := sum((event.kind is EventKind.SEIZURE) != is_seizure(label) for event in accepted):
+            what, how = ("event", "then") if is_seizure(label) else ("seizure", "no longer")
+            question = (
+                f"Relabel {counted(turned, f'accepted {what}')} as “{describe(label)}”? "
+                f"{'It' if turned == 1 else 'Each'} will {how} count as a seizure."
             )
+        else:
+            question = self._about_several("Relabel", events)
+
+        def relabel() -> None:
+            self._apply(edits.relabel, events, label)
+            self._say(f"Labelled: {describe(label)}." + " It counts as no seizure." * (not is_seizure(label)))
+
+        self._targets.confirm(question, "Relabel", relabel)
 
     def ask_label(self) -> None:
         def answer(text: str) -> None:
@@ -74,39 +117,45 @@ class Commands:
         ask_text(self._window, "Label", "Your own label (it will not count as a seizure):", "", answer)
 
     def comment(self) -> None:
-        if events := self.navigation.targets():
+        if events := self._targets.highlighted():
             text = events[0].comment if all(event.comment == events[0].comment for event in events) else ""
+            prompt = (
+                f"Comment on all {len(events):,} events, in place of any other:" if events[1:] else "Comment:"
+            )
             ask_text(
-                self._window, "Comment", "Comment:", text, lambda new: self._apply(edits.comment, events, new)
+                self._window, "Comment", prompt, text, lambda new: self._apply(edits.comment, events, new)
             )
 
     def choose_channels(self) -> None:
-        if events := self.navigation.targets():
-            names = self._viewer.row_labels
-            ask_channels(
-                self._window,
-                names,
-                events[0].channels,
-                lambda new: self._apply(edits.set_channels, events, new),
-            )
+        if events := self._targets.highlighted():
+            answer = partial(self._apply, edits.set_channels, events)
+            ask_channels(self._window, self._viewer.row_labels, events[0].channels, answer)
 
     def resize(self, event_id: str, start_s: float, stop_s: float) -> None:
         if event := self.find(event_id):
-            self._apply(edits.resize, event, start_s, stop_s, self._end_s)
+            self._apply(edits.resize, event, start_s, stop_s, self._timeline.duration_s)
 
     def set_edge(self, onset: bool) -> None:
-        """Move an edge of the current event to the cursor, on whichever page that is."""
-        event, at_s = self._queue.current, self._pointer_s()
-        if event is None or at_s is None:
-            self._say("Select an event, then click the time on the traces.")
+        """Move an edge of the current event to the cursor. It asks if the event is on another page."""
+        event, at_s = self._queue.current, self._viewer.cursor_s
+        if event is None or at_s is None or len(self._queue.selected) > 1:
+            self._say("Select one event, then click the time on the traces.")
         elif (at_s >= event.stop_s) if onset else (at_s <= event.onset_s):
             self._say("The start must come before the end.")
         else:
-            self.resize(event.id, *((at_s, event.stop_s) if onset else (event.onset_s, at_s)))
+            start_s, stop_s = (at_s, event.stop_s) if onset else (event.onset_s, at_s)
+            question = (
+                f"The event at {self._timeline.text(event.onset_s)} is not on this page. Move its "
+                f"{'start' if onset else 'end'} here, so that it lasts {format_duration(stop_s - start_s)}?"
+            ) * (not self._targets.shown(event))
+            self._targets.confirm(question, "Move", partial(self.resize, event.id, start_s, stop_s))
 
     def split(self) -> None:
-        if events := self.navigation.targets():
-            event, (start_s, stop_s), at_s = events[0], self._viewer.page, self._pointer_s()
+        events = self._targets.highlighted()
+        if len(events) > 1:
+            self._say("Select one event to split.")
+        elif events:
+            event, (start_s, stop_s), at_s = events[0], self._timeline.page, self._viewer.cursor_s
             if at_s is None or not event.onset_s < at_s < event.stop_s:
                 at_s = (max(event.onset_s, start_s) + min(event.stop_s, stop_s)) / 2
             if not self._apply(edits.split, event, at_s):
@@ -114,42 +163,51 @@ class Commands:
             self._queue.set_current(self.find(event.id))
 
     def merge(self) -> None:
-        """The selected rows, or the events under the selected span, or the current one with the next."""
-        mergeable = [e for e in self._session.events if e.status in (Status.CANDIDATE, Status.ACCEPTED)]
+        """The selected rows, or the seizures under the selected span. With one event, it selects the next."""
+        alive = [e for e in edits.mergeable(self._session.events) if e.status is not Status.REJECTED]
         if span := self._viewer.selection:
-            events = [e for e in mergeable if e.onset_s < span.stop_s and e.stop_s > span.start_s]
-        elif len(events := self.navigation.targets()) == 1:
-            first = events[0]
-            later = (e for e in mergeable if first.onset_s <= e.onset_s <= first.stop_s + _FARTHEST_MERGE_S)
-            events += [
-                e for e in later if e.id != first.id and is_seizure(e.label) == is_seizure(first.label)
-            ][:1]
-        if self._apply(edits.merge, events):
+            under = [e for e in alive if e.onset_s < span.stop_s and e.stop_s > span.start_s]
+            events = [event for event in under if event.kind is EventKind.SEIZURE] or under
+        elif len(events := self._targets.highlighted()) == 1:
+            self._select_neighbour(events[0], alive)
+            return
+        elif not events:
+            return
+        events = edits.mergeable(events)
+        if len(events) < 2 or len({event.kind for event in events}) > 1:
+            self._say("Select two or more events of one kind to merge. The file's notes do not merge.")
+            return
+        length = format_duration(max(e.stop_s for e in events) - min(e.onset_s for e in events))
+        question = f"Merge {len(events):,} events into one of {length}? Not all of them are on this page."
+
+        def merge() -> None:
+            self._apply(edits.merge, events)
             self._viewer.clear_selection()
             self._say(f"Merged {len(events):,} events.")
-        elif events or span:
-            self._say("Nothing near to merge with. Select several events in the list first.")
+
+        self._targets.confirm(question * bool(self._targets.off_page(events)), "Merge", merge)
+
+    def _select_neighbour(self, first: Event, alive: Sequence[Event]) -> None:
+        alike = (e for e in alive if e.id != first.id and e.kind is first.kind and e.onset_s >= first.onset_s)
+        if first in alive and (second := next(filter(self._targets.shown, alike), None)):
+            self._queue.select([first, second])
+            self._say("The next event is selected too. J merges the two.")
+        else:
+            self._say("Nothing was merged. Select the events in the list, or drag across them, first.")
 
     def delete(self) -> None:
-        if events := self.navigation.targets():
-            stored = [event for event in events if self._session.review.get(event.id)]
-            self._apply(edits.delete, stored)
-            self._say("Deleted." if stored else "Candidates and the file's notes are not deleted. R rejects.")
+        if not (events := self._targets.highlighted()):
+            return
+        if not (stored := [event for event in events if self._session.review.get(event.id)]):
+            self._say("Candidates and the file's notes are not deleted. R rejects.")
+            return
 
-    def overrule(self) -> None:
-        """The artifact under the cursor, or else all those in the selected span or on this page."""
-        scores = self._session.screening
-        artifact = self._session.gated(scores).artifact if scores else None
-        spans = [] if artifact is None else runs_of(artifact > 0)
-        selection, at_s = self._viewer.selection, self._pointer_s()
-        start_s, stop_s = (selection.start_s, selection.stop_s) if selection else self._viewer.page
-        spans = [span for span in spans if span[0] < stop_s and span[1] > start_s]
-        if not selection and at_s is not None:
-            spans = [span for span in spans if span[0] <= at_s < span[1]] or spans
-        if spans:
-            self._apply(edits.overrule, spans[0][0], min(spans[-1][1], self._end_s))
-            self._viewer.clear_selection()
-        self._say("The artifact is overruled." if spans else "No artifact is marked here.")
+        def delete() -> None:
+            self._apply(edits.delete, stored)
+            self._say("Deleted.")
+
+        question = _question("Delete", stored, self._targets.out_of_sight(stored)) * (len(events) > 1)
+        self._targets.confirm(question, "Delete", delete)
 
     def undo(self, redo: bool = False) -> None:
         if (change := self._session.edit(Review.redo if redo else Review.undo)) is None:
@@ -157,22 +215,35 @@ class Commands:
         self._say(f"{change.action}.")
         if len(change.events) in (1, 2) and (touched := change.events[0][1] or change.events[0][0]):
             self._queue.set_current(self.find(touched.id))
-            if not self.navigation.on_page(touched):
-                self._viewer.reveal(touched.onset_s, touched.stop_s)
+            if not self._targets.on_page(touched):
+                self._timeline.reveal(touched.onset_s, touched.stop_s)
 
     def show_history(self, whole: bool = False) -> None:
         event_id = None if whole or not self._queue.current else self._queue.current.id
         changes = self._session.review.history(event_id)
-        open_dialog(HistoryDialog(self._window, changes, self._session.recording.start, event_id))
+        open_dialog(HistoryDialog(self._window, changes, self._timeline, event_id))
 
     def find(self, event_id: str) -> Event | None:
         return next((event for event in self._session.events if event.id == event_id), None)
 
-    def _pointer_s(self) -> float | None:
-        return self._viewer.cursor_s if self.clicked_s is None else self.clicked_s
+    def _about_several(self, verb: str, events: Sequence[Event]) -> str:
+        return _question(verb, events, self._targets.out_of_sight(events)) * (len(self._queue.selected) > 1)
 
     def _apply(self, change: Callable[..., Sequence[Event]], *arguments: Any) -> Sequence[Event]:
         stored = self._session.edit(change, *arguments)
         if len(stored) == 1:
             self._queue.set_current(stored[0])
         return stored
+
+
+def _question(verb: str, events: Sequence[Event], unseen: int) -> str:
+    """What to ask before acting on rows of the list. Empty if none is decided or ``unseen``."""
+    decided = [event for event in events if event.status in (Status.ACCEPTED, Status.REJECTED)]
+    seizures = sum(e.status is Status.ACCEPTED and e.kind is EventKind.SEIZURE for e in decided)
+    facts = {
+        "Accepted seizures": seizures,
+        "Otherwise decided": len(decided) - seizures,
+        "Not on the screen": unseen,
+    }
+    lines = [f"{name}: {count:,}" for name, count in facts.items() if count]
+    return "\n".join([f"{verb} {counted(len(events), 'event')}?", "", *lines]) if lines else ""

@@ -7,27 +7,33 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from eegreview.errors import RecordingError
 from eegreview.gui.queue.history import when_text
-from eegreview.gui.queue.model import STATUS_WORDS
+from eegreview.gui.queue.model import span_text, status_words
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.plain import plain_label
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
 from eegreview.review.evidence import evidence
+from eegreview.review.notes import is_ward_mark
+from eegreview.review.seizures import joined, overlapping_seizures
 from eegreview.review.vocabulary import describe
 from eegreview.signals.rise import amplitude_rises
-from eegreview.timeline.clock import format_duration, format_time
+from eegreview.timeline.clock import format_duration
+from eegreview.timeline.position import Timeline
+from eegreview.words import counted
 
 _NOTABLE_RISE = 1.2
 _HINT = (
     "N goes to the next candidate, A accepts it and R rejects it.\n"
-    "Drag across the traces and press E to mark a missed seizure. F1 lists every key."
+    "Drag across the traces and press E to mark a missed seizure. W writes a note. F1 lists every key."
 )
 
 
 class EventDetails(QScrollArea):
-    def __init__(self, session: Session, queue: QueuePanel, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, session: Session, queue: QueuePanel, timeline: Timeline, parent: QWidget | None = None
+    ) -> None:
         super().__init__(parent)
-        self._session, self._queue = session, queue
+        self._session, self._queue, self._timeline = session, queue, timeline
         self._last_rises: tuple[object, list[tuple[str, float]]] = (None, [])
         self.title = plain_label(wrap=True)
         self.title.setStyleSheet("font-weight: bold")
@@ -46,6 +52,7 @@ class EventDetails(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumHeight(4 * self.fontMetrics().height())
         queue.current_changed.connect(self.refresh)
+        timeline.clock_changed.connect(self.refresh)
         session.events_changed.connect(self.refresh)
         self.refresh()
 
@@ -57,20 +64,23 @@ class EventDetails(QScrollArea):
         if count > 1:
             title, body = (
                 f"{count:,} events selected",
-                "Accept, reject, label, comment and merge act on all of them.",
+                "A and R decide the undecided ones. Label, comment and merge act on all.",
             )
         elif event is None:
             title, body = "No event selected", _HINT
         else:
-            title, body = _title(event), "\n".join([*self._facts(event), *self._why(event)])
+            title, body = (
+                _title(event),
+                "\n".join([*self._facts(event), *self._counting(event), *self._why(event)]),
+            )
         self.title.setText(title)
         self.body.setText(body)
 
     def _facts(self, event: Event) -> list[str]:
         recording = self._session.recording
-        when = format_time(recording.start, event.onset_s)
+        when = span_text(self._timeline, event, 0 if event.duration_s >= 2 else 1)
         if event.duration_s:
-            when += f" to {format_time(recording.start, event.stop_s)} ({format_duration(event.duration_s)})"
+            when += f" ({format_duration(event.duration_s)})"
         outside = event.onset_s < 0 or event.stop_s > recording.duration_s + 1e-3
         lines = [when + (", reaching outside the signal" if outside else "")]
         if event.channels:
@@ -79,6 +89,20 @@ class EventDetails(QScrollArea):
             lines.append(f"“{event.comment}”")
         if event.changed:
             lines.append(f"By {event.reviewer}, {when_text(event.changed)}")
+        return lines
+
+    def _counting(self, event: Event) -> list[str]:
+        """What accepting it means for the count of seizures."""
+        asked = event.status is Status.CANDIDATE and is_ward_mark(event)
+        if event.status is Status.REJECTED or not (asked or event.kind is EventKind.SEIZURE):
+            return []
+        lines = ["A: it is a seizure. R: it is none."] * asked
+        if others := overlapping_seizures(event, self._session.review.events):
+            whole = span_text(self._timeline, joined([event, *others]))
+            lead = "Counts as" if event.status is Status.ACCEPTED else "If accepted, it is"
+            lines.append(f"{lead} one seizure with {counted(len(others), 'other accepted event')}: {whole}")
+        elif event.status is Status.ACCEPTED and not event.duration_s:
+            lines.append("Its end is not marked. Click there and press Shift+E.")
         return lines
 
     def _why(self, event: Event) -> list[str]:
@@ -119,4 +143,4 @@ def _unbroken(words: str) -> str:
 def _title(event: Event) -> str:
     if event.status is Status.CANDIDATE and event.label == "sz" and event.origin != "clinician":
         return f"Candidate from {event.origin}"
-    return f"{STATUS_WORDS[event.status]}: {describe(event.label)}"
+    return f"{status_words(event)}: {describe(event.label)}"

@@ -1,15 +1,14 @@
 """Who did what and when, to one event or to the whole review."""
 
 from collections.abc import Sequence
-from datetime import datetime
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from eegreview.gui.queue.model import STATUS_WORDS
+from eegreview.gui.queue.model import span_text, status_words
 from eegreview.review.events import Event
 from eegreview.review.journal import Change
 from eegreview.review.vocabulary import describe
-from eegreview.timeline.clock import format_time
+from eegreview.timeline.position import Timeline
 
 
 def when_text(stamp: str) -> str:
@@ -19,11 +18,11 @@ def when_text(stamp: str) -> str:
 
 class HistoryDialog(QDialog):
     def __init__(
-        self, parent: QWidget, changes: Sequence[Change], start: datetime | None, event_id: str | None = None
+        self, parent: QWidget, changes: Sequence[Change], timeline: Timeline, event_id: str | None = None
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("History of this event" if event_id else "History of the review")
-        self._start = start
+        self._timeline = timeline
         self.tree = QTreeWidget()
         self.tree.setRootIsDecorated(False)
         self.tree.setUniformRowHeights(True)
@@ -44,11 +43,10 @@ class HistoryDialog(QDialog):
     def _describe(self, before: Event | None, after: Event | None) -> str:
         event = after or before
         assert event is not None
-        span = f"{format_time(self._start, event.onset_s, 1)} to {format_time(self._start, event.stop_s, 1)}"
         parts = [
-            STATUS_WORDS[event.status] if after else "Removed",
+            status_words(event) if after else "Removed",
             describe(event.label),
-            span,
+            span_text(self._timeline, event, 1),
             *event.channels,
         ]
         return " ".join(", ".join(parts + [f"“{event.comment}”"] * bool(event.comment)).split())

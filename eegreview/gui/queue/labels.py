@@ -43,7 +43,8 @@ class LabelKeysDialog(QDialog):
         layout = QFormLayout(self)
         layout.addRow(
             plain_label(
-                "A key marks the selected span with its label, or else relabels the current event. "
+                "A key marks the selected span with its label, or else relabels the selected event. "
+                "After a click on the traces, a label that is no seizure is marked there. "
                 "Only the seizure types in the list count as seizures in exports and reports.",
                 wrap=True,
             )

@@ -17,7 +17,7 @@ from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.dialogs import open_dialog
 from eegreview.gui.widgets.plain import menu_text
 from eegreview.review.events import Status
-from eegreview.review.vocabulary import describe
+from eegreview.review.vocabulary import describe, is_seizure
 
 
 class ReviewMenu(QMenu):
@@ -49,7 +49,8 @@ class ReviewMenu(QMenu):
         self.addSeparator()
 
         self._labels = QMenu("Label", self)
-        self._label_keys: list[QAction] = []
+        self._keyed = QMenu("Mark at the cursor, or label", self)
+        self._own_labels: list[QAction] = []
         first = len(self.actions())
         self._add("Accept", partial(commands.decide, Status.ACCEPTED), "A")
         self._add("Reject", partial(commands.decide, Status.REJECTED), "R")
@@ -64,8 +65,10 @@ class ReviewMenu(QMenu):
         self._add("Delete", commands.delete, "Del")
         self._add("History of this event…", commands.show_history)
         self.addSeparator()
-        self._add("Mark the selected span as a seizure", commands.mark, "E")
-        self._add("Overrule the artifact", commands.overrule, "O")
+        self._add("Mark the selected span as a seizure", commands.marking.mark_span, "E")
+        self._add("Write a note at the cursor…", commands.marking.write_note, "W")
+        self.addMenu(self._keyed)
+        self._add("Overrule the artifact", commands.marking.overrule, "O")
         self._on_event = self.actions()[first:]
         self.addSeparator()
         self._add("Choose a label…", self.pop_up_labels, "L")
@@ -85,10 +88,8 @@ class ReviewMenu(QMenu):
     def pop_up_labels(self) -> None:
         self._labels.popup(QCursor.pos())
 
-    def pop_up(self, at: QPoint, time_s: float | None = None) -> None:
-        self._commands.clicked_s = time_s
+    def pop_up(self, at: QPoint) -> None:
         self._context.exec(at)
-        self._commands.clicked_s = None
 
     def _add(self, text: str, run: Callable[[], object], *keys: str) -> QAction:
         action = make_action(self, text, run, *keys)
@@ -111,11 +112,14 @@ class ReviewMenu(QMenu):
         open_dialog(dialog)
 
     def _fill_label_keys(self) -> None:
-        for action in self._label_keys:
+        for action in (*self._own_labels, *self._keyed.actions()):
             self._labels.removeAction(action)
+            self._keyed.removeAction(action)
             action.deleteLater()
-        self._label_keys = [
-            make_action(self, menu_text(describe(label)), partial(self._commands.label, label), key)
-            for key, label in own_labels(self._preferences).items()
-        ]
-        self._labels.insertActions(self._other_label, self._label_keys)
+        self._own_labels = []
+        for key, label in own_labels(self._preferences).items():
+            text = menu_text(describe(label))
+            self._keyed.addAction(make_action(self, text, partial(self._commands.label_key, label), key))
+            if not is_seizure(label):
+                self._own_labels.append(make_action(self, text, partial(self._commands.label, label)))
+        self._labels.insertActions(self._other_label, self._own_labels)

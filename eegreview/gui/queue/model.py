@@ -1,7 +1,6 @@
 """The events as a table: filtered, searched and sorted."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +10,12 @@ from PySide6.QtGui import QColor, QFont
 from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.gui.widgets.theme import colours
 from eegreview.review.choices import LEARNED
-from eegreview.review.events import Event, Status
+from eegreview.review.events import FILE_ORIGIN, Event, EventKind, Status
+from eegreview.review.notes import is_ward_mark
 from eegreview.review.session import by_probability
 from eegreview.review.vocabulary import describe
-from eegreview.timeline.clock import DAY_S, day_number, format_time
+from eegreview.timeline.clock import format_time
+from eegreview.timeline.position import Timeline
 
 Index = QModelIndex | QPersistentModelIndex
 
@@ -26,7 +27,8 @@ FILTERS: dict[str, Callable[[Event], bool] | None] = {
     "Accepted": lambda event: event.status is Status.ACCEPTED,
     "Rejected": lambda event: event.status is Status.REJECTED,
     "Learned finds": lambda event: event.origin == LEARNED,
-    "File notes": lambda event: event.status is Status.NOTE,
+    "Ward marks": is_ward_mark,
+    "File notes": lambda event: event.origin == FILE_ORIGIN,
     "Without notes": lambda event: event.status is not Status.NOTE,
 }
 STATUS_WORDS = {
@@ -50,22 +52,36 @@ _ORDERS: dict[int, Callable[[Event], Any]] = {
 }
 
 
+def status_words(event: Event) -> str:
+    if event.kind is EventKind.NOTE and event.status is Status.ACCEPTED:
+        return "Note"
+    if event.status is Status.CANDIDATE and is_ward_mark(event):
+        return "Ward mark"
+    return STATUS_WORDS[event.status]
+
+
+def span_text(timeline: Timeline, event: Event, decimals: int = 0) -> str:
+    end = f" to {format_time(timeline.clock, event.stop_s, decimals)}" if event.duration_s else ""
+    return timeline.text(event.onset_s, decimals) + end
+
+
 def status_text(event: Event) -> str:
     """A sign and a few words, so that no status rests on colour."""
     words = describe(event.label)
     if event.status is Status.REJECTED:
-        words = "Rejected"
+        words = f"No seizure: {words}" if event.kind is EventKind.NOTE and is_ward_mark(event) else "Rejected"
+    elif event.status is Status.CANDIDATE and is_ward_mark(event):
+        words = f"Ward: {words}"
     elif event.label == "sz" and event.status is Status.CANDIDATE:
         words = "Learned find" if event.origin == LEARNED else "To review"
     return " ".join(f"{_SIGNS[event.status]} {words[:200]}{' ✎' if event.comment else ''}".split())
 
 
 class QueueModel(QAbstractTableModel):
-    def __init__(self, start: datetime | None, duration_s: float, parent: QObject | None = None) -> None:
+    def __init__(self, timeline: Timeline, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.rows: Sequence[Event] = ()
-        self._start = start
-        self._days = start is not None and duration_s > DAY_S
+        self._timeline = timeline
 
     def show(self, events: Sequence[Event], filter_name: str, search: str, order: int) -> None:
         """``events`` come by onset, and keep that order among equals."""
@@ -81,11 +97,6 @@ class QueueModel(QAbstractTableModel):
     @cached_property
     def row_of(self) -> dict[str, int]:
         return {event.id: row for row, event in enumerate(self.rows)}
-
-    def time_text(self, time_s: float) -> str:
-        return (f"d{day_number(self._start, time_s)} " if self._days else "") + format_time(
-            self._start, time_s
-        )
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
         return 0 if parent.isValid() else len(self.rows)
@@ -103,7 +114,7 @@ class QueueModel(QAbstractTableModel):
 
     def _text(self, event: Event, column: int) -> str:
         if column == TIME:
-            return self.time_text(event.onset_s)
+            return self._timeline.text(event.onset_s)
         if column == LENGTH:
             return _length_text(event.duration_s)
         if column == PEAK:
@@ -111,9 +122,7 @@ class QueueModel(QAbstractTableModel):
         return status_text(event)
 
     def _tooltip(self, event: Event, column: int) -> str:
-        return plain_tooltip(
-            f"{STATUS_WORDS[event.status]}: {describe(event.label)}\n{event.comment}".strip()
-        )
+        return plain_tooltip(f"{status_words(event)}: {describe(event.label)}\n{event.comment}".strip())
 
     def _font(self, event: Event, column: int) -> QFont | None:
         if event.status not in (Status.ACCEPTED, Status.CANDIDATE):
@@ -142,8 +151,8 @@ class QueueModel(QAbstractTableModel):
             event.reviewer,
             *event.channels,
         )
-        time = self.time_text(event.onset_s) if by_time else ""
-        return f"{time} {STATUS_WORDS[event.status]} {' '.join(words)}".casefold()
+        time = self._timeline.text(event.onset_s) if by_time else ""
+        return f"{time} {status_words(event)} {' '.join(words)}".casefold()
 
 
 _ROLES: dict[int, Callable[[QueueModel, Event, int], Any]] = {

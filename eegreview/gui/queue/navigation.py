@@ -1,52 +1,47 @@
-"""Moving through the queue, and telling which events a key means."""
+"""Moving through the queue."""
 
 from collections.abc import Callable, Sequence
 
 from eegreview.gui.queue.model import TIME
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
-from eegreview.gui.viewer.viewer import Viewer
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.notes import is_ward_mark
+from eegreview.timeline.position import Timeline
 
 
 def is_undecided(event: Event) -> bool:
     return event.status is Status.CANDIDATE
 
 
+def _is_stop(event: Event) -> bool:
+    """What N stops at: whatever is, or was once, put forward as a seizure."""
+    return (
+        is_undecided(event) or event.kind is EventKind.SEIZURE or bool(event.proposed) or is_ward_mark(event)
+    )
+
+
 class Navigation:
     def __init__(
-        self, session: Session, queue: QueuePanel, viewer: Viewer, say: Callable[[str], None]
+        self, session: Session, queue: QueuePanel, timeline: Timeline, say: Callable[[str], None]
     ) -> None:
-        self._session, self._queue, self._viewer, self._say = session, queue, viewer, say
-
-    def on_page(self, event: Event) -> bool:
-        start_s, stop_s = self._viewer.page
-        return event.onset_s <= stop_s and event.stop_s >= start_s
-
-    def targets(self) -> list[Event]:
-        """Several selected rows; else the current event, or a candidate, on this page.
-
-        One key press never decides a single event that is out of sight.
-        """
-        if len(selected := self._queue.selected) > 1:
-            return selected
-        if (current := self._queue.current) and self.on_page(current):
-            return [current]
-        visible = [event for event in self._session.events if is_undecided(event) and self.on_page(event)]
-        if not visible:
-            self._say("No event is selected on this page. Click one, or press N for the next candidate.")
-        return visible[:1]
+        self._session, self._queue, self._timeline, self._say = session, queue, timeline, say
 
     def go(self, event: Event) -> None:
         self._queue.set_current(event)
-        self._viewer.reveal(event.onset_s, event.stop_s)
+        self.reveal(event)
+
+    def reveal(self, event: Event) -> None:
+        """The event is now what keys mean, so a span or cursor from before is dropped."""
+        self._timeline.select(None)
+        self._timeline.place_cursor(None)
+        self._timeline.reveal(event.onset_s, event.stop_s)
 
     def step(self, forwards: bool, undecided: bool = False) -> None:
-        """To the next row. The file's notes are passed over unless the list holds nothing else."""
-        rows, wanted = self._queue.model.rows, is_undecided
-        if not undecided:
-            only_notes = all(event.status is Status.NOTE for event in rows)
-            wanted = lambda event: only_notes or event.status is not Status.NOTE  # noqa: E731
+        """To the next row. Notes and findings are passed over unless the list holds nothing else."""
+        wanted = is_undecided if undecided else _is_stop
+        if not (undecided or any(map(_is_stop, self._queue.model.rows))):
+            wanted = lambda event: True  # noqa: E731
         ahead, behind = self._around(self._queue.current, forwards)
         if event := next(filter(wanted, ahead), None):
             self.go(event)
@@ -73,9 +68,10 @@ class Navigation:
     def _around(self, event: Event | None, forwards: bool) -> tuple[Sequence[Event], Sequence[Event]]:
         """The rows ahead, nearest first, and those that going round would reach."""
         rows, row = self._queue.model.rows, self._queue.model.row_of.get(event.id) if event else None
-        if self._queue.order == TIME and not (event and row is not None and self.on_page(event)):
+        here = event and row is not None and self._timeline.on_page(event.onset_s, event.stop_s)
+        if self._queue.order == TIME and not here:
             # The clinician has paged away: go on from the page.
-            start_s = self._viewer.page[0]
+            start_s = self._timeline.start_s
             cut = next((at for at, other in enumerate(rows) if other.onset_s >= start_s), len(rows))
         else:
             cut = 0 if row is None else row + forwards
@@ -85,6 +81,8 @@ class Navigation:
         session = self._session
         if hidden := sum(map(is_undecided, session.events)):
             return f"The filter or search hides the {hidden:,} still to review."
+        if session.reading_notes:
+            return "No candidate so far. The file's notes are still being read."
         if session.scores and session.scores.complete:
             return "No candidate is left to review at these thresholds."
         return "No candidate so far. The recording is not analysed to the end."

@@ -1,5 +1,7 @@
 """The list of events, with its filter and search. It knows which events are current and selected."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPoint, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
@@ -7,7 +9,8 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QHeaderView, QLineEdit, QT
 from eegreview.gui.queue.model import FILTERS, LENGTH, PEAK, STATUS, TIME, QueueModel
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.plain import plain_label
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
+from eegreview.timeline.position import Timeline
 
 _SELECT_ROWS = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
 
@@ -19,14 +22,14 @@ class QueuePanel(QWidget):
     menu_requested = Signal(QPoint)
     finished_typing = Signal()
 
-    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+    def __init__(self, session: Session, timeline: Timeline, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.current: Event | None = None
         self.order = session.review.recall("queue_order", TIME)
-        self._session = session
+        self._session, self._timeline = session, timeline
         self._selected: list[str] = []
         self._selecting = False
-        self.model = QueueModel(session.recording.start, session.recording.duration_s, self)
+        self.model = QueueModel(timeline, self)
         self.summary = plain_label()
         self.summary.setStyleSheet("font-weight: bold")
         self.filter = QComboBox()
@@ -57,7 +60,8 @@ class QueuePanel(QWidget):
         self.search.returnPressed.connect(self.finished_typing)
         session.events_changed.connect(self.refresh)
         session.analysis.state_changed.connect(self._explain_emptiness)
-        self.refresh()
+        timeline.clock_changed.connect(self._respell)
+        self._respell()
 
     @property
     def selected(self) -> list[Event]:
@@ -65,10 +69,25 @@ class QueuePanel(QWidget):
 
     def set_current(self, event: Event | None) -> None:
         """Select this event alone. One that the filter hides is still current."""
-        self.current, self._selected = event, [event.id] if event else []
+        self.select([event] if event else [])
+
+    def select(self, events: Sequence[Event]) -> None:
+        self.current, self._selected = next(iter(events), None), [event.id for event in events]
         self._show_selection()
         self._scroll_to_current()
         self.current_changed.emit()
+
+    def rows_on_screen(self) -> set[str]:
+        """The ids of the rows that the list shows without scrolling."""
+        if not self.table.isVisible():
+            return set()
+        first, last = self.table.rowAt(0), self.table.rowAt(self.table.viewport().height() - 1)
+        return {event.id for event in self.model.rows[max(0, first) : None if last < 0 else last + 1]}
+
+    def _respell(self) -> None:
+        widest = self._timeline.text(self._timeline.duration_s)
+        self.table.setColumnWidth(TIME, self.table.fontMetrics().horizontalAdvance(widest) + 16)
+        self.refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._scroll_to_current()
@@ -93,6 +112,9 @@ class QueuePanel(QWidget):
             self.current = next((e for e in events if e.id == before.id), None) or _successor(before, events)
             if self._selected == [before.id]:
                 self._selected = [self.current.id] if self.current else []
+        if len(self._selected) > 1:  # a row that the filter hides is highlighted no longer
+            self._selected = [event.id for event in self.selected]
+            self.current = next(iter(self.selected), None)
         self._show_selection()
         statuses = [event.status for event in events]
         waiting, accepted, rejected = map(
@@ -121,7 +143,7 @@ class QueuePanel(QWidget):
         header.setHighlightSections(False)
         header.setSortIndicatorShown(True)
         header.setToolTip("Click to sort")
-        for column, widest in ((TIME, self.model.time_text(36_000)), (LENGTH, "Length"), (PEAK, "Peak ")):
+        for column, widest in ((LENGTH, "Length"), (PEAK, "Peak ")):
             table.setColumnWidth(column, table.fontMetrics().horizontalAdvance(widest) + 16)
         header.sectionClicked.connect(self.set_order)
         table.selectionModel().selectionChanged.connect(self._selection_changed)
@@ -190,6 +212,8 @@ class QueuePanel(QWidget):
 
 
 def _successor(gone: Event, events: list[Event]) -> Event | None:
-    """The candidate that a new threshold has made of this one."""
+    """The candidate that a new threshold has made of this one, or that its deletion has let return."""
+    if gone.kind is not EventKind.SEIZURE:
+        return None
     overlapping = (e for e in events if e.onset_s < gone.stop_s and e.stop_s > gone.onset_s)
-    return next((event for event in overlapping if event.status is Status.CANDIDATE), None)
+    return next((e for e in overlapping if e.status is Status.CANDIDATE and e.kind is gone.kind), None)

@@ -1,5 +1,7 @@
 """Driving the real window as a user does."""
 
+import time
+
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -11,9 +13,25 @@ from tests.review.builders import plant_scores as plant_scores
 PATIENCE_MS = 180_000
 
 
+def settle(window):
+    """Wait, as a reader does, until the page that was asked for is there or has failed."""
+    deadline = time.monotonic() + 10
+    while window.workspace and not window.workspace.viewer.ready and time.monotonic() < deadline:
+        if not window.isVisible():
+            return
+        QTest.qWait(2)
+        time.sleep(0.002)  # lets the page's thread run
+
+
+def click(window, at):
+    settle(window)
+    QTest.mouseClick(window.workspace.viewer.page_widget, Qt.MouseButton.LeftButton, pos=at)
+
+
 def press(window, keys):
     """Such as ``"N A Ctrl+Z"``."""
     for name in keys.split():
+        settle(window)
         window.activateWindow()
         QApplication.processEvents()
         combination = QKeySequence(name)[0]
@@ -22,16 +40,16 @@ def press(window, keys):
 
 
 def point(window, time_s, row=3):
-    sheet = window.workspace.viewer.canvas.request().sheet
-    return QPoint(round(sheet.x(time_s)), round(sheet.baselines[row]))
+    geometry = window.workspace.viewer.page_widget.request().geometry
+    return QPoint(round(geometry.x(time_s)), round(geometry.baselines[row]))
 
 
 def drag(qtbot, window, start, stop):
     viewer = window.workspace.viewer
     qtbot.waitUntil(lambda: viewer.ready, timeout=PATIENCE_MS)
-    QTest.mousePress(viewer.canvas, Qt.MouseButton.LeftButton, pos=start)
-    QTest.mouseMove(viewer.canvas, stop)
-    QTest.mouseRelease(viewer.canvas, Qt.MouseButton.LeftButton, pos=stop)
+    QTest.mousePress(viewer.page_widget, Qt.MouseButton.LeftButton, pos=start)
+    QTest.mouseMove(viewer.page_widget, stop)
+    QTest.mouseRelease(viewer.page_widget, Qt.MouseButton.LeftButton, pos=stop)
 
 
 def listed(window, status=None):

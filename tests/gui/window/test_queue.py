@@ -10,7 +10,6 @@ from eegreview.review.events import Status
 from eegreview.review.store import read_events, review_path
 from eegreview.review.vocabulary import SEIZURE_TYPES
 from tests.gui.window.driving import drag, listed, plant_scores, point, press, shown
-from tests.recording.edf_bytes import note_record, write
 
 ACCEPTED, REJECTED, CANDIDATE = Status.ACCEPTED, Status.REJECTED, Status.CANDIDATE
 
@@ -54,7 +53,7 @@ def test_drag_both_edges_then_split_and_merge(window, qtbot):
     press(window, "S")
     (first, cut), (again, last) = listed(window)[:2]
     assert first == 31 < cut == again < last == 35
-    press(window, "J")
+    press(window, "J J")
     assert listed(window) == [(31, 35), (100, 120), (170, 180)]
 
 
@@ -76,11 +75,11 @@ def test_mark_on_all_or_some_channels(window, qtbot):
 def test_an_overruled_artifact_leaves_the_overlay_until_undone(window):
     viewer = window.workspace.viewer
     viewer.go_to(58)
-    assert viewer.scene.overlay.gated.artifact.sum() > 0
+    assert viewer.overlays.scores.gated.artifact.sum() > 0
     press(window, "O")
-    assert viewer.scene.overlay.gated.artifact.sum() == 0
+    assert viewer.overlays.scores.gated.artifact.sum() == 0
     press(window, "Ctrl+Z")
-    assert viewer.scene.overlay.gated.artifact.sum() > 0
+    assert viewer.overlays.scores.gated.artifact.sum() > 0
 
 
 def test_a_comment_stays_text_is_searched_and_has_a_history(window):
@@ -152,12 +151,3 @@ def test_the_sheet_lists_the_keys_and_none_is_taken_twice(window):
     press(window, "F1")
     labels = {label.text() for label in shown(window, KeySheet).findChildren(QLabel)}
     assert {"A", "Accept", "Next candidate"} <= labels
-
-
-def test_an_accepted_note_that_names_a_seizure_counts_as_one(show, qtbot, tmp_path):
-    notes = [note_record(second, b"+2\x153\x14Seizure!\x14\0" * (second == 2)) for second in range(10)]
-    window = show(write(tmp_path / "noted.edf", notes=notes))
-    qtbot.waitUntil(lambda: bool(listed(window, Status.NOTE)))
-    press(window, "N A")
-    (event,) = window.workspace.session.events
-    assert (event.label, event.comment, event.status, event.stop_s) == ("sz", "Seizure!", ACCEPTED, 5)

@@ -25,8 +25,8 @@ def test_open_detect_review_export_close_reopen(show, qtbot, tmp_path, capsys):
     finish(qtbot, window)
     found = listed(window, Status.CANDIDATE)
     assert all(any(start < last and stop > first for start, stop in found) for first, last in seizures)
-    overlay = window.workspace.viewer.scene.overlay
-    assert np.isfinite(overlay.gated.anomaly).all() and window.workspace.viewer.scene.trends
+    overlay = window.workspace.viewer.overlays.scores
+    assert np.isfinite(overlay.gated.anomaly).all() and window.workspace.viewer.overlays.trends
 
     press(window, "N A")
     side.tuning.rows["probability"].move_to(0.4)
@@ -44,7 +44,7 @@ def test_open_detect_review_export_close_reopen(show, qtbot, tmp_path, capsys):
     again = show(path)  # with detection off, so the scores are the cache's
     session = again.workspace.session
     assert (listed(again), session.review.events, session.choices, again.workspace.viewer.page) == before
-    assert session.review.seen and again.workspace.viewer.scene.trends
+    assert session.review.seen and again.workspace.viewer.overlays.trends
 
 
 def test_a_real_seizure_is_found_and_detectors_compare(show, qtbot, shared, tmp_path):
@@ -57,7 +57,7 @@ def test_a_real_seizure_is_found_and_detectors_compare(show, qtbot, shared, tmp_
     first = window.workspace.session.scores
     window.workspace.side.detectors.compare("tangent-space")
     finish(qtbot, window)
-    assert list(window.workspace.viewer.scene.overlay.traces) == [default_name(), "tangent-space"]
+    assert list(window.workspace.viewer.overlays.scores.traces) == [default_name(), "tangent-space"]
     assert window.workspace.session.scores is first
 
 

@@ -1,0 +1,180 @@
+"""A key acts on what is highlighted and on the screen, and on nothing else."""
+
+import threading
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QInputDialog, QMessageBox
+
+from eegreview.gui.queue.history import HistoryDialog
+from eegreview.review.events import Event, Status
+from eegreview.review.progress import open_points
+from tests.gui.window.driving import click, drag, listed, plant_scores, point, press, settle, shown
+from tests.recording.edf_bytes import note_record, write
+
+ACCEPTED, REJECTED, CANDIDATE = Status.ACCEPTED, Status.REJECTED, Status.CANDIDATE
+
+
+def stored(window):
+    return window.workspace.session.review.events
+
+
+def answer(window, verb):
+    """Click the question's button. Returns what was asked."""
+    box = shown(window, QMessageBox)
+    text = box.text()
+    assert box.defaultButton().text().replace("&", "") == "Cancel"
+    next(button for button in box.buttons() if button.text().replace("&", "") == verb).click()
+    return text
+
+
+def test_paging_to_another_candidate_decides_neither_but_a_long_one_stays_the_target(show, path):
+    plant_scores(path, (30, 36, 0.9), (60, 66, 0.9), (100, 140, 0.9))
+    window = show(path)
+    press(window, "N PgDown PgDown PgDown R")
+    assert stored(window) == () and window.workspace.side.queue.current.onset_s == 60
+    press(window, "R")
+    assert listed(window, REJECTED) == [(60, 66)]
+    press(window, "PgDown PgDown PgDown A")
+    assert listed(window, ACCEPTED) == [(100, 140)]
+
+
+def test_a_key_does_not_decide_before_a_slow_page_is_there(window, monkeypatch):
+    recording, release = window.workspace.session.recording, threading.Event()
+    read, main = recording.read, threading.current_thread()
+
+    def slow(*arguments):
+        if threading.current_thread() is not main:
+            release.wait(30)
+        return read(*arguments)
+
+    monkeypatch.setattr(recording, "read", slow)
+    press(window, "N")
+    QTest.keyClick(window.focusWidget(), Qt.Key.Key_A)
+    release.set()
+    assert stored(window) == () and "not on the screen" in window.status.currentMessage()
+    press(window, "A")
+    assert listed(window, ACCEPTED) == [(30, 36)]
+
+
+@pytest.mark.parametrize("keys", ["N N N N N F2", "PgDown PgDown F2 E"])
+def test_a_span_left_behind_is_not_marked(window, qtbot, keys):
+    drag(qtbot, window, point(window, 2), point(window, 3.3))
+    press(window, keys)
+    assert listed(window, ACCEPTED) == []
+
+
+def test_a_spike_inside_a_seizure_leaves_the_seizure(window):
+    press(window, "N A P")
+    settle(window)
+    click(window, point(window, 33, row=1))
+    press(window, "F4")
+    seizure, spike = stored(window)
+    assert (seizure.kind, seizure.onset_s, seizure.stop_s) == ("seizure", 30, 36)
+    assert (spike.kind, spike.duration_s, spike.channels) == ("finding", 0, ("F7-T7",))
+    assert spike.onset_s == pytest.approx(33, abs=0.02) and window.workspace.side.queue.current == seizure
+    press(window, "F4")
+    assert "no longer count as a seizure" in answer(window, "Cancel") and stored(window) == (seizure, spike)
+    press(window, "F4")
+    answer(window, "Relabel")
+    assert window.workspace.session.state().seizures == []
+
+
+def test_a_note_goes_to_the_cursor_and_is_no_seizure_whatever_it_says(window):
+    click(window, point(window, 4, row=2))
+    press(window, "W")
+    dialog = shown(window, QInputDialog)
+    dialog.setTextValue("Seizure")
+    dialog.accept()
+    (note,) = stored(window)
+    assert (note.kind, note.label, note.duration_s, note.channels) == ("note", "Seizure", 0, ("T7-P7",))
+    assert window.workspace.session.state().seizures == []
+
+
+def test_select_all_changes_no_decision_unasked(window):
+    press(window, "N A Ctrl+A R")
+    assert listed(window, ACCEPTED) == [(30, 36)] and len(listed(window, REJECTED)) == 2
+    before = stored(window)
+    for keys in ("Ctrl+A Del", "Ctrl+A U", "Ctrl+A J", "Ctrl+A F4"):
+        press(window, keys)
+        answer(window, "Cancel")
+        assert stored(window) == before
+
+
+def test_candidates_off_the_page_are_not_accepted_unasked(window):
+    press(window, "Ctrl+A A")
+    assert stored(window) == () and "Not on the screen: 3" in answer(window, "Accept")
+    assert len(listed(window, ACCEPTED)) == 3
+    window.workspace.side.queue.filter.setCurrentText("Accepted")
+    press(window, "Ctrl+A R")
+    assert "Accepted seizures: 3" in answer(window, "Cancel") and listed(window, REJECTED) == []
+
+
+def test_a_lone_merge_takes_no_unseen_candidate(window):
+    press(window, "N A P J J")
+    assert listed(window, ACCEPTED) == [(30, 36)] and listed(window, CANDIDATE) == [(100, 120), (170, 180)]
+
+
+def test_an_edge_goes_to_another_page_only_when_confirmed(window):
+    press(window, "N PgDown PgDown")
+    settle(window)
+    click(window, point(window, 50))
+    press(window, "Shift+E")
+    assert stored(window) == () and "20 s" in answer(window, "Move")
+    assert listed(window, CANDIDATE)[0] == (30, 50)
+
+
+@pytest.fixture
+def ward(show, qtbot, tmp_path):
+    """A candidate from 10 to 30 s with a note inside it, a pair of notes, a button press and a plain note."""
+    words = {15: "Seizure", 35: "Eyes closed", 50: "Seizure onset", 58: "Seizure end", 80: "Patient button"}
+    notes = [note_record(s, f"+{s}\x14{words[s]}\x14\0".encode() if s in words else b"") for s in range(100)]
+    path = write(tmp_path / "ward.edf", notes=notes, records=100)
+    plant_scores(path, (10, 30, 0.9))
+    window = show(path)
+    qtbot.waitUntil(lambda: bool(listed(window, Status.NOTE)))
+    return window
+
+
+@pytest.mark.parametrize("key", ["A", "R"])
+def test_answering_a_note_leaves_the_candidate_around_it(ward, key):
+    press(ward, f"N N {key}")
+    assert [event.onset_s for event in stored(ward)] == [15]
+    assert (10, 30) in listed(ward, CANDIDATE)
+    assert "1 unreviewed candidate remains." in open_points(ward.workspace.session.state())
+
+
+def test_the_wards_marks_are_queued_answered_and_counted_once(ward):
+    session = ward.workspace.session
+    assert listed(ward, CANDIDATE) == [(10, 30), (15, 15), (50, 58), (80, 80)]
+    press(ward, "N A")
+    assert "one seizure with 1 other" in ward.workspace.side.details.body.text()
+    assert open_points(session.state()) == ["3 ward marks in the file are not answered."]
+    press(ward, "A A R")
+    state = session.state()
+    assert [(seizure.onset_s, seizure.stop_s) for seizure in state.seizures] == [(10, 30), (50, 58)]
+    assert [mark.answer for mark in state.ward_marks] == ["Seizure", "Seizure", "No seizure"]
+    assert open_points(state) == []
+
+
+def test_a_high_threshold_does_not_finish_the_review(window):
+    session = window.workspace.session
+    window.workspace.side.tuning.rows["probability"].move_to(0.98)
+    press(window, "N R")
+    assert listed(window, CANDIDATE) == []
+    assert "own threshold, 2 candidates" in open_points(session.state())[0]
+
+
+def test_one_onset_has_one_time_in_list_details_and_history(window):
+    side, timeline = window.workspace.side, window.workspace.viewer.timeline
+    (event,) = window.workspace.session.add([Event("", 7.96, 5)], "Mark")
+    side.queue.set_current(event)
+    for elapsed in (False, True):
+        timeline.set_elapsed(elapsed)
+        text = side.queue.model.index(side.queue.model.row_of[event.id], 0).data()
+        assert (
+            text.endswith(":07") and timeline.parse(text) == 7 and side.details.body.text().startswith(text)
+        )
+    side.commands.show_history()
+    assert f"{text}.9" in shown(window, HistoryDialog).tree.topLevelItem(0).text(3)
