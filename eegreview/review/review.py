@@ -107,7 +107,7 @@ class Review:
     def setup(self, setup: ChannelSetup) -> None:
         if setup != self.setup:
             action = "Change channels" if setup.scale == self.setup.scale else "Set the scale"
-            self._set_value(action, "setup", setup.as_json())
+            self.set_values(action, {"setup": setup.as_json()})
 
     @property
     def text(self) -> str:
@@ -117,7 +117,20 @@ class Review:
     @text.setter
     def text(self, text: str) -> None:
         if text != self.text:
-            self._set_value("Edit the report's text", "text", text)
+            self.set_values("Edit the report's text", {"text": text})
+
+    @property
+    def values(self) -> Mapping[str, Any]:
+        """What is stored beside the events, by key, such as the sections of the report."""
+        return dict(self._replay.values)
+
+    def set_values(self, action: str, values: Mapping[str, Any]) -> None:
+        """Store JSON values as one undo step."""
+        held = self._replay.values
+        if changed := {
+            key: (held.get(key), value) for key, value in values.items() if held.get(key) != value
+        }:
+            self._commit(Change(new_id(), _now(), self.reviewer, action, values=changed))
 
     @property
     def next_undo(self) -> Change | None:
@@ -218,10 +231,6 @@ class Review:
                 if all(change.uid in safe for change in store.read_review(fallback)[0]):
                     fallback.unlink()
                     fallback.with_name(fallback.name + store.VERSION_1_COPY).unlink(missing_ok=True)
-
-    def _set_value(self, action: str, key: str, value: Any) -> None:
-        values: Mapping[str, tuple[Any, Any]] = {key: (self._replay.values.get(key), value)}
-        self._commit(Change(new_id(), _now(), self.reviewer, action, values=values))
 
     def _commit(self, change: Change) -> Change:
         self._replay.apply(change)

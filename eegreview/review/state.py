@@ -1,8 +1,9 @@
 """A snapshot of a review, from which exports, reports, the worklist and training are made."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.thresholds import Thresholds
@@ -42,6 +43,8 @@ class ReviewState:
     """The scores of each of ``detectors`` that are at hand."""
     undecided_at_default: int = 0
     """How many candidates the queue would hold at each detector's own thresholds, ward marks aside."""
+    values: Mapping[str, Any] = field(default_factory=dict)
+    """``Review.values``."""
 
     @cached_property
     def seizures(self) -> list[Event]:
@@ -103,5 +106,6 @@ def snapshot(session: ReviewSession) -> ReviewState:
         reviewer=history[-1].reviewer if history else review.reviewer,
         choices=session.choices,
         results=session.queued,
+        values=review.values,
         undecided_at_default=len(proposals.at_default) + sum(not is_ward_mark(event) for event in edited),
     )

@@ -130,7 +130,7 @@ def ward(show, qtbot, tmp_path):
     """A candidate from 10 to 30 s with a note inside it, a pair of notes, a button press and a plain note."""
     words = {15: "Seizure", 35: "Eyes closed", 50: "Seizure onset", 58: "Seizure end", 80: "Patient button"}
     notes = [note_record(s, f"+{s}\x14{words[s]}\x14\0".encode() if s in words else b"") for s in range(100)]
-    path = write(tmp_path / "ward.edf", notes=notes, records=100)
+    path = write(tmp_path / "ward.edf", notes=notes)
     plant_scores(path, (10, 30, 0.9))
     window = show(path)
     qtbot.waitUntil(lambda: bool(listed(window, Status.NOTE)))
