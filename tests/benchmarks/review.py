@@ -72,9 +72,12 @@ def measure(application, path):
         found[f"{name} step"] = [timed_ms(application, lambda s=slider, v=v: s.setValue(v)) for v in steps]
         slider.setValue(middle)
     side.commands.navigation.step(True, undecided=True)
-    found["reject and move on"] = [
-        timed_ms(application, lambda: side.commands.decide(Status.REJECTED)) for _ in range(9)
-    ]
+    found["reject and move on"] = []
+    for _ in range(9):
+        timed_ms(application, lambda: None, lambda: viewer.ready)
+        found["reject and move on"].append(
+            timed_ms(application, lambda: side.commands.decide(Status.REJECTED))
+        )
     window.close()
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return found

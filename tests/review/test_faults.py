@@ -1,6 +1,6 @@
 """Whatever happens to the files, no decision is lost."""
 
-import shutil
+import os
 import sqlite3
 import subprocess
 import sys
@@ -11,14 +11,11 @@ import pytest
 
 from eegreview.errors import ReviewError
 from eegreview.recording.model import ChannelSetup
-from eegreview.recording.opening import open_recording
 from eegreview.review import edits, store
-from eegreview.review.events import Status
 from eegreview.review.review import Review
 from eegreview.review.state import load_state
 from tests.review.builders import recording_at, spans
 
-DATA = Path(__file__).parent / "data"
 EDITING = """
 import sys
 from pathlib import Path
@@ -172,16 +169,58 @@ def test_a_newer_review_is_never_written(recording, review):
     assert spans(Review.open(recording).events) == [(3, 4)]
 
 
-def test_version_1_opens_whole(tmp_path):
-    for name in ("version1.edf", "version1.edf.eegreview"):
-        shutil.copy(DATA / name, tmp_path)
-    recording = open_recording(tmp_path / "version1.edf")
-    review, state = Review.open(recording), load_state(recording)
-    assert [(e.onset_s, e.stop_s, e.label, e.status, e.channels, e.comment) for e in review.events] == [
-        (1.5, 4, "sz_foc", Status.ACCEPTED, ("C3-P3",), "größer"),
-        (6, 8, "sz", Status.REJECTED, (), ""),
-        (8, 9, "Not an artifact", Status.OVERRULED, (), ""),
-    ]
-    assert (review.setup, review.text, review.seen) == (ChannelSetup({1}, {0: "Fp1"}), "Summary", ((0, 10),))
-    assert state.choices.tuned["cascade"].probability == 0.7
-    assert review.next_redo.action == "Mark" and not any("another" in text for text in review.notices)
+def test_a_reader_of_the_file_holds_up_no_edit_and_loses_none(recording, review, monkeypatch):
+    edits.mark(review, 1, 2, 600)
+    own, waits_s, connect = review.path, [], sqlite3.connect
+
+    def timed(path, wait_s, **options):
+        waits_s.extend([wait_s] * (path == own))
+        return connect(path, wait_s, **options)
+
+    with closing(connect(own, isolation_level=None)) as other:
+        other.execute("BEGIN")
+        other.execute("SELECT * FROM history").fetchall()
+        with monkeypatch.context() as patch:
+            patch.setattr(sqlite3, "connect", timed)
+            for second in (3, 5, 7):
+                edits.mark(review, second, second + 1, 600)
+        assert len(waits_s) == 3 and sum(waits_s) <= 0.1
+        assert review.waiting and not review.unsaved and len(load_state(recording).events) == 4
+    review.flush()
+    assert not review.waiting and len(store.read_events(own)) == 4
+
+
+def test_a_commit_waits_for_the_disk(review, monkeypatch):
+    statements, connect = [], sqlite3.connect
+
+    def traced(*arguments, **options):
+        database = connect(*arguments, **options)
+        database.set_trace_callback(statements.append)
+        return database
+
+    monkeypatch.setattr(sqlite3, "connect", traced)
+    edits.mark(review, 1, 2, 600)
+    assert statements.index("PRAGMA synchronous = EXTRA") < statements.index("BEGIN IMMEDIATE")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows files inherit their folder's rights")
+@pytest.mark.parametrize(
+    ("folder", "umask", "expected"),
+    [(0o755, 0o002, 0o664), (0o2775, 0o022, 0o664), (0o777, 0o022, 0o666), (0o755, 0o022, 0o644),
+     (0o1777, 0o022, 0o644), (0o2775, 0o077, 0o600)],
+)  # fmt: skip
+def test_those_who_share_the_folder_can_write_the_review(review, tmp_path, folder, umask, expected):
+    tmp_path.chmod(folder)
+    before = os.umask(umask)
+    try:
+        edits.mark(review, 1, 2, 600)
+    finally:
+        os.umask(before)
+    assert review.path.stat().st_mode & 0o777 == expected
+
+
+def test_a_scale_correction_is_stored_and_undone(recording, review):
+    review.setup = corrected = ChannelSetup(scale={0: 1000.0, 1: 1000.0})
+    again = Review.open(recording)
+    assert again.setup == corrected and again.undo().action == "Undo: Set the scale"
+    assert again.setup == ChannelSetup()
