@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from eegreview.detectors.few_shot.sources import SourceStage
 from eegreview.detectors.few_shot.waveforms import WaveformStage
 from eegreview.errors import EegReviewError
 from eegreview.recording.opening import open_recording
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
 from eegreview.review.review import Review
 from eegreview.review.state import load_state
 from eegreview.signals.stream.input import AnalysisInput
@@ -73,11 +74,25 @@ def test_background_keeps_away_from_candidates_as_far_as_it_can(tmp_path):
         state = decide(
             recording, (40, 60, Status.ACCEPTED), (100, 110, Status.REJECTED), (200, 210, Status.CANDIDATE)
         )
-        examples_found = examples_of(state)
-        assert (examples_found.seizures, examples_found.rejected) == (((40, 60),), [(100, 110)])
-        assert examples_found.background == [(0, 10), (90, 100), (110, 170), (240, 300)]
+        examples = examples_of(state)
+        assert (examples.seizures, examples.rejected) == (((40, 60),), [(100, 110)])
+        assert examples.background == [(0, 10), (90, 100), (110, 170), (240, 300)]
         crowded = examples_of(decide(recording, (120, 190, Status.CANDIDATE), (230, 300, Status.CANDIDATE)))
         assert crowded.background == [(0, 38), (62, 100), (110, 118), (192, 198), (212, 228)]
+
+
+def test_learning_goes_by_the_kind_of_an_event_and_not_by_its_words(tmp_path):
+    with open_recording(write_edf(tmp_path / "a.edf", 600, [], electrodes=("C3", "P3"))) as recording:
+        events = (
+            Event("a", 10, 20, "Focal aware", kind=EventKind.SEIZURE),
+            Event("b", 100, 20, "sz", kind=EventKind.FINDING),
+            Event("c", 150, 5, "Spike", Status.REJECTED),
+            Event("d", 200, 10, "Chewing artifact", proposed=(200, 210)),
+            Event("e", 300, 0, "sz"),
+        )
+        examples = examples_of(replace(load_state(recording), events=events))
+    assert (examples.seizures, examples.rejected) == (((10, 30),), [(200, 210)])
+    assert examples.background == [(60, 200), (210, 270), (390, 600)]
 
 
 def test_learning_again_computes_only_what_the_new_decisions_change(tmp_path, monkeypatch):

@@ -20,12 +20,14 @@ from eegreview.detectors.common.calibration import (
     LabelledRows,
     has_both_classes,
     offset_for_specificity,
+    origin_of,
     rows_without_some_electrodes,
     train_while_gaining,
 )
 from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.common.sampling import Piece, sample_patients_and_others
 from eegreview.detectors.contract import Example, FitOptions, Fitted
+from eegreview.detectors.curve import ThresholdOrigin
 from eegreview.errors import EegReviewError
 from eegreview.jobs import no_progress
 from eegreview.signals.stream.chunk import RATE_HZ
@@ -85,7 +87,8 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     for name, arrays in ((POTATOES_FILE, potatoes), (POPULATION_FILE, population)):
         (folder / name).write_bytes(save({key: np.ascontiguousarray(value) for key, value in arrays.items()}))
     settings = {"outliers": chosen.outliers, "features": chosen.features, "offsets": offsets}
-    return Fitted(0.5, RATE_HZ, settings, tuple(notes))
+    origin = origin_of((part.subject for part in trained.held_out), examples)
+    return Fitted(0.5, RATE_HZ, settings, tuple(notes), origin or ThresholdOrigin(hand_set=True))
 
 
 def _with_own_reference(

@@ -1,6 +1,6 @@
 """How long to train a model and where to put its threshold, by subjects whom it was not fitted on."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Generic, TypeVar
@@ -10,6 +10,7 @@ from sklearn.metrics import average_precision_score
 
 from eegreview.detectors.common.sampling import subject_folds
 from eegreview.detectors.contract import Example
+from eegreview.detectors.curve import ThresholdOrigin
 from eegreview.detectors.gating import moving_mean
 from eegreview.signals.derivation import ELECTRODES, LONGITUDINAL
 from eegreview.signals.stream.input import AnalysisInput
@@ -100,6 +101,13 @@ def pooled(parts: Sequence[LabelledRows]) -> tuple[np.ndarray, np.ndarray]:
 def average_precision(labels: np.ndarray, scores: np.ndarray) -> float:
     known = ~np.isnan(labels)
     return float(average_precision_score(labels[known], scores[known]))
+
+
+def origin_of(subjects: Iterable[str], examples: Sequence[Example]) -> ThresholdOrigin | None:
+    """For the card: the datasets of the held-out subjects who set the threshold. None without any."""
+    held = set(subjects)
+    sources = tuple(sorted({example.dataset for example in examples if example.subject in held}))
+    return ThresholdOrigin(sources) if sources else None
 
 
 def offset_for_specificity(held_out: Sequence[LabelledRows], smoothing: int, specificity: float) -> float:

@@ -58,12 +58,10 @@ class Explanation:
 
     @property
     def summary(self) -> str:
-        strongest = sorted(self.sources, key=lambda label: -self.sources[label])[:3]
-        regions = ", ".join(f"{region} {share:.0%}" for region, share in self.regions.items())
+        """What it learned from. It names no side or region, which would read as the seizure's onset."""
         return (
             f"Learned from {self.seizures} seizure{'s' * (self.seizures != 1)} ({self.seizure_s} s) and "
-            f"{self.background_s} s of background. Seizure components are largest in {', '.join(strongest)}."
-            + (f" Its waveform features are {regions}." if regions else "")
+            f"{self.background_s} s of background."
         )
 
     def stored(self) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from eegreview.detectors.common.calibration import average_precision, specific_f1_threshold
+from eegreview.detectors.common.calibration import average_precision, origin_of, specific_f1_threshold
 from eegreview.detectors.common.networks import descend, save_weights, seeded
 from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.common.sampling import sample_pieces, subject_folds
@@ -83,7 +83,9 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     )
     labels, probability = trainer.validate(network, recipe.smoothing_s | 1)
     threshold = specific_f1_threshold(labels, probability, recipe.prevalence, recipe.specificity)
-    return Fitted(threshold, RATE_HZ, settings, notes)
+    return Fitted(
+        threshold, RATE_HZ, settings, notes, origin_of((one.subject for one in validation), examples)
+    )
 
 
 def _resolutions(recipe: NetworkOptions, given: bool) -> list[float]:

@@ -13,6 +13,7 @@ import torch
 from eegreview.detectors.common.calibration import (
     LabelledRows,
     has_both_classes,
+    origin_of,
     pooled,
     specific_f1_threshold,
     train_while_gaining,
@@ -75,7 +76,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
             predict,
         )
     save_weights(trained.classifier, folder)
-    judged = trained.held_out if has_both_classes(trained.held_out) else None
+    judged = trained.held_out if has_both_classes(trained.held_out) else []
     scores = judged or [replace(part, values=predict(trained.classifier, part.values)) for part in parts]
     notes = (
         f"{recipe.classifier} trained on {len(sequences)} sequences, half of them from seizures, "
@@ -85,7 +86,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
         else "Too few subjects to hold any out: the threshold comes from the training data themselves.",
     )
     threshold = specific_f1_threshold(*pooled(scores), recipe.prevalence, recipe.specificity)
-    return Fitted(threshold, RATE_HZ, settings, notes)
+    return Fitted(threshold, RATE_HZ, settings, notes, origin_of((part.subject for part in judged), examples))
 
 
 def _read(

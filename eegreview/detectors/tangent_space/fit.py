@@ -15,6 +15,7 @@ from eegreview.detectors.common import riemann
 from eegreview.detectors.common.calibration import (
     LabelledRows,
     offset_for_specificity,
+    origin_of,
     rows_without_some_electrodes,
     train_while_gaining,
 )
@@ -22,6 +23,7 @@ from eegreview.detectors.common.covariance import Covariances
 from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.common.sampling import Piece, sample_patients_and_others
 from eegreview.detectors.contract import Example, FitOptions, Fitted
+from eegreview.detectors.curve import ThresholdOrigin
 from eegreview.detectors.tangent_space import features
 from eegreview.detectors.tangent_space.model import WEIGHTS_FILE, log_odds
 from eegreview.errors import EegReviewError
@@ -93,7 +95,8 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     )
     settings = {"shrinkage": chosen.shrinkage, "recentre": chosen.recentre}
     note = f"Trained for {min(chosen.epochs, _EPOCHS_A_STEP * trained.steps)} epochs."
-    return Fitted(0.5, features.RATE_HZ, settings, (note,))
+    origin = origin_of((part.subject for part in trained.held_out), examples)
+    return Fitted(0.5, features.RATE_HZ, settings, (note,), origin or ThresholdOrigin(hand_set=True))
 
 
 def _read(piece: Piece, rng: np.random.Generator) -> _Sample:

@@ -1,6 +1,6 @@
-"""A head seen from above, nose up, coloured by a value at each electrode."""
+"""A head seen from above, nose up: coloured by a value at each electrode, or with a montage drawn on it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -38,11 +38,11 @@ def draw_head(
     limit: float,
     ink: QColor,
     named: bool = True,
+    spell: Callable[[str], str] = str,
 ) -> None:
     """Blue at ``-limit``, white at 0 and red at ``limit``. Electrodes with no place or value are left out."""
     known = {name: value for name, value in values.items() if scalp.position(name) and np.isfinite(value)}
-    radius = min(rect.width() / 2.3, rect.height() / 2.2)
-    centre = rect.center() + QPointF(0, 0.06 * radius)
+    centre, radius = _circle_in(rect)
     circle = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
     head = QPainterPath()
     head.addEllipse(circle)
@@ -55,13 +55,66 @@ def draw_head(
         painter.setClipPath(head, Qt.ClipOperation.IntersectClip)
         draw_pixels(painter, circle, colour_values(POLARITY, field.reshape(_GRID, _GRID), -limit, limit))
         painter.restore()
+    _draw_outline(painter, centre, radius, ink)
+    size_px = _lettering_px(radius)
+    for name, value in known.items():
+        place = _place(name, centre, radius)
+        colour = "#ffffff" if abs(value) > 0.7 * limit else _DARK
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        painter.drawEllipse(place, radius / 60, radius / 60)
+        if named:
+            label = QRectF(place.x() - 3 * size_px, place.y() + radius / 50, 6 * size_px, 1.2 * size_px)
+            pens.write(painter, label, spell(name), colour, pens.CENTRE, size_px)
+    painter.restore()
+
+
+def draw_derivations(
+    painter: QPainter, rect: QRectF, weights: Mapping[tuple[str, str], float], ink: QColor, line: QColor
+) -> None:
+    """A line between each pair of electrodes, thicker for a greater weight (0 to 1).
+
+    It has no colours and no field between the lines, which a reader would take for a focus.
+    """
+    centre, radius = _circle_in(rect)
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    _draw_outline(painter, centre, radius, ink)
+    placed = {pair: weight for pair, weight in weights.items() if all(map(scalp.position, pair))}
+    for pair, weight in placed.items():
+        width = radius * (0.012 + 0.07 * weight)
+        painter.setPen(QPen(line, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
+        painter.drawLine(*(_place(name, centre, radius) for name in pair))
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(ink)
+    for name in {name for pair in placed for name in pair}:
+        painter.drawEllipse(_place(name, centre, radius), radius / 32, radius / 32)
+    painter.restore()
+
+
+def _circle_in(rect: QRectF) -> tuple[QPointF, float]:
+    """The head's centre and radius, with room for nose and ears."""
+    radius = min(rect.width() / 2.3, rect.height() / 2.2)
+    return rect.center() + QPointF(0, 0.06 * radius), radius
+
+
+def _place(electrode: str, centre: QPointF, radius: float) -> QPointF:
+    x, y = scalp.position(electrode) or (0.0, 0.0)
+    return centre + QPointF(x, -y) * (radius / _HEAD_RADIUS)
+
+
+def _lettering_px(radius: float) -> int:
+    return max(8, round(radius / 11))
+
+
+def _draw_outline(painter: QPainter, centre: QPointF, radius: float, ink: QColor) -> None:
     painter.setPen(QPen(ink, max(1.5, radius / 70)))
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.drawPath(head)
+    painter.drawEllipse(centre, radius, radius)
     painter.drawPolyline(
         [centre + QPointF(x, y) * radius for x, y in ((-0.11, -0.994), (0, -1.13), (0.11, -0.994))]
     )
-    size_px = max(8, round(radius / 11))
+    size_px = _lettering_px(radius)
     for sign, letter in ((-1, "L"), (1, "R")):
         ear = QRectF(
             centre.x() + (sign - 0.09) * radius, centre.y() - 0.17 * radius, 0.18 * radius, 0.34 * radius
@@ -77,14 +130,3 @@ def draw_head(
             pens.CENTRE,
             size_px + 2,
         )
-    for name, value in known.items():
-        x, y = scalp.position(name) or (0.0, 0.0)
-        place = centre + QPointF(x, -y) * (radius / _HEAD_RADIUS)
-        colour = "#ffffff" if abs(value) > 0.7 * limit else _DARK
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(colour))
-        painter.drawEllipse(place, radius / 60, radius / 60)
-        if named:
-            label = QRectF(place.x() - 3 * size_px, place.y() + radius / 50, 6 * size_px, 1.2 * size_px)
-            pens.write(painter, label, name, colour, pens.CENTRE, size_px)
-    painter.restore()

@@ -20,15 +20,14 @@ from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.plain import show_message
 from eegreview.review.choices import LEARNED
-from eegreview.review.events import Status
-from eegreview.review.vocabulary import is_seizure
+from eegreview.review.events import EventKind, Status
 from eegreview.training.patient.from_review import examples_of
 
 NOTICE = "learning"
 _OFFER = (
     "This patient's other seizures are likely to resemble the one that you accepted. Look for them (Ctrl+L)?"
 )
-_MANY_FINDS = 20
+_MANY_CANDIDATES = 20
 
 
 class LearningController(QObject):
@@ -37,7 +36,7 @@ class LearningController(QObject):
         self._host, self._session, self._viewer = host, session, viewer
         self._job: ProcessJob | None = None
         self._awaited = False
-        """A new model is scoring the recording, and its finds are still to be announced."""
+        """A new model is scoring the recording, and its candidates are still to be announced."""
         self._snapped: Scores | None = None
         self._seizures = self._count_seizures()
         self._offered = False
@@ -61,19 +60,18 @@ class LearningController(QObject):
         """Learn from the decisions as they stand, in place of any learning under way."""
         self.cancel()
         session = self._session
-        examples_found = examples_of(session.state())
+        examples = examples_of(session.state())
         try:
-            examples_found.check()
+            examples.check()
         except TooLittleError as error:
-            self._tell(f"{error} {examples_found.advice}")
+            self._tell(f"{error} {examples.advice}")
             return
         setup, self._offered = session.review.setup, True
         self._job = job = ProcessJob(
             "eegreview.training.patient.job:learn_patient",
             path=str(session.recording.path.absolute()),
-            bad=sorted(setup.bad),
-            assigned=sorted(setup.assigned.items()),
-            **asdict(examples_found),
+            setup=setup.as_json(),
+            **asdict(examples),
         )
         job.succeeded.connect(self._use)
         job.failed.connect(self._fail)
@@ -102,7 +100,7 @@ class LearningController(QObject):
             )
 
     def drop(self) -> None:
-        """Its undecided finds leave the queue; decisions on them stay."""
+        """Its undecided candidates leave the queue; decisions on them stay."""
         self.cancel()
         choices = self._session.choices
         chosen = default_name() if choices.chosen == LEARNED else choices.chosen
@@ -112,7 +110,7 @@ class LearningController(QObject):
 
     def _count_seizures(self) -> int:
         return sum(
-            event.status is Status.ACCEPTED and is_seizure(event.label)
+            event.status is Status.ACCEPTED and event.kind is EventKind.SEIZURE and event.duration_s > 0
             for event in self._session.review.events
         )
 
@@ -170,10 +168,10 @@ class LearningController(QObject):
         events = self._session.events
         count = sum(event.status is Status.CANDIDATE and event.origin == LEARNED for event in events)
         if not count:
-            self._tell("The patient's model found nothing that is not already in the list.")
+            self._tell("The patient's model found nothing that is not already in the queue.")
             return
-        text = f"The patient's model added {count} candidate{'s' * (count != 1)}, marked {LEARNED}."
-        if count >= _MANY_FINDS:
+        text = f"The patient's model added {count} candidate{'s' * (count != 1)} to the queue."
+        if count >= _MANY_CANDIDATES:
             text += " If many are wrong, reject a few of them and learn again (Ctrl+L)."
         self._tell(text)
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from eegreview.detectors.few_shot.explanation import Explanation
 from eegreview.gui.drawing.pens import SMALL_PX
-from eegreview.gui.learning.picture import LEGEND, LINES, draw_explanation
+from eegreview.gui.learning.picture import CAUTION, LEGEND, LINES, draw_explanation
 from eegreview.gui.widgets.plain import plain_label, plain_tooltip
 from eegreview.gui.widgets.theme import colours, theme
 
@@ -58,5 +58,5 @@ class ExplanationPanel(QWidget):
             self.picture.setAccessibleDescription(
                 "; ".join(importance.title for importance in explanation.importances)
             )
-            self.summary.setText(explanation.summary)
+            self.summary.setText(f"{CAUTION} {explanation.summary}")
             self.picture.update()

@@ -1,6 +1,7 @@
-"""Drawing what a patient's model looks for: a head map of its sources, and its five chief features."""
+"""Drawing what a patient's model looks for: the derivations that it weighs, and its five chief features."""
 
-from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -8,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from eegreview.detectors.few_shot.explanation import SHOWN_S, Explanation, Importance
 from eegreview.gui.drawing import pens
-from eegreview.gui.drawing.headmap import draw_head
+from eegreview.gui.drawing.headmap import draw_derivations
 from eegreview.gui.widgets.theme import Colours
 from eegreview.recording.labels import identify
 
@@ -16,25 +17,36 @@ _ROWS = 5
 _LINES_A_ROW = 3.3
 LINES = _ROWS * _LINES_A_ROW + 1.3
 """The height of the picture, in heights of its lettering."""
+CAUTION = (
+    "This is no localisation. The model weighs what is loudest in the whole seizure, often muscle or late "
+    "spread, which can lie on the side away from the onset."
+)
 LEGEND = (
-    "The head is red where the seizure components are largest. Beside it are the five features that matter "
-    "most to the model, each with its share of their importance, its size in seizures over its size in "
+    "On the head, a thicker line is a derivation that the model weighs more. Beside it are the five features "
+    "that matter most, each with its share of their importance, its size in seizures over its size in "
     "background, and an example from a learned seizure, where the matching waveform is drawn heavy. "
     "These are shapes, not findings: muscle and movement in a seizure match them too."
 )
 
 
-def draw_explanation(painter: QPainter, rect: QRectF, explanation: Explanation, theme: Colours) -> None:
+def draw_explanation(
+    painter: QPainter,
+    rect: QRectF,
+    explanation: Explanation,
+    theme: Colours,
+    spell: Callable[[str], str] = str,
+) -> None:
+    """``spell`` writes a derivation's name as the reader prefers it."""
     size_px = round(rect.height() / LINES)
     side = min(0.3 * rect.width(), 12.5 * size_px)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     head = QRectF(rect.left(), rect.top(), side, side)
-    powers = {name: size**2 for name, size in electrode_sizes(explanation).items()}
-    draw_head(painter, head, powers, 1.0, QColor(theme.ink), named=side > 12 * size_px)
+    weights = {_electrodes(label): size**2 for label, size in explanation.sources.items()}
+    draw_derivations(painter, head, weights, QColor(theme.ink), QColor(theme.muted))
     line = QRectF(rect.left(), head.bottom() + 0.2 * size_px, side, 1.25 * size_px)
-    for region, share in list(explanation.regions.items())[:4]:
-        pens.write(painter, line, _short(f"{region} {share:.0%}"), theme.ink, pens.CENTRE, size_px)
+    for words, bold in (("Channels that", False), ("it weighs", False), ("Not the onset", True)):
+        pens.write(painter, line, words, theme.ink, pens.CENTRE, size_px, bold)
         line.translate(0, line.height())
 
     height_uv = max(
@@ -43,7 +55,14 @@ def draw_explanation(painter: QPainter, rect: QRectF, explanation: Explanation, 
     left = head.right() + 0.7 * size_px
     row = QRectF(left, rect.top(), rect.right() - left, _LINES_A_ROW * size_px)
     for importance in explanation.importances:
-        _draw_importance(painter, row, importance, max(height_uv, 1.0), size_px, theme)
+        _draw_importance(
+            painter,
+            row,
+            replace(importance, derivation=spell(importance.derivation)),
+            max(height_uv, 1.0),
+            size_px,
+            theme,
+        )
         row.translate(0, row.height())
     row.setHeight(1.3 * size_px)
     scale = f"Each {SHOWN_S:g} s by {height_uv:.0f} µV, negative up"
@@ -51,15 +70,10 @@ def draw_explanation(painter: QPainter, rect: QRectF, explanation: Explanation, 
     painter.restore()
 
 
-def electrode_sizes(explanation: Explanation) -> dict[str, float]:
-    """Each electrode's mean over the derivations that hold it, the largest being 1."""
-    sizes: dict[str, list[float]] = defaultdict(list)
-    for label, size in explanation.sources.items():
-        for name in identify(label)[1:]:
-            if name and not name.islower():
-                sizes[name].append(size)
-    means = {name: float(np.mean(values)) for name, values in sizes.items()}
-    return {name: mean / max(means.values()) for name, mean in means.items()}
+def _electrodes(label: str) -> tuple[str, str]:
+    """A derivation against a common reference is a point at its one electrode."""
+    _, first, second = identify(label)
+    return first or "", second if second and not second.islower() else first or ""
 
 
 def _short(text: str) -> str:

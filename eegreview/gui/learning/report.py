@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter
 
 from eegreview.detectors.few_shot.explanation import Explanation
 from eegreview.gui.learning.panel import TITLE
-from eegreview.gui.learning.picture import LEGEND, draw_explanation
+from eegreview.gui.learning.picture import CAUTION, LEGEND, draw_explanation
 from eegreview.gui.learning.store import explanation_in_use
 from eegreview.gui.widgets.theme import LIGHT
 from eegreview.review.state import ReviewState
@@ -21,7 +21,7 @@ class ExplanationSection:
 
     @property
     def caption(self) -> str:
-        return f"{self.explanation.summary} {LEGEND} This describes the model and is no source localisation."
+        return f"{CAUTION} {self.explanation.summary} {LEGEND}"
 
     def draw(self, painter: QPainter, rect: QRectF) -> None:
         draw_explanation(painter, rect, self.explanation, LIGHT)

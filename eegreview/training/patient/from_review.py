@@ -12,22 +12,23 @@ from eegreview.detectors.contract import Example
 from eegreview.detectors.few_shot.needs import LEAST_SEIZURE_S, Presumed, check_enough
 from eegreview.recording.model import ChannelSetup, second_count
 from eegreview.recording.opening import open_recording
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
 from eegreview.review.state import ReviewState
-from eegreview.review.vocabulary import is_seizure
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.timeline.spans import Span, runs, second_mask, union
 
 _DISTANCES_S = (30, 10, 2)
 """Background keeps the first of these distances from any candidate that leaves ``_PLENTY_S`` of it."""
 _PLENTY_S = 120
+_AFTER_POINT_S = 60
+"""A seizure or a ward mark without a length may stand for this much, which is no background."""
 
 
 @dataclass(frozen=True)
 class ReviewExamples:
     seizures: Sequence[Span]
     rejected: Sequence[Span]
-    """Also candidates that were accepted under another label, such as an artifact."""
+    """Also candidates that were accepted as a finding or an artifact."""
     background: Sequence[Span]
 
     def check(self) -> None:
@@ -61,10 +62,13 @@ class ReviewExamples:
 def examples_of(state: ReviewState) -> ReviewExamples:
     seconds = second_count(state.recording.duration_s)
     accepted = [event for event in state.events if event.status is Status.ACCEPTED]
-    seizures = union(_spans([event for event in accepted if is_seizure(event.label)]))
-    refused = [event for event in state.events if event.status is Status.REJECTED]
-    refused += [event for event in accepted if event.proposed and not is_seizure(event.label)]
-    open_spans = [*seizures, *_spans(state.unreviewed or ())]
+    ictal = [event for event in accepted if event.kind is EventKind.SEIZURE]
+    seizures = union(_spans([event for event in ictal if event.duration_s]))
+    # A rejected spike or note says nothing about seizures.
+    refused = [e for e in state.events if e.status is Status.REJECTED and e.kind is EventKind.SEIZURE]
+    refused += [e for e in accepted if e.proposed and e.kind in (EventKind.FINDING, EventKind.ARTIFACT)]
+    possible = [e for e in state.unreviewed or () if e.kind in (EventKind.SEIZURE, EventKind.NOTE)]
+    open_spans = [(e.onset_s, e.onset_s + (e.duration_s or _AFTER_POINT_S)) for e in (*ictal, *possible)]
     held = second_mask(state.recording.segments, seconds)
     rejected = second_mask(_spans(refused), seconds) & held & ~second_mask(open_spans, seconds)
     for distance_s in _DISTANCES_S:

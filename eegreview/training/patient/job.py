@@ -2,8 +2,9 @@
 
 import hashlib
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from eegreview.detectors.contract import FitOptions
 from eegreview.errors import FileError
@@ -19,8 +20,7 @@ from eegreview.training.patient.from_review import ReviewExamples
 
 def learn_patient(
     path: str,
-    bad: Sequence[int],
-    assigned: Sequence[tuple[int, str]],
+    setup: Mapping[str, Any],
     seizures: Sequence[Span],
     rejected: Sequence[Span],
     background: Sequence[Span],
@@ -29,9 +29,8 @@ def learn_patient(
     """Learn into the recording's own folder among the user's data, and give that folder."""
     with open_recording(path) as recording:
         name = hashlib.sha256(ascii([path, origin(recording)]).encode()).hexdigest()[:24]
-        setup = ChannelSetup(frozenset(bad), dict(assigned))
         examples = ReviewExamples(seizures, rejected, background).examples(
-            Path(path), setup, recording.duration_s
+            Path(path), ChannelSetup.from_json(setup), recording.duration_s
         )
     folder = data_dir() / "patients" / name / "model"
     for abandoned in folder.parent.glob(".*.part"):  # a cancelled job is killed where it stands

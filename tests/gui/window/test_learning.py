@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QMessageBox
 from eegreview.detectors.engine import analyse
 from eegreview.detectors.registry import find_model
 from eegreview.gui.learning.controller import NOTICE
-from eegreview.gui.learning.picture import electrode_sizes
 from eegreview.gui.learning.report import explanation_section
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Status
@@ -44,17 +43,17 @@ def test_one_accepted_seizure_finds_the_missed_one_and_reopening_remembers(qtbot
     window.banner.notices[NOTICE].actions["Learn this patient"]()
     assert learning.learning
     qtbot.waitUntil(lambda: not notice(window).startswith("Learn"), timeout=3 * PATIENCE_MS)
-    assert notice(window) == "The patient's model added 1 candidate, marked few-shot."
+    assert notice(window) == "The patient's model added 1 candidate to the queue."
     (found,) = finds(window)
     assert (found.onset_s, found.stop_s) == pytest.approx((110, 130), abs=5)
-    assert np.abs(window.workspace.viewer.scene.snap_points_s - 110).min() < 0.3
+    assert np.abs(window.workspace.viewer.overlays.snap_points_s - 110).min() < 0.3
     assert learning.panel.isVisible() and "from 1 seizure (20 s)" in learning.panel.summary.text()
 
     window.close()
     again = show(night)
     assert finds(again) == [found]
     assert again.features.learning.panel.isVisible()
-    assert again.workspace.viewer.scene.snap_points_s is not None
+    assert again.workspace.viewer.overlays.snap_points_s is not None
 
 
 def test_it_says_what_it_needs_and_the_offer_follows_the_decisions(show, night):
@@ -90,14 +89,17 @@ def test_a_model_is_loaded_explained_saved_and_dropped(qtbot, show, night, tmp_p
     session.flush()
 
     section = explanation_section(load_state(session.recording))
-    sizes = electrode_sizes(section.explanation)
-    assert max(sizes, key=sizes.get) in ("F7", "T7", "P7") and sizes["T8"] < 0.3
+    assert section.caption.startswith("This is no localisation.")
+    assert "no localisation" in learning.panel.summary.text()
     image = QImage(1000, round(1000 * section.aspect), QImage.Format.Format_RGB32)
     image.fill(Qt.GlobalColor.white)
     with QPainter(image) as painter:
         section.draw(painter, QRectF(image.rect()))
-    left, right = image.pixelColor(35, 95), image.pixelColor(175, 95)
-    assert left.red() - left.blue() > 80 > right.red() - right.blue()
+    head = np.array(
+        [[image.pixelColor(x, y).getRgb()[:3] for x in range(0, 210, 2)] for y in range(0, 210, 2)]
+    )
+    assert np.ptp(head, axis=2).max() < 45  # grey: nothing glows like a focus
+    assert (255 - head[:, :52]).sum() > 1.2 * (255 - head[:, 53:]).sum()  # the planted seizure is on the left
 
     learning.save(tmp_path / "saved")
     assert find_model(folder=tmp_path / "saved").load().card.digest == find_model(folder=folder).card.digest
@@ -106,4 +108,4 @@ def test_a_model_is_loaded_explained_saved_and_dropped(qtbot, show, night, tmp_p
 
     learning.drop_action.trigger()
     assert not finds(window) and learning.panel.isHidden() and explanation_section(session.state()) is None
-    assert window.workspace.viewer.scene.snap_points_s is None
+    assert window.workspace.viewer.overlays.snap_points_s is None
