@@ -5,7 +5,7 @@ need no signal, so a threshold moves without a new analysis.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -45,6 +45,11 @@ class GatedScores:
     """A key of ``ARTIFACT_REASONS``, or 0."""
     artifact_channel: np.ndarray | None = None
     """An index into ``ELECTRODES``, or -1."""
+
+
+def stored_thresholds(thresholds: Thresholds) -> dict[str, float]:
+    """Every setting by its key, as reviews, presets and exports hold them."""
+    return asdict(thresholds)
 
 
 def tunable(scores: Scores) -> tuple[str, ...]:
