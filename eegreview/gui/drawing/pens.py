@@ -1,6 +1,7 @@
 """Strokes and lettering that pages, lanes and dialogs share. All text is drawn as plain text."""
 
-from functools import cache, lru_cache
+import threading
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,16 +15,19 @@ LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
 RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 CENTRE = Qt.AlignmentFlag.AlignCenter.value
 SMALL_PX = 11
+_fonts = threading.local()
 _memory: Any = VoidPtr  # its stubs lack the form that takes a size
 _ONE_LINE = Qt.TextFlag.TextSingleLine.value | Qt.TextFlag.TextDontClip.value
 
 
-@cache
 def font(size_px: int = SMALL_PX, bold: bool = False) -> QFont:
-    made = QFont(QGuiApplication.font())
-    made.setPixelSize(size_px)
-    made.setBold(bold)
-    return made
+    """Each thread has its own: a ``QFont`` must not be used by two at once."""
+    fonts = vars(_fonts)
+    if (key := f"{size_px} {bold}") not in fonts:
+        made = fonts[key] = QFont(QGuiApplication.font())
+        made.setPixelSize(size_px)
+        made.setBold(bold)
+    return fonts[key]
 
 
 @lru_cache(maxsize=2048)
