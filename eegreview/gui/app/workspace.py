@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.gui.app.side_panel import SidePanel
+from eegreview.gui.drawing.score_lanes import vetoed_scores
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
@@ -51,6 +52,10 @@ class Workspace(QSplitter):
 
         queue, commands = self.side.queue, self.side.commands
         viewer.set_setup(session.review.setup)
+        viewer.display.set_own_sensitivity(session.review.recall("sensitivity_uv_per_mm"))
+        viewer.display.own_sensitivity_changed.connect(
+            lambda value: session.remember("sensitivity_uv_per_mm", value)
+        )
         viewer.set_events(session.events)
         viewer.go_to(session.review.recall("place_s", 0.0))
         viewer.page_changed.connect(self._turned)
@@ -116,4 +121,10 @@ class Workspace(QSplitter):
             (session.choices.thresholds(first) if first else Thresholds()).probability,
             session.gated(screening) if screening else None,
             (session.choices.thresholds(screening) if screening else Thresholds()).delta,
+            {
+                name: vetoed_scores(
+                    scores.probability, traces[name], session.choices.thresholds(scores).probability
+                )
+                for name, scores in session.results.items()
+            },
         )

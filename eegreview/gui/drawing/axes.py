@@ -14,7 +14,6 @@ from eegreview.gui.drawing.scales import at_sensitivity, round_step
 from eegreview.gui.drawing.traces import Drawn, trace_colour
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.recording.model import Recording
-from eegreview.signals.montage import Trace
 from eegreview.signals.page.curves import segments_within
 from eegreview.timeline.clock import (
     DAY_S,
@@ -22,6 +21,7 @@ from eegreview.timeline.clock import (
     format_date,
     format_duration,
     format_time,
+    is_dated,
     tick_step_s,
     ticks_s,
 )
@@ -31,19 +31,20 @@ AXIS_PX = 17
 _LABEL_PX = 13
 
 
-def gutter_px(traces: Sequence[Trace]) -> int:
+def gutter_px(names: Sequence[str]) -> int:
     """The width that the labels need, within reason."""
-    widest = max((pens.text_width(trace.label[:60], _LABEL_PX) for trace in traces), default=0.0)
+    widest = max((pens.text_width(name[:60], _LABEL_PX) for name in names), default=0.0)
     return round(min(max(widest + 14, 84), 170))
 
 
 def draw_labels(painter: QPainter, geometry: PageGeometry, left: float, colours: Colours) -> None:
     size_px = int(min(max(geometry.row_px - 2, 7), _LABEL_PX))
     every = math.ceil(size_px / geometry.row_px)
-    for trace, y in list(zip(geometry.traces, geometry.baselines, strict=True))[::every]:
+    for row in range(0, len(geometry.traces), every):
+        trace, y = geometry.traces[row], geometry.baselines[row]
         colour = colours.muted if trace.bad else trace_colour(trace, colours)
         rect = QRectF(left + 3, y - 10, geometry.left - left - 10, 20)
-        pens.write(painter, rect, trace.label, colour, pens.RIGHT, size_px)
+        pens.write(painter, rect, geometry.name(row), colour, pens.RIGHT, size_px)
 
 
 def draw_time_axis(painter: QPainter, lane: Lane, clock: datetime | None, colours: Colours) -> None:
@@ -56,7 +57,7 @@ def draw_time_axis(painter: QPainter, lane: Lane, clock: datetime | None, colour
         if clock and step_s >= 60:
             text = text[:-3] if text != "00:00:00" else " ".join(format_date(clock, time_s + 1).split()[:2])
         elif step_s >= DAY_S / 4:
-            text = f"{round(time_s / 3600)} h"
+            text = f"+{round(time_s / 3600)} h"
         painter.fillRect(QRectF(x, lane.top, 1, 5), rule)
         if x + 4 + 6.4 * len(text) <= lane.right:
             pens.write(painter, QRectF(x + 4, lane.top, 130, lane.height), text, colours.muted)
@@ -69,13 +70,13 @@ def draw_margins(
     geometry, colours, clock = request.geometry, request.colours, request.clock
     axis = geometry.below(AXIS_PX)
     draw_time_axis(painter, axis, clock, colours)
-    if clock:
-        date = format_date(clock, geometry.start_s)
-    else:
-        date = f"Day {day_number(None, geometry.start_s)}" if recording.duration_s > DAY_S else "Elapsed"
+    date = format_date(clock, geometry.start_s) if clock else "Elapsed"
     pens.write(
         painter, QRectF(left, axis.top, geometry.left - left - 5, AXIS_PX), date, colours.muted, pens.RIGHT
     )
+    if is_dated(clock) and recording.duration_s > DAY_S:  # as lists and the report name the day
+        corner = QRectF(left, geometry.top - FLAGS_PX, geometry.left - left - 5, FLAGS_PX)
+        pens.write(painter, corner, f"day {day_number(clock, geometry.start_s)}", colours.muted, pens.RIGHT)
     _draw_gaps(painter, recording, geometry, colours)
     backing = tint(colours.paper, 0.85)
     if geometry.row_px >= 11 and any(segments_within(recording, geometry.start_s, geometry.stop_s)):

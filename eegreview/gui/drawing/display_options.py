@@ -7,12 +7,13 @@ from typing import Any
 from eegreview.gui.preferences import Preferences
 from eegreview.signals.montage import AS_RECORDED, Headbox, Montage, Trace
 from eegreview.signals.montage_files import all_montages, standard_montages
-from eegreview.signals.page.filters import Filters
+from eegreview.signals.page.filters import TIME_CONSTANTS_S, Filters
+from eegreview.signals.page.names import with_old_names
 
 SENSITIVITIES_UV_PER_MM = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000)
 PAGES_S = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300)
 SPEEDS_MM_PER_S = (120, 60, 30, 15, 10, 6)
-LOW_CUTS_HZ = (0, 0.1, 0.3, 0.5, 1, 1.6, 3, 5, 10, 80)
+LOW_CUTS_HZ = (0, 0.1, 0.3, 0.5, 1, 1.6, 3, 5, 10, 80, *TIME_CONSTANTS_S)
 HIGH_CUTS_HZ = (0, 15, 30, 35, 40, 50, 70, 100, 150, 300, 500)
 NOTCHES_HZ = (0, 50, 60)
 GAINS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10, 20, 50, 100)
@@ -20,8 +21,15 @@ _REMEMBERED: dict[str, Sequence[float]] = {
     "sensitivity_uv_per_mm": SENSITIVITIES_UV_PER_MM,
     "page_s": PAGES_S,
 }
-_REMEMBERED |= {"mm_per_s": (0, *SPEEDS_MM_PER_S), "elapsed": (False, True), "others": (False, True)}
-_REMEMBERED_FILTERS = {"low_cut_hz": LOW_CUTS_HZ, "high_cut_hz": HIGH_CUTS_HZ, "notch_hz": NOTCHES_HZ}
+_REMEMBERED |= {
+    "mm_per_s": (0, *SPEEDS_MM_PER_S),
+}
+_REMEMBERED |= dict.fromkeys(("elapsed", "others", "old_names"), (False, True))
+FILTER_STEPS_HZ: dict[str, Sequence[float]] = {
+    "low_cut_hz": LOW_CUTS_HZ,
+    "high_cut_hz": HIGH_CUTS_HZ,
+    "notch_hz": NOTCHES_HZ,
+}
 
 
 @dataclass(frozen=True)
@@ -40,9 +48,17 @@ class DisplayOptions:
     gains: tuple[tuple[str, float], ...] = ()
     hidden: frozenset[str] = frozenset()
     """Like ``gains``, by the label of the trace."""
+    old_names: bool = False
+    """Writes T3, T4, T5 and T6 for T7, T8, P7 and P8."""
+    anonymous: bool = False
+    """Paper shows time elapsed, and no words that could tell whose EEG it is."""
 
     def length_s(self, width_mm: float) -> float:
         return width_mm / self.mm_per_s if self.mm_per_s else self.page_s
+
+    def name(self, trace: Trace) -> str:
+        """The trace's label as it is written. A depth contact that is called T7 keeps its name."""
+        return with_old_names(trace.label) if self.old_names and trace.electrodes else trace.label
 
     def montage_on(self, headbox: Headbox) -> Montage:
         if self.montage and headbox.layout(self.montage).traces:
@@ -71,11 +87,11 @@ def recall(preferences: Preferences, key: str, allowed: Sequence[Any], default: 
 
 
 def recall_options(preferences: Preferences, headbox: Headbox) -> DisplayOptions:
-    """The options last chosen. Muscle removal, gains and hidden traces never carry over to another file."""
+    """The options last chosen. Muscle removal and what was set for one trace never carry over."""
     options = DisplayOptions()
     filters = {
         key: recall(preferences, key, steps, getattr(options.filters, key))
-        for key, steps in _REMEMBERED_FILTERS.items()
+        for key, steps in FILTER_STEPS_HZ.items()
     }
     values = {
         key: recall(preferences, key, steps, getattr(options, key)) for key, steps in _REMEMBERED.items()
@@ -86,7 +102,7 @@ def recall_options(preferences: Preferences, headbox: Headbox) -> DisplayOptions
 
 
 def remember_changes(preferences: Preferences, old: DisplayOptions, new: DisplayOptions) -> None:
-    for keys, before, after in ((_REMEMBERED, old, new), (_REMEMBERED_FILTERS, old.filters, new.filters)):
+    for keys, before, after in ((_REMEMBERED, old, new), (FILTER_STEPS_HZ, old.filters, new.filters)):
         for key in keys:
             if getattr(after, key) != getattr(before, key):
                 preferences.set(f"viewer.{key}", getattr(after, key))

@@ -52,7 +52,7 @@ def read_rows(
     curves = read_curves(
         recording, geometry.traces, (geometry.start_s, geometry.stop_s), filters, columns, progress
     )
-    scales = scaler.scales(geometry, curves, request.options.sensitivity_uv_per_mm, filters.low_cut_hz > 0)
+    scales = scaler.scales(geometry, curves, request.options.sensitivity_uv_per_mm, filters)
     return tuple(map(Drawn, curves, scales))
 
 

@@ -74,6 +74,11 @@ class PageGeometry(Lane):
 
     traces: tuple[Trace, ...]
     px_per_mm: float
+    names: tuple[str, ...] = ()
+    """What is written for each trace, where that is not its label."""
+
+    def name(self, row: int) -> str:
+        return self.names[row] if self.names else self.traces[row].label
 
     @cached_property
     def _places(self) -> list[float]:

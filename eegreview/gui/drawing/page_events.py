@@ -1,22 +1,31 @@
-"""Events on a page. Status shows in the words on the flag, its outline and the line of the edges."""
+"""Events on a page. Nothing is told by colour alone.
+
+Status shows in the words on the flag, its outline and the line of the edges. Kind shows in the words, the
+flag's symbol and the shading: a seizure's is even, an artifact's hatched, a finding has a frame round its
+rows, and a note has none.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from eegreview.gui.drawing import pens
 from eegreview.gui.drawing.axes import FLAGS_PX
 from eegreview.gui.drawing.geometry import PageGeometry
+from eegreview.gui.drawing.symbols import draw_symbol
 from eegreview.gui.widgets.theme import Colours, tint
-from eegreview.review.events import Event, Status
-from eegreview.review.vocabulary import describe
+from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.vocabulary import describe, is_seizure
 
 _MOST_ON_A_PAGE = 150
 _CODES = {status: code for code, status in enumerate(Status)}
 _EDGES = {Status.ACCEPTED: Qt.PenStyle.SolidLine, Status.CANDIDATE: Qt.PenStyle.DashLine}
 _FILLS = {Status.ACCEPTED: 0.07, Status.CANDIDATE: 0.08}
+_KIND_CODES = {kind: code for code, kind in enumerate(EventKind)}
+_SYMBOL_PX = 13
+_RING_PX = 9
 _ORDER = (Status.ACCEPTED, Status.CANDIDATE, Status.REJECTED, Status.OVERRULED, Status.NOTE)
 
 
@@ -28,9 +37,13 @@ class EventIndex:
         self.onsets_s = np.array([event.onset_s for event in self.events], float)
         self.stops_s = self.onsets_s + np.array([event.duration_s for event in self.events], float)
         self._statuses = np.array([_CODES[event.status] for event in self.events], np.int8)
+        self._kinds = np.array([_KIND_CODES[event.kind] for event in self.events], np.int8)
 
     def having(self, status: Status) -> np.ndarray:
         return self._statuses == _CODES[status]
+
+    def of_kind(self, kind: EventKind) -> np.ndarray:
+        return self._kinds == _KIND_CODES[kind]
 
     def within(self, start_s: float, stop_s: float) -> list[Event]:
         """Of more than a page can show, notes are thinned out first."""
@@ -48,7 +61,11 @@ def caption(event: Event) -> str:
         return " ".join(event.label.split())
     if event.status is Status.OVERRULED:
         return "Artifact overruled"
-    text = f"{event.status.capitalize()}: {describe(event.label)}"
+    words = describe(event.label)
+    plain = is_seizure(event.label) if event.kind is EventKind.SEIZURE else words.casefold() == event.kind
+    text = f"{event.status.capitalize()}{'' if plain else f' {event.kind}'}: {words}"
+    if event.kind is EventKind.NOTE and event.status is not Status.REJECTED:
+        text = f"{'Note' if event.status is Status.ACCEPTED else 'Note to answer'}: {words}"
     if event.status is Status.CANDIDATE and event.probability is not None:
         text += f" ({event.probability:.2f})"
     return " ".join(f"{text} – {event.comment}".split()) if event.comment else text
@@ -64,7 +81,9 @@ def draw_events(
     """The current event has heavier edges, with handles."""
     ranked = sorted(events, key=lambda event: (event.id != current_id, _ORDER.index(event.status)))
     for event in reversed(ranked):
-        _draw_span(painter, geometry, event, colours, event.id == current_id)
+        (_draw_span if event.duration_s else _draw_point)(
+            painter, geometry, event, colours, event.id == current_id
+        )
     taken: list[QRectF] = []
     for event in ranked:
         if rect := _place_flag(geometry, event, taken):
@@ -89,12 +108,21 @@ def _draw_span(
 ) -> None:
     colour = colours.status(event.status)
     rows = geometry.rows_of(event.channels) if event.channels else None
-    if fill := _FILLS.get(event.status):
-        if rows is not None:
-            painter.fillRect(geometry.span_rect(event.onset_s, event.stop_s), tint(colour, fill / 3))
-        for rect in geometry.row_rects(event.onset_s, event.stop_s, rows):
-            painter.fillRect(rect, tint(colour, fill * (1 if rows is None else 1.4)))
     span = geometry.span_rect(event.onset_s, event.stop_s)
+    if fill := _FILLS.get(event.status):
+        rects = geometry.row_rects(event.onset_s, event.stop_s, rows)
+        if event.kind is EventKind.SEIZURE:
+            if rows is not None:
+                painter.fillRect(span, tint(colour, fill / 3))
+            for rect in rects:
+                painter.fillRect(rect, tint(colour, fill * (1 if rows is None else 1.4)))
+        elif event.kind is EventKind.ARTIFACT:
+            _hatch(painter, rects, tint(colour, 0.3))
+        elif event.kind is EventKind.FINDING:
+            painter.setPen(QPen(QColor(colour), 1.5, _EDGES[event.status]))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            for rect in rects:
+                painter.drawRoundedRect(rect.adjusted(0, 3, 0, -3) if rows is None else rect, 4, 4)
     painter.fillRect(QRectF(span.left(), geometry.top - 2, span.width(), 2), QColor(colour))
     style = _EDGES.get(event.status, Qt.PenStyle.DotLine)
     for time_s in {event.onset_s, event.stop_s}:
@@ -104,6 +132,42 @@ def _draw_span(
                 pens.line(painter, (x + shift, geometry.top), (x + shift, geometry.bottom - 1), colour, style)
             if current and event.status is not Status.NOTE:
                 _draw_handle(painter, x, geometry.top + geometry.height / 2, colour, colours)
+
+
+def _hatch(painter: QPainter, rects: Sequence[QRectF], ink: QColor) -> None:
+    """In lines, wide apart: a brush's pattern would crowd the traces, and on paper merge into grey."""
+    for rect in rects:
+        painter.save()
+        painter.setClipRect(rect, Qt.ClipOperation.IntersectClip)
+        for x in range(round(rect.left() - rect.height()), round(rect.right()), 16):
+            pens.line(painter, (x, rect.bottom()), (x + rect.height(), rect.top()), ink)
+        painter.restore()
+
+
+def _draw_point(
+    painter: QPainter, geometry: PageGeometry, event: Event, colours: Colours, current: bool
+) -> None:
+    """A line through the page or, with channels, a ring round them that leaves the wave clear."""
+    colour, style = colours.status(event.status), _EDGES.get(event.status, Qt.PenStyle.DotLine)
+    x = min(round(geometry.x(event.onset_s)), geometry.right - 1)
+    rows = geometry.rows_of(event.channels) if event.channels else []
+    top, width = geometry.top, 2 if current else 1
+    for rect in geometry.row_rects(event.onset_s, event.onset_s, rows):
+        ring = QRectF(x - _RING_PX, rect.top() - 2, 2 * _RING_PX, rect.height() + 4)
+        if top < ring.top():
+            pens.line(painter, (x, top), (x, ring.top()), tint(colour, 0.55), style, width)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(colour), width + 0.5, style))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRoundedRect(ring, _RING_PX, _RING_PX)
+        painter.restore()
+        top = ring.bottom()
+    if not rows:
+        pens.line(painter, (x, top), (x, geometry.bottom - 1), colour, style, width)
+        draw_symbol(
+            painter, QPointF(x + 0.5, geometry.bottom - 6), event.kind, event.status, colour, colours.paper
+        )
 
 
 def _draw_handle(painter: QPainter, x: float, y: float, colour: str, colours: Colours) -> None:
@@ -117,7 +181,7 @@ def _draw_handle(painter: QPainter, x: float, y: float, colour: str, colours: Co
 
 def _place_flag(geometry: PageGeometry, event: Event, taken: Sequence[QRectF]) -> QRectF | None:
     """Above the page where there is room, else in one of two rows under its top."""
-    width = min(pens.plate_width(caption(event)[:120]) + 2, 420, geometry.width)
+    width = min(pens.plate_width(caption(event)[:120]) + 2 + _SYMBOL_PX, 420, geometry.width)
     left = min(max(round(geometry.x(event.onset_s)), geometry.left), geometry.right - width)
     for level in range(3):
         rect = QRectF(left, geometry.top + (level - 1) * FLAGS_PX + 1, width, FLAGS_PX - 1)
@@ -134,4 +198,9 @@ def _draw_flag(painter: QPainter, rect: QRectF, event: Event, colours: Colours) 
         painter.setPen(QColor(colour if event.status is Status.CANDIDATE else tint(colour, 0.45)))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(rect.adjusted(0, 0, -1, -1))
-    pens.write(painter, rect.adjusted(5, 0, -4, -1), caption(event), colours.paper if solid else colour)
+    ink, ground = (colours.paper, colour) if solid else (colour, colours.paper)
+    if event.status is not Status.OVERRULED:
+        draw_symbol(
+            painter, QPointF(rect.left() + 9, rect.center().y()), event.kind, event.status, ink, ground
+        )
+    pens.write(painter, rect.adjusted(5 + _SYMBOL_PX, 0, -4, -1), caption(event), ink)

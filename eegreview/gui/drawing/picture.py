@@ -22,19 +22,23 @@ from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.drawing.frame import PageRequest, read_rows
 from eegreview.gui.drawing.geometry import NOMINAL_PX_PER_MM, Lane, PageGeometry
 from eegreview.gui.drawing.page_events import EventIndex, draw_events
-from eegreview.gui.drawing.scales import Scaler, fitting_sensitivity
+from eegreview.gui.drawing.remarks import LINE_PX, draw_remarks, filters_in_force, in_lines, page_remarks
+from eegreview.gui.drawing.scales import Scaler, fitting_sensitivity, may_open_at
+from eegreview.gui.drawing.score_lanes import ScoreLanes
 from eegreview.gui.drawing.traces import draw_grid, draw_traces
 from eegreview.gui.drawing.trend_lanes import LEGEND_PX, NAMES_PX, TRENDS, draw_trend_lanes
 from eegreview.gui.widgets.theme import LIGHT
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording.model import ChannelSetup, Recording
+from eegreview.recording.scale import judge_scale, scale_notices
 from eegreview.review.events import Event
 from eegreview.signals.montage import Headbox
 
 _CAPTION_PX = 18
+_HEADING_PX = 22
 _UNITS_PER_MM = 4.4
 """Lettering on paper is a little smaller than on a screen."""
-_USUAL_OPTIONS, _NO_SETUP = DisplayOptions(), ChannelSetup()
+_USUAL_OPTIONS, _NO_SETUP, _NO_SCORES = DisplayOptions(), ChannelSetup(), ScoreLanes()
 
 
 @contextlib.contextmanager
@@ -63,42 +67,59 @@ def draw_page(
     px_per_mm: float = NOMINAL_PX_PER_MM,
     *,
     fit: bool = False,
+    rows: range | None = None,
+    scores: ScoreLanes = _NO_SCORES,
+    heading: str = "",
     progress: Progress = no_progress,
 ) -> None:
-    """Labels, traces, events and time axis, over a line that states montage, scales and filters.
+    """Labels, traces, events and time axis, between the page's remarks and a line of its settings.
 
-    ``px_per_mm`` is in the painter's units. With ``fit``, traces too tall to read are made smaller.
+    ``px_per_mm`` is in the painter's units. With ``fit``, traces too tall to read are made smaller. ``rows``
+    are the traces to draw, by default all. Of ``scores`` it tells those that were vetoed.
     """
     headbox = Headbox(recording.channels, setup)
     traces = options.traces(headbox)
+    rows = range(len(traces)) if rows is None else rows
+    traces = traces[rows.start : rows.stop]
+    names = tuple(map(options.name, traces))
+    judgement = judge_scale(recording, setup)
+    clock = None if options.elapsed or options.anonymous else recording.start
     with _in_units(painter, rect, px_per_mm) as (width, height):
-        left = gutter_px(traces)
-        plot = left, FLAGS_PX, max(20, width - left), max(20, height - FLAGS_PX - AXIS_PX - _CAPTION_PX)
-        geometry = PageGeometry(
-            *plot, start_s, options.length_s(plot[2] / _UNITS_PER_MM), traces, _UNITS_PER_MM
+        left = gutter_px(names)
+        length_s = options.length_s(max(20, width - left) / _UNITS_PER_MM)
+        remarks = scale_notices(recording, setup, judgement) + page_remarks(
+            recording, headbox, options, rows, options.name
         )
-        request = PageRequest(
-            geometry, options, None if options.elapsed else recording.start, LIGHT, scale=2.0
+        lines = in_lines(remarks + scores.vetoes(start_s, start_s + length_s), width - left, most=8)
+        heading_px = _HEADING_PX if heading else 0
+        pens.write(
+            painter, QRectF(left, 0, width - left, heading_px), heading, LIGHT.ink, size_px=14, bold=True
         )
+        draw_remarks(painter, QRectF(left, heading_px, width - left, 0), lines, LIGHT)
+        top = heading_px + LINE_PX * len(lines) + FLAGS_PX
+        plot = left, top, max(20, width - left), max(20, height - top - AXIS_PX - _CAPTION_PX)
+        geometry = PageGeometry(*plot, start_s, length_s, traces, _UNITS_PER_MM, names)
+        request = PageRequest(geometry, options, clock, LIGHT, scale=2.0)
         scaler = Scaler(recording)
-        rows = read_rows(recording, request, scaler, progress)
-        curves, sensitivity = [row.curve for row in rows], options.sensitivity_uv_per_mm
+        drawn = read_rows(recording, request, scaler, progress)
+        curves, sensitivity = [row.curve for row in drawn], options.sensitivity_uv_per_mm
         if fit:
             sensitivity = max(sensitivity, fitting_sensitivity(geometry, curves, rows_tall=2.2) or 0)
         elif options.montage is None:
-            sensitivity = scaler.opening_sensitivity(geometry, curves, sensitivity)
+            better = scaler.opening_sensitivity(geometry, curves, sensitivity)
+            sensitivity = better if may_open_at(better, sensitivity, judgement) else sensitivity
         if sensitivity != options.sensitivity_uv_per_mm:
             request = replace(request, options=replace(options, sensitivity_uv_per_mm=sensitivity))
-            rows = read_rows(recording, request, scaler, progress)
+            drawn = read_rows(recording, request, scaler, progress)
         draw_grid(painter, geometry, request.clock, LIGHT)
-        draw_traces(painter, geometry, rows, LIGHT)
+        draw_traces(painter, geometry, drawn, LIGHT)
         draw_labels(painter, geometry, 0, LIGHT)
-        draw_margins(painter, recording, request, rows, 0)
+        draw_margins(painter, recording, request, drawn, 0)
         draw_events(painter, geometry, EventIndex(events).within(geometry.start_s, geometry.stop_s), LIGHT)
         draw_muscle_warning(painter, request)
         speed = geometry.px_per_s / _UNITS_PER_MM
         caption = f"{options.montage_on(headbox).name}, {sensitivity:g} µV/mm, {speed:.3g} mm/s, negative up"
-        caption = f"{caption}; {options.filters.describe()}" + (
+        caption = f"{caption}; {filters_in_force(recording, traces, options.filters).describe()}" + (
             "; SIMULATED EEG" if recording.simulated else ""
         )
         line = QRectF(left, geometry.bottom + AXIS_PX, geometry.width, _CAPTION_PX)
@@ -123,14 +144,12 @@ def draw_trends(
             NAMES_PX, 0, width - NAMES_PX - LEGEND_PX, 16, 0.0, max(recording.duration_s, 1.0)
         )
         pens.write(painter, QRectF(4, 0, NAMES_PX, lane.height), "Events", LIGHT.ink)
-        strip_events.draw_event_marks(painter, lane, EventIndex(events), LIGHT)
-        strip_events.draw_key(painter, lane, {event.status for event in events}, LIGHT)
+        strip_events.draw_event_marks(painter, lane, index := EventIndex(events), LIGHT)
+        strip_events.draw_key(painter, lane, index, 66, LIGHT)
         if probability is not None:
             lane = lane.below(36, 2)
             pens.write(painter, QRectF(4, lane.top, NAMES_PX, lane.height), "Probability", LIGHT.ink)
-            score_lanes.draw_probability(
-                painter, lane, score_lanes.ScoreLanes({"": probability}, threshold), LIGHT
-            )
+            score_lanes.draw_probability(painter, lane, ScoreLanes({"": probability}, threshold), LIGHT)
         area = lane.below((height - AXIS_PX - lane.bottom) // len(TRENDS) * len(TRENDS))
         draw_trend_lanes(painter, area, tracks, tuple(TRENDS), LIGHT)
         strip_events.draw_gaps(painter, first.below(area.bottom - first.bottom), recording, LIGHT)

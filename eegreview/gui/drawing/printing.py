@@ -12,6 +12,8 @@ from eegreview.errors import EegReviewError, FileError
 from eegreview.exchange.target import check_target
 from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.drawing.picture import draw_page
+from eegreview.gui.drawing.remarks import patient_line
+from eegreview.gui.drawing.score_lanes import ScoreLanes
 from eegreview.gui.preferences import Preferences
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording.model import ChannelSetup, Recording
@@ -31,6 +33,10 @@ class PrintedPage:
     options: DisplayOptions = field(default_factory=DisplayOptions)
     events: tuple[Event, ...] = ()
     setup: ChannelSetup = field(default_factory=ChannelSetup)
+    named: bool = True
+    """Whether the patient stands at its head. On an anonymous page none ever does."""
+    scores: ScoreLanes = field(default_factory=ScoreLanes)
+    rows: range | None = None
 
     def draw(self, painter: QPainter, rect: QRectF, px_per_mm: float, progress: Progress) -> None:
         recording, start_s = self.recording, self.start_s
@@ -43,6 +49,9 @@ class PrintedPage:
             self.events,
             self.setup,
             px_per_mm,
+            rows=self.rows,
+            scores=self.scores,
+            heading=patient_line(recording) if self.named and not self.options.anonymous else "",
             progress=progress,
         )
 
@@ -95,7 +104,9 @@ def print_page(parent: QWidget, page: PrintedPage) -> None:
 
 def ask_where_to_save(parent: QWidget, page: PrintedPage, preferences: Preferences) -> Path | None:
     folder = Path(preferences.get("viewer.picture_folder", str(page.recording.path.parent)))
-    proposed = folder / f"{page.recording.path.stem}_{page.start_s:.0f}s.png"
+    proposed = (
+        folder / f"{'page' if page.options.anonymous else page.recording.path.stem}_{page.start_s:.0f}s.png"
+    )
     name, chosen = QFileDialog.getSaveFileName(parent, "Save this page", str(proposed), ";;".join(_FILTERS))
     if not name:
         return None

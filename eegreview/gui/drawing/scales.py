@@ -9,8 +9,10 @@ import numpy as np
 from eegreview.gui.drawing.display_options import SENSITIVITIES_UV_PER_MM, stepped
 from eegreview.gui.drawing.geometry import Numbers, PageGeometry
 from eegreview.recording.model import Kind, Recording
+from eegreview.recording.scale import ScaleJudgement
 from eegreview.signals.montage import Trace
 from eegreview.signals.page.curves import Curve, swing, usual_swings
+from eegreview.signals.page.filters import Filters
 
 _TALLEST_OWN_PX = 90.0
 
@@ -45,9 +47,8 @@ class Scaler:
         self._swings: dict[tuple[tuple[int, float], ...], float] = {}
 
     def scales(
-        self, geometry: PageGeometry, curves: Sequence[Curve], sensitivity: float, centred: bool
+        self, geometry: PageGeometry, curves: Sequence[Curve], sensitivity: float, filters: Filters
     ) -> list[TraceScale]:
-        """``centred`` says that a low cut has taken the offsets out."""
         own = [trace for trace in geometry.traces if trace.voltage and not at_sensitivity(trace)]
         new = [trace for trace in own if trace.terms not in self._swings]
         self._swings.update(zip((one.terms for one in new), usual_swings(self._recording, new), strict=True))
@@ -73,6 +74,8 @@ class Scaler:
                 notes.append("uncalibrated")
             elif not at_sensitivity(trace) or trace.gain != 1:
                 notes.append(f"{float(f'{per_mm:.3g}'):g} {trace.unit}/mm")
+            notes.append(filters.describe_own(trace.label))
+            centred = filters.of(trace.label).low_cut_hz > 0  # it has taken the offset out
             centre = 0.0 if centred or math.isnan(height) else _middle(curve.values)
             found.append(TraceScale(geometry.px_per_mm / per_mm, centre, _joined(notes)))
         return found
@@ -92,6 +95,11 @@ class Scaler:
         traces = [trace for trace in geometry.traces if at_sensitivity(trace) and not trace.bad]
         fitting = _fitting(geometry, usual_swings(self._recording, traces))
         return fitting if fitting and unreadable(fitting) else usual
+
+
+def may_open_at(better: float, usual: float, judgement: ScaleJudgement) -> bool:
+    """Traces are enlarged unasked only if they cannot be EEG: suppression must look suppressed."""
+    return better > usual or bool(judgement.refusal)
 
 
 def fitting_sensitivity(

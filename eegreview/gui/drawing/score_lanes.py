@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from eegreview.gui.drawing import columns, pens
 from eegreview.gui.drawing.geometry import Lane, PageGeometry
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.signals.derivation import ELECTRODES
+from eegreview.timeline.spans import runs_of
 
 if TYPE_CHECKING:
     from eegreview.detectors.gating import GatedScores
+    from eegreview.review.state import ReviewState
 
 _ANOMALY_FROM_SD, _ANOMALY_TO_SD = -1.5, 4.0
 _NOTHING = np.empty(0, np.float32)
@@ -43,6 +45,20 @@ class ScoreLanes:
     threshold: float | None = None
     gated: GatedScores | None = None
     delta: float = 1.0
+    vetoed: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """By detector, what ``vetoed_scores`` gives."""
+
+    @classmethod
+    def of_state(cls, state: ReviewState) -> ScoreLanes:
+        """What paper says of the chosen detector: the scores that were vetoed, and why."""
+        from eegreview.detectors import gating
+        from eegreview.review.candidates import overruled_spans
+
+        if not (scores := state.scores):
+            return cls()
+        gated = gating.gated(scores, state.thresholds, overruled_spans(state.events))
+        vetoed = vetoed_scores(scores.probability, gated.probability, state.thresholds.probability)
+        return cls(gated=gated, vetoed={state.choices.chosen: vetoed})
 
     @property
     def probability(self) -> np.ndarray:
@@ -77,6 +93,17 @@ class ScoreLanes:
             if reasons[at]
         ]
 
+    def vetoes(self, start_s: float, stop_s: float) -> list[str]:
+        """A sentence for each detector that scored high in this span and was vetoed."""
+        seconds, found = slice(max(0, math.floor(start_s)), max(0, math.ceil(stop_s))), []
+        for name, values in self.vetoed.items():
+            if (high := values[seconds] > 0).any():
+                artifact = self.artifact[seconds]
+                blamed = len(artifact) == len(high) and artifact[high].any()
+                reason = "taken for an artifact" if blamed else "not unusual enough for this recording"
+                found.append(f"{name} scored {values[seconds].max():.2f} here, but vetoed it: {reason}")
+        return found
+
     def describe(self, time_s: float) -> list[str]:
         """The figures of one second, as the lines of a tooltip."""
 
@@ -89,18 +116,50 @@ class ScoreLanes:
             lines.append(f"{name}: {'not analysed' if math.isnan(value) else f'{value:.2f}'}")
         if not math.isnan(anomaly := at(self.anomaly)):
             lines.append(f"Anomaly: {anomaly:.1f} SD (limit {self.delta:g})")
-        found = self.artifacts(math.floor(time_s), math.floor(time_s) + 1)
-        return lines + [f"Artifact: {artifact.text}" for artifact in found]
+        second = math.floor(time_s), math.floor(time_s) + 1
+        return lines + self.vetoes(*second) + [f"Artifact: {one.text}" for one in self.artifacts(*second)]
+
+
+def vetoed_scores(raw: np.ndarray, gated: np.ndarray, threshold: float) -> np.ndarray:
+    """A detector's own score where that reached the threshold and its gate took it away; elsewhere 0."""
+    vetoed = (raw >= threshold) & (gated < threshold) if raw is not gated else _NOTHING
+    return np.where(vetoed, raw, 0) if vetoed.any() else _NOTHING
 
 
 def draw_probability(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours) -> None:
     heights = columns.peaks(scores.probability, lane)
     _draw_against_limit(painter, lane, heights, scores.threshold, colours.candidate, colours, "Not analysed")
+    for values in scores.vetoed.values():
+        _draw_vetoed(painter, lane, columns.peaks(values, lane), colours)
     x = lane.left + np.arange(len(heights)) + 0.5
     for values, colour in zip(list(scores.traces.values())[1:], colours.series, strict=False):
         painter.setPen(QPen(QColor(colour), 0))
         for piece in pens.polylines(x, lane.bottom - 1 - columns.peaks(values, lane) * (lane.height - 1)):
             painter.drawPolyline(piece)
+
+
+def _draw_vetoed(painter: QPainter, lane: Lane, heights: np.ndarray, colours: Colours) -> None:
+    """Hollow, crossed bars."""
+    for first, stop in runs_of(heights > 0):
+        height = round(float(heights[first:stop].max()) * (lane.height - 1))
+        bar = QRectF(lane.left + first, lane.bottom - 1 - height, stop - first - 1, height)
+        painter.setPen(QPen(tint(colours.warning, 1.0 if stop - first > 2 else 0.45), 0))
+        painter.setBrush(QBrush(tint(colours.warning, 0.45), Qt.BrushStyle.DiagCrossPattern))
+        painter.drawRect(bar)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+
+
+def draw_vetoes(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours) -> None:
+    """The words that go with a page's vetoed scores."""
+    if text := "; ".join(scores.vetoes(lane.start_s, lane.stop_s)):
+        left = max(lane.left, lane.left + (lane.width - pens.plate_width(text)) // 2)
+        pens.plate(
+            painter,
+            QPointF(left, lane.top + (lane.height - 16) // 2),
+            text,
+            colours.warning,
+            QColor(colours.paper),
+        )
 
 
 def draw_detector_names(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours) -> None:
@@ -119,14 +178,21 @@ def draw_anomaly(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Col
     _draw_against_limit(painter, lane, heights, limit, colours.accent, colours)
 
 
-def draw_artifacts(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours, named: bool) -> None:
+def draw_artifacts(
+    painter: QPainter,
+    lane: Lane,
+    scores: ScoreLanes,
+    colours: Colours,
+    name: Callable[[str], str] | None = None,
+) -> None:
+    """With ``name``, which spells electrodes, each artifact carries its reason."""
     marked = columns.peaks(scores.artifact, lane) > 0
     columns.draw_unknown(painter, lane, np.isnan(columns.peaks(scores.anomaly, lane)) & ~marked, colours)
     columns.fill_columns(painter, lane, marked, QColor(colours.artifact))
-    for artifact in scores.artifacts(lane.start_s, lane.stop_s) if named else ():
+    for artifact in scores.artifacts(lane.start_s, lane.stop_s) if name else ():
         rect = lane.span_rect(artifact.start_s, artifact.stop_s)
-        if rect.width() > 28:
-            pens.write(painter, rect.adjusted(4, 0, -2, 0), artifact.text, colours.paper)
+        if name and rect.width() > 28:
+            pens.write(painter, rect.adjusted(4, 0, -2, 0), name(artifact.text), colours.paper)
 
 
 def shade_artifacts(painter: QPainter, geometry: PageGeometry, scores: ScoreLanes, colours: Colours) -> None:

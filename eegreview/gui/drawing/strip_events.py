@@ -1,64 +1,72 @@
 """Events and gaps along a whole recording, where most are narrower than a pixel."""
 
-from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter
 
 from eegreview.gui.drawing import columns, pens
 from eegreview.gui.drawing.geometry import Lane
 from eegreview.gui.drawing.page_events import EventIndex
+from eegreview.gui.drawing.symbols import draw_cross, draw_symbol
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.recording.model import Recording
-from eegreview.review.events import Status
+from eegreview.review.events import EventKind, Status
 from eegreview.timeline.spans import runs_of
 
 _SYMBOL_PX = 9
 _MOST_SYMBOLS = 80
-_WITH_SYMBOLS = (Status.REJECTED, Status.CANDIDATE, Status.ACCEPTED)
+_KEY_ROW_PX = 11
+_Group = tuple[EventKind, Status, np.ndarray]
 
 
-def draw_symbol(painter: QPainter, x: float, y: float, status: Status, colours: Colours) -> None:
-    """A solid triangle is accepted, a hollow diamond is a candidate, and a cross is rejected."""
-    colour = QColor(colours.status(status))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(colour, 1.3))
+def _groups(events: EventIndex) -> list[_Group]:
+    """The events that share a symbol. What must not be covered comes last: seizures, and the undecided."""
+    groups = [(EventKind.SEIZURE, Status.REJECTED, events.having(Status.REJECTED))]
+    for kind in (EventKind.NOTE, EventKind.ARTIFACT, EventKind.FINDING, EventKind.SEIZURE):
+        groups += [
+            (kind, one, events.of_kind(kind) & events.having(one))
+            for one in (Status.CANDIDATE, Status.ACCEPTED)
+        ]
+    return [group for group in groups if group[2].any()]
+
+
+def _draw_group_symbol(
+    painter: QPainter, centre: QPointF, kind: EventKind, status: Status, colours: Colours
+) -> None:
     if status is Status.REJECTED:
-        painter.drawLine(QPointF(x - 3, y - 3), QPointF(x + 3, y + 3))
-        painter.drawLine(QPointF(x - 3, y + 3), QPointF(x + 3, y - 3))
+        draw_cross(painter, centre, colours.rejected)
     else:
-        solid = status is Status.ACCEPTED
-        corners = ((-4, -3.5), (4, -3.5), (0, 4)) if solid else ((-4, 0), (0, -4), (4, 0), (0, 4))
-        painter.setBrush(colour if solid else QColor(colours.paper))
-        painter.drawConvexPolygon([QPointF(x + across, y + down) for across, down in corners])
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        draw_symbol(painter, centre, kind, status, colours.status(status), colours.paper)
 
 
-def draw_key(painter: QPainter, lane: Lane, statuses: Container[Status], colours: Colours) -> None:
-    """What the symbols mean, to the right of the lane."""
-    for place, status in enumerate(one for one in reversed(_WITH_SYMBOLS) if one in statuses):
-        top = lane.top + 12 * place
-        draw_symbol(painter, lane.right + 10, top + 6, status, colours)
-        pens.write(painter, QRectF(lane.right + 17, top, 58, 12), status.value, colours.muted, size_px=10)
+def draw_key(painter: QPainter, lane: Lane, events: EventIndex, room_px: float, colours: Colours) -> None:
+    """What the symbols of these events mean, to the right of the lane, as far down as there is room."""
+    entries: dict[str, tuple[EventKind, Status]] = {}
+    for kind, status, _ in reversed(_groups(events)):
+        entries.setdefault(kind.value if status is Status.ACCEPTED else status.value, (kind, status))
+    for place, (text, symbol) in enumerate(list(entries.items())[: int(room_px // _KEY_ROW_PX)]):
+        top = lane.top + _KEY_ROW_PX * place
+        _draw_group_symbol(painter, QPointF(lane.right + 10, top + 5), *symbol, colours)
+        pens.write(painter, QRectF(lane.right + 17, top, 58, _KEY_ROW_PX), text, colours.muted, size_px=10)
 
 
 def draw_event_marks(painter: QPainter, lane: Lane, events: EventIndex, colours: Colours) -> None:
-    """A bar for each event's length, and its symbol at the onset. Notes are ticks along the top."""
+    """A bar for each event's length, and its symbol at the onset. The file's notes are ticks at the top."""
     notes = events.having(Status.NOTE)
     ticks = columns.covered(lane, events.onsets_s[notes], events.onsets_s[notes])
     columns.draw_bars(painter, lane, 0.72, np.where(ticks, 1.0, np.nan), QColor(colours.note))
-    for status in _WITH_SYMBOLS:
-        chosen = events.having(status)
-        onsets_s = events.onsets_s[chosen]
-        held = columns.covered(lane, onsets_s, events.stops_s[chosen])
-        columns.draw_bars(painter, lane, 0.0, np.where(held, 0.25, np.nan), QColor(colours.status(status)))
+    for kind, status, chosen in _groups(events):
+        onsets_s, stops_s = events.onsets_s[chosen], events.stops_s[chosen]
+        held = columns.covered(lane, onsets_s[stops_s > onsets_s], stops_s[stops_s > onsets_s])
+        height = 0.25 if kind is EventKind.SEIZURE else 0.1
+        columns.draw_bars(painter, lane, 0.0, np.where(held, height, np.nan), QColor(colours.status(status)))
         x = lane.x(onsets_s[(onsets_s >= lane.start_s) & (onsets_s <= lane.stop_s)])
         apart_px = _SYMBOL_PX if len(x) <= _MOST_SYMBOLS else max(_SYMBOL_PX, lane.width / _MOST_SYMBOLS)
         for place in x[np.unique(x // apart_px, return_index=True)[1]]:
-            draw_symbol(painter, round(place) + 0.5, lane.top + lane.height * 0.42, status, colours)
+            centre = QPointF(round(place) + 0.5, lane.top + lane.height * 0.42)
+            _draw_group_symbol(painter, centre, kind, status, colours)
 
 
 def draw_compared_marks(painter: QPainter, lane: Lane, events: EventIndex, colours: Colours) -> None:

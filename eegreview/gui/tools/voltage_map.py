@@ -6,18 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
 
 from eegreview.gui.drawing import pens
 from eegreview.gui.drawing.colour_scales import POLARITY, draw_legend
 from eegreview.gui.drawing.headmap import draw_head
 from eegreview.gui.drawing.scales import round_step
-from eegreview.gui.tools.tool_window import ToolWindow
-from eegreview.gui.viewer.display_model import DisplayModel
+from eegreview.gui.tools.panel import ToolPanel
 from eegreview.gui.widgets.theme import colours
 from eegreview.jobs import Progress
 from eegreview.signals.page.voltages import scalp_voltages
-from eegreview.timeline.position import Timeline
 
 
 @dataclass(frozen=True)
@@ -26,11 +23,7 @@ class VoltageMap:
     voltages_uv: dict[str, float]
 
 
-class MapWindow(ToolWindow):
-    def __init__(self, parent: QWidget, display: DisplayModel, timeline: Timeline) -> None:
-        super().__init__(parent, display, timeline, "Voltage map", 330, 400)
-        self.move(self.x(), self.y() + 120)
-
+class MapPanel(ToolPanel):
     def task(self) -> Callable[[Progress], object]:
         display, timeline = self.display, self.timeline
         if (time_s := timeline.cursor_on_page_s) is None:
@@ -42,7 +35,7 @@ class MapWindow(ToolWindow):
             display.recording,
             display.headbox,
             time_s,
-            replace(display.options.filters, remove_muscle=False),
+            replace(display.options.filters, remove_muscle=False, own=()),
         )
         return lambda progress: VoltageMap(when, scalp_voltages(*arguments))
 
@@ -68,7 +61,7 @@ class MapWindow(ToolWindow):
             line.moveBottom(area.bottom() - 28)
             low, high = (pick(voltages_uv, key=voltages_uv.__getitem__) for pick in (min, max))
             for name, align in ((low, pens.LEFT), (high, pens.RIGHT)):
-                text = f"{name} {voltages_uv[name]:+.0f} µV".replace("-", "−")
+                text = f"{self.display.named(name)} {voltages_uv[name]:+.0f} µV".replace("-", "−")
                 pens.write(painter, line, text, theme.ink, align, 12)
             legend = QRectF(area.left(), area.bottom() - 24, area.width(), 24)
             draw_legend(painter, legend, POLARITY, f"−{limit_uv:g} µV", f"+{limit_uv:g} µV", theme.muted)

@@ -1,4 +1,4 @@
-"""Opening the viewer's dialogs and tool windows. They are imported on first use, to keep the start short."""
+"""Opening the viewer's dialogs and docked tools. They are imported on first use, to keep the start short."""
 
 from __future__ import annotations
 
@@ -6,16 +6,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
-from PySide6.QtWidgets import QDialog, QMenu, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
 
 from eegreview.errors import EegReviewError
 from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.viewer.page_widget import PageWidget
 from eegreview.gui.viewer.ruler import RulerDialog
+from eegreview.gui.viewer.toolbar import add_setting_menu, own_filter_settings
+from eegreview.gui.widgets.dialogs import open_dialog
+from eegreview.gui.widgets.docks import add_dock
 from eegreview.gui.widgets.plain import menu_text, show_message
 from eegreview.signals.montage import Trace
 from eegreview.signals.page.curves import trace_rate_hz
@@ -23,7 +26,9 @@ from eegreview.timeline.position import Timeline
 
 if TYPE_CHECKING:
     from eegreview.gui.drawing.printing import PrintedPage
-    from eegreview.gui.tools.tool_window import ToolWindow
+    from eegreview.gui.tools.panel import ToolPanel
+
+SPECTRUM, MAP = "Spectrum", "Voltage map"
 
 
 class Tools(QObject):
@@ -45,30 +50,31 @@ class Tools(QObject):
         self._overlays = overlays
         self._page_widget = page_widget
         self._pointer = page_widget.pointer
-        self.windows: dict[str, ToolWindow] = {}
+        self.panels: dict[str, ToolPanel] = {}
+        self._docks: dict[str, QDockWidget] = {}
         self._pointer.trace_menu_requested.connect(self._show_trace_menu)
 
     def shut_down(self) -> None:
-        for window in self.windows.values():
-            window.shut_down()
+        self._docks.clear()
+        while self.panels:
+            self.panels.popitem()[1].shut_down()
 
-    def is_open(self, name: str) -> bool:
-        return name in self.windows and self.windows[name].isVisible()
+    def is_open(self, title: str) -> bool:
+        return title in self._docks and not self._docks[title].isHidden()
 
     def switch_spectrum(self) -> None:
-        from eegreview.gui.tools.spectrum import SpectrumWindow
+        from eegreview.gui.tools.spectrum import SpectrumPanel
 
         self._switch(
-            "spectrum",
-            partial(SpectrumWindow, self._parent, self._display, self._timeline, self._page_widget),
+            SPECTRUM, partial(SpectrumPanel, self._parent, self._display, self._timeline, self._page_widget)
         )
 
     def switch_map(self) -> None:
-        from eegreview.gui.tools.voltage_map import MapWindow
+        from eegreview.gui.tools.voltage_map import MapPanel
 
-        if not self.is_open("map"):
+        if not self.is_open(MAP):
             self._timeline.place_cursor(self._pointer.target_s)
-        self._switch("map", partial(MapWindow, self._parent, self._display, self._timeline))
+        self._switch(MAP, partial(MapPanel, self._parent, self._display, self._timeline))
 
     def switch_measuring(self) -> None:
         self._pointer.set_measuring(on := not self._pointer.measuring)
@@ -107,35 +113,35 @@ class Tools(QObject):
     def calibrate(self) -> None:
         dialog = RulerDialog(self._parent, self._display.preferences)
         dialog.accepted.connect(self._display.changed)
-        _open(dialog)
+        open_dialog(dialog)
 
     def go_to_time(self) -> None:
         from eegreview.gui.viewer.go_to import GoToDialog
 
-        _open(GoToDialog(self._parent, self._timeline))
+        open_dialog(GoToDialog(self._parent, self._timeline))
 
     def edit_montages(self) -> None:
         from eegreview.gui.montages.editor import MontageEditor
 
-        _open(MontageEditor(self._parent, self._display))
+        open_dialog(MontageEditor(self._parent, self._display))
 
     def edit_channels(self) -> None:
         from eegreview.gui.montages.channels_dialog import ChannelsDialog
 
-        _open(ChannelsDialog(self._parent, self._display))
+        open_dialog(ChannelsDialog(self._parent, self._display))
 
-    def save_page(self) -> None:
+    def save_page(self, anonymous: bool = False) -> None:
         from eegreview.gui.drawing.printing import ask_where_to_save
 
-        page = self._printed_page()
+        page = self._printed_page(anonymous)
         if path := ask_where_to_save(self._parent, page, self._display.preferences):
-            self.save_page_as(path)
+            self.save_page_as(path, anonymous)
 
-    def save_page_as(self, path: Path) -> None:
+    def save_page_as(self, path: Path, anonymous: bool = False) -> None:
         from eegreview.gui.drawing.printing import save_page
         from eegreview.gui.jobs import run_job
 
-        page = self._printed_page()
+        page = self._printed_page(anonymous)
         if run_job(self._parent, "Saving the page", lambda progress: save_page(page, path, progress)):
             self._display.message.emit(f"Saved {path}")
 
@@ -151,7 +157,7 @@ class Tools(QObject):
         """What a right click on a label offers."""
         display, menu = self._display, QMenu(self._parent)
         if trace:
-            name = menu_text(trace.label)
+            name = menu_text(display.options.name(trace))
             menu.addAction(f"Larger {name}\tCtrl+wheel", partial(display.step_gain, trace.label, 2))
             menu.addAction(f"Smaller {name}", partial(display.step_gain, trace.label, -2))
             menu.addAction("Usual size", partial(display.step_gain, trace.label, 0)).setEnabled(
@@ -160,16 +166,19 @@ class Tools(QObject):
             menu.addAction(
                 f"Hide {name}", partial(display.change, hidden=display.options.hidden | {trace.label})
             )
+            for setting in own_filter_settings(display, trace) if trace.voltage else ():
+                add_setting_menu(menu, setting)
             menu.addSeparator()
             setup = display.headbox.setup
             for index in trace.inputs[:4]:
-                label = menu_text(display.recording.channels[index].label)
+                label = menu_text(display.named(display.recording.channels[index].label))
                 caption = f"Mark {label} as {'good again' if index in setup.bad else 'bad'}"
                 menu.addAction(caption, partial(display.edit_setup, replace(setup, bad=setup.bad ^ {index})))
         menu.addAction("Channels: bad ones and electrodes…", self.edit_channels)
         for label in sorted(display.options.hidden)[:12]:
             menu.addAction(
-                f"Show {menu_text(label)}", partial(display.change, hidden=display.options.hidden - {label})
+                f"Show {menu_text(display.named(label))}",
+                partial(display.change, hidden=display.options.hidden - {label}),
             )
         return menu
 
@@ -178,28 +187,30 @@ class Tools(QObject):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.popup(place)
 
-    def _switch(self, name: str, make: Callable[[], ToolWindow]) -> None:
-        if name not in self.windows:
-            self.windows[name] = make()
-            self.windows[name].switched.connect(self.switched)
-        self.windows[name].setVisible(not self.windows[name].isVisible())
+    def _switch(self, title: str, make: Callable[[], ToolPanel]) -> None:
+        if title not in self.panels:
+            panel = self.panels[title] = make()
+            self._docks[title] = add_dock(cast(QMainWindow, self._parent.window()), panel, title)
+            self._docks[title].toggleViewAction().toggled.connect(self.switched)
+        self._docks[title].setVisible(self._docks[title].isHidden())
 
-    def _printed_page(self) -> PrintedPage:
+    def _printed_page(self, anonymous: bool = False) -> PrintedPage:
         from eegreview.gui.drawing.printing import PrintedPage
 
-        display, geometry = self._display, self._page_widget.request().geometry
-        off_screen = {trace.label for trace in display.traces} - {trace.label for trace in geometry.traces}
-        options = replace(
-            display.options,
-            montage=display.montage,
-            page_s=geometry.length_s,
-            mm_per_s=0.0,
-            hidden=display.options.hidden | off_screen,
+        display, timeline, first = self._display, self._timeline, self._page_widget.first_row
+        return PrintedPage(
+            display.recording,
+            timeline.start_s,
+            replace(
+                display.options,
+                montage=display.montage,
+                page_s=timeline.page_s,
+                mm_per_s=0.0,
+                anonymous=anonymous,
+            ),
+            tuple(self._overlays.events.within(*timeline.page)),
+            display.headbox.setup,
+            named=not display.preferences.patient_hidden,
+            scores=self._overlays.scores,
+            rows=range(first, first + self._page_widget.rows_on_screen),
         )
-        events = self._overlays.events.within(geometry.start_s, geometry.stop_s)
-        return PrintedPage(display.recording, geometry.start_s, options, tuple(events), display.headbox.setup)
-
-
-def _open(dialog: QDialog) -> None:
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.open()

@@ -15,11 +15,14 @@ from eegreview.gui.drawing.display_options import (
     remember_changes,
     stepped,
 )
-from eegreview.gui.drawing.scales import step_sensitivity
+from eegreview.gui.drawing.scales import may_open_at, step_sensitivity
+from eegreview.gui.jobs import LatestJob
 from eegreview.gui.preferences import Preferences
 from eegreview.recording.model import ChannelSetup, Kind, Recording
+from eegreview.recording.scale import ScaleJudgement, correction_notice, judge_scale
 from eegreview.signals.montage import Headbox, Montage, Trace
 from eegreview.signals.montage_files import all_montages
+from eegreview.signals.page.names import with_old_names
 
 ROW_CHOICES = (0, 8, 16, 24, 32, 48, 64, 1024)
 """How many traces share the screen; 0 is as many as can be read."""
@@ -30,6 +33,9 @@ class DisplayModel(QObject):
     montages_changed = Signal()
     setup_changed = Signal(object)
     message = Signal(str)
+    scale_judged = Signal()
+    own_sensitivity_changed = Signal(object)
+    """The sensitivity that this recording should open at, or None once it has none of its own."""
 
     def __init__(self, recording: Recording, preferences: Preferences, parent: QObject) -> None:
         super().__init__(parent)
@@ -41,13 +47,57 @@ class DisplayModel(QObject):
         self.options = recall_options(preferences, self.headbox)
         self.montage = self.options.montage_on(self.headbox)
         self.traces: tuple[Trace, ...] = self.options.traces(self.headbox)
+        self.scale_judgement: ScaleJudgement | None = None
+        """None until the samples have been looked at, which is after the first page."""
+        self._own_sensitivity = False
+        self._better_sensitivity: float | None = None
+        self._judging: LatestJob | None = None
 
-    def change(self, remember: bool = True, **fields: Any) -> None:
-        """Set fields of the ``DisplayOptions``."""
+    @property
+    def scale_notices(self) -> list[str]:
+        """The clinician's correction of the scale, and any doubt about it."""
+        doubt = self.scale_judgement.notice if self.scale_judgement else ""
+        return [
+            text for text in (correction_notice(self.recording.channels, self.headbox.setup), doubt) if text
+        ]
+
+    def named(self, text: str) -> str:
+        """Words about channels, with the electrodes spelled as the reader has chosen."""
+        return with_old_names(text) if self.options.old_names and self.headbox.electrodes else text
+
+    def judge_scale(self, better_sensitivity: float | None = None) -> None:
+        """Look at the samples, in the background.
+
+        ``better_sensitivity`` would suit the recording. It is taken with the judgement, and never before, so
+        that a wrong unit does not look normal without a word.
+        """
+        if self._judging is None:
+            self._judging = LatestJob(self)
+            self._judging.succeeded.connect(self._take_judgement)
+        self._better_sensitivity = better_sensitivity
+        recording, setup = self.recording, self.headbox.setup
+        self._judging.start(lambda progress: judge_scale(recording, setup))
+
+    def shut_down(self) -> None:
+        if self._judging:
+            self._judging.stop(2.0)
+
+    def set_own_sensitivity(self, uv_per_mm: object) -> None:
+        """Give this recording a sensitivity of its own. Anything but a usable number is ignored."""
+        if isinstance(uv_per_mm, int | float) and 1e-9 <= uv_per_mm <= 1e12:
+            self._own_sensitivity = True
+            self.change(sensitivity_uv_per_mm=uv_per_mm)
+
+    def change(self, **fields: Any) -> None:
+        """Set fields of the ``DisplayOptions``. A recording's own sensitivity stays with that recording."""
         options = replace(self.options, **fields)
-        if remember:
-            remember_changes(self.preferences, self.options, options)
+        general = options
+        if self._own_sensitivity:
+            general = replace(options, sensitivity_uv_per_mm=self.options.sensitivity_uv_per_mm)
+        remember_changes(self.preferences, self.options, general)
         self._show(options)
+        if self._own_sensitivity and "sensitivity_uv_per_mm" in fields:
+            self.own_sensitivity_changed.emit(options.sensitivity_uv_per_mm)
 
     def change_filters(self, **fields: Any) -> None:
         self.change(filters=replace(self.options.filters, **fields))
@@ -96,11 +146,22 @@ class DisplayModel(QObject):
         gains[label] = stepped(GAINS, gains.get(label, 1), by) if by else 1
         self.change(gains=tuple(item for item in gains.items() if item[1] != 1))
 
+    def reset_traces(self) -> None:
+        self.change(gains=(), filters=replace(self.options.filters, own=()))
+
     def set_setup(self, setup: ChannelSetup) -> None:
         if setup != self.headbox.setup:
+            rescaled, options = _corrections(setup) != _corrections(self.headbox.setup), self.options
             self.headbox = Headbox(self.recording.channels, setup)
+            if rescaled:  # a sensitivity that suited the old scale would hide the new one
+                usual = recall_options(self.preferences, self.headbox).sensitivity_uv_per_mm
+                options, self.scale_judgement = replace(options, sensitivity_uv_per_mm=usual), None
+                self._own_sensitivity = False
+                self.own_sensitivity_changed.emit(None)
+            if self._judging:
+                self.judge_scale()
             self.montages_changed.emit()
-            self._show(self.options)
+            self._show(options)
 
     def edit_setup(self, setup: ChannelSetup) -> None:
         """The clinician's own change, which the review must store."""
@@ -108,8 +169,20 @@ class DisplayModel(QObject):
             self.set_setup(setup)
             self.setup_changed.emit(setup)
 
+    def _take_judgement(self, judgement: ScaleJudgement) -> None:
+        self.scale_judgement = judgement
+        better, usual = self._better_sensitivity, self.options.sensitivity_uv_per_mm
+        if better and not self._own_sensitivity and may_open_at(better, usual, judgement):
+            self.set_own_sensitivity(better)
+            self.message.emit(f"This recording opens at {better:g} µV/mm, to suit its amplitude.")
+        self.scale_judged.emit()
+
     def _show(self, options: DisplayOptions) -> None:
         self.options = options
         self.montage = options.montage_on(self.headbox)
         self.traces = options.traces(self.headbox)
         self.changed.emit()
+
+
+def _corrections(setup: ChannelSetup) -> dict[int, float]:
+    return {index: factor for index, factor in setup.scale.items() if factor != 1}

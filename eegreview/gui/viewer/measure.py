@@ -30,19 +30,19 @@ class Measure:
         """The points of the curve nearest to its ends, the earlier first."""
         return sorted(int(np.abs(curve.times_s - end_s).argmin()) for end_s in (self.from_s, self.to_s))
 
-    def describe(self, trace: Trace, curve: Curve) -> str:
+    def describe(self, name: str, trace: Trace, curve: Curve) -> str:
         first, last = self.ends(curve)
         length_s = float(curve.times_s[last] - curve.times_s[first])
         unit = trace.unit if trace.calibrated else "uncalibrated units"
         if first == last:
-            return f"{self.label}:  {_amount(float(curve.values[first]), unit)}"
+            return f"{name}:  {_amount(float(curve.values[first]), unit)}"
         parts = [
             f"{1000 * length_s:.0f} ms",
             f"{float(f'{1 / length_s:.3g}'):g} Hz",
             f"{_amount(abs(float(curve.values[last] - curve.values[first])), unit)} between the ends",
             f"{_amount(swing(curve.values[first : last + 1]), unit)} peak to peak",
         ]
-        return f"{self.label}:  {'  ·  '.join(parts)}"
+        return f"{name}:  {'  ·  '.join(parts)}"
 
 
 def nearest_trace(frame: Frame, place: QPointF) -> int | None:
@@ -77,7 +77,7 @@ def draw_measure(painter: QPainter, frame: Frame, measure: Measure) -> None:
             painter.setPen(QPen(QColor(theme.ink), 1.5))
             painter.drawEllipse(QPointF(x[at], y[at]), 3, 3)
     painter.restore()
-    text = measure.describe(geometry.traces[row], drawn.curve)
+    text = measure.describe(geometry.name(row), geometry.traces[row], drawn.curve)
     left = max(geometry.left, min(x[0], geometry.right - pens.plate_width(text)))
     corner = QPointF(
         round(left), round(top - 28 if top - 28 > geometry.top else min(bottom + 12, geometry.bottom - 16))

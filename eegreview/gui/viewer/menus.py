@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 
 from eegreview.gui.drawing.display_options import recall, stepped
 from eegreview.gui.drawing.trend_lanes import TRENDS
-from eegreview.gui.viewer.dialogs import Tools
+from eegreview.gui.viewer.dialogs import MAP, SPECTRUM, Tools
 from eegreview.gui.viewer.display_model import ROW_CHOICES, DisplayModel
 from eegreview.gui.viewer.page_widget import PageWidget
 from eegreview.gui.viewer.strip import Strip
@@ -64,6 +64,7 @@ class Menus(QObject):
         self._fill_tools(self.menus[3])
         self.file_actions = [
             self._add(None, "Save this page as a picture…", "Ctrl+Shift+S", self.tools.save_page),
+            self._add(None, "Save this page anonymously…", "", partial(tools.save_page, anonymous=True)),
             self._add(None, "&Print this page…", "Ctrl+P", self.tools.print_page),
         ]
         for signal in (self._display.changed, tools.switched, trend_choice.changed):
@@ -174,7 +175,14 @@ class Menus(QObject):
             lambda: display.options.others,
         )
         add(menu, "Show &hidden traces", "", lambda: display.change(hidden=frozenset()))
-        add(menu, "&Reset the gain of every trace", "", lambda: display.change(gains=()))
+        add(menu, "&Reset each trace's gain and filters", "", display.reset_traces)
+        add(
+            menu,
+            "Old &names: T3, T4, T5, T6",
+            "",
+            lambda: display.change(old_names=not display.options.old_names),
+            lambda: display.options.old_names,
+        )
         menu.addSeparator()
         add(menu, "Scroll traces &up", "Shift+Up", partial(self._page_widget.scroll_rows, -1))
         add(menu, "Scroll traces &down", "Shift+Down", partial(self._page_widget.scroll_rows, 1))
@@ -206,10 +214,8 @@ class Menus(QObject):
     def _fill_tools(self, menu: QMenu) -> None:
         tools, pointer, add = self.tools, self._page_widget.pointer, self._add
         add(menu, "&Measure", "M", tools.switch_measuring, lambda: pointer.measuring)
-        add(
-            menu, "&Spectrum of the selection", "F", tools.switch_spectrum, partial(tools.is_open, "spectrum")
-        )
-        add(menu, "&Voltage map at the cursor", "V", tools.switch_map, partial(tools.is_open, "map"))
+        add(menu, "&Spectrum of the selection", "F", tools.switch_spectrum, partial(tools.is_open, SPECTRUM))
+        add(menu, "&Voltage map at the cursor", "V", tools.switch_map, partial(tools.is_open, MAP))
         add(menu, "Cursor one sample later", "Shift+Right", partial(tools.step_cursor, 1))
         add(menu, "Cursor one sample earlier", "Shift+Left", partial(tools.step_cursor, -1))
         add(menu, "&Clear the selection and cursor", "Esc", tools.clear)

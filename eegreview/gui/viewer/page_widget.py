@@ -25,6 +25,7 @@ from eegreview.gui.drawing.axes import (
 from eegreview.gui.drawing.cached_image import CachedImage
 from eegreview.gui.drawing.frame import Frame, PageRequest
 from eegreview.gui.drawing.geometry import Lane, PageGeometry
+from eegreview.gui.drawing.remarks import LINE_PX, draw_remarks, in_lines, page_remarks
 from eegreview.gui.drawing.scales import fitting_sensitivity
 from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.viewer.loader import PageLoader
@@ -72,7 +73,10 @@ class PageWidget(QWidget):
         self.pointer = Pointer(self, lambda: self.frame, timeline, overlays)
         self.first_row = 0
         self._compact = False
-        self.gutter_px = gutter_px(display.traces)
+        self.gutter_px = 0
+        self.remarks: tuple[str, ...] = ()
+        """The lines above the page: what it does not show, and any doubt about its scale."""
+        self._names: tuple[str, ...] = ()
         self._gutter = CachedImage()
         self._asked: PageRequest | None = None
         self._asked_at_s = -math.inf
@@ -84,7 +88,7 @@ class PageWidget(QWidget):
         self._after_paint.timeout.connect(self._announce)
         self._patience = self._timer(_PATIENCE_MS)
         self._patience.timeout.connect(self._say_late)
-        for changed in (display.changed, overlays.changed, theme().changed):
+        for changed in (display.changed, display.scale_judged, overlays.changed, theme().changed):
             changed.connect(self._reshape)
         overlays.current_changed.connect(self._repaint)
         for moved in (timeline.page_changed, timeline.clock_changed, timeline.length_changed):
@@ -96,7 +100,7 @@ class PageWidget(QWidget):
 
     @property
     def rows_on_screen(self) -> int:
-        readable = max(_ALWAYS_WHOLE, self._plot_height() // _LEAST_ROW_PX - 2)
+        readable = max(_ALWAYS_WHOLE, self._room_px() // _LEAST_ROW_PX - 2)
         return min(self._display.rows_on_screen or readable, len(self._display.traces))
 
     @property
@@ -108,10 +112,23 @@ class PageWidget(QWidget):
 
     def request(self) -> PageRequest:
         display, timeline = self._display, self._timeline
-        traces = display.traces[self.first_row : self.first_row + self.rows_on_screen]
-        plot = self.gutter_px, FLAGS_PX, self._plot_width(), self._plot_height()
+        rows, remarks_px = (
+            slice(self.first_row, self.first_row + self.rows_on_screen),
+            LINE_PX * len(self.remarks),
+        )
+        plot = (
+            self.gutter_px,
+            remarks_px + FLAGS_PX,
+            self._plot_width(),
+            max(50, self._room_px() - remarks_px),
+        )
         geometry = PageGeometry(
-            *plot, timeline.start_s, timeline.page_s, traces, px_per_mm(self, display.preferences)
+            *plot,
+            timeline.start_s,
+            timeline.page_s,
+            display.traces[rows],
+            px_per_mm(self, display.preferences),
+            self._names[rows],
         )
         return PageRequest(geometry, display.options, timeline.clock, colours(), self.devicePixelRatioF())
 
@@ -143,7 +160,7 @@ class PageWidget(QWidget):
             and frame.rows
             and (fitting := fitting_sensitivity(frame.request.geometry, [row.curve for row in frame.rows]))
         ):
-            self._display.change(remember=False, sensitivity_uv_per_mm=fitting)
+            self._display.set_own_sensitivity(fitting)
 
     def shut_down(self) -> None:
         self._after_paint.stop()
@@ -179,8 +196,12 @@ class PageWidget(QWidget):
         else:
             painter.fillRect(geometry.rect, paper)
         gutter = QRectF(0, 0, geometry.left, self.height())
-        key = geometry.traces, geometry.height, self._lane_heights()
+        key = geometry.traces, geometry.names, geometry.height, self._lane_heights()
         self._gutter.paint(painter, gutter, theme.window, key, lambda own: self._paint_gutter(own, request))
+        if geometry.top == FLAGS_PX + LINE_PX * len(
+            self.remarks
+        ):  # else the page that has room is on its way
+            draw_remarks(painter, QRectF(geometry.left, 0, geometry.width, 0), self.remarks, theme)
         score_lanes.shade_artifacts(painter, geometry, overlays.scores, theme)
         draw_margins(painter, self._display.recording, request, frame.rows if frame else (), 0)
         events = self.pointer.as_dragged(overlays.events.within(geometry.start_s, geometry.stop_s))
@@ -215,9 +236,10 @@ class PageWidget(QWidget):
             painter.fillRect(lane.rect, QColor(theme.paper))
         score_lanes.draw_probability(painter, lanes[0], shown, theme)
         score_lanes.draw_detector_names(painter, lanes[0], shown, theme)
+        score_lanes.draw_vetoes(painter, lanes[0], shown, theme)
         if shown.screened:
             score_lanes.draw_anomaly(painter, lanes[1], shown, theme)
-            score_lanes.draw_artifacts(painter, lanes[2], shown, theme, named=True)
+            score_lanes.draw_artifacts(painter, lanes[2], shown, theme, self._display.named)
 
     def _notice(self) -> str:
         if self._late:
@@ -235,7 +257,8 @@ class PageWidget(QWidget):
     def _plot_width(self) -> int:
         return max(50, self.width() - self.gutter_px)
 
-    def _plot_height(self) -> int:
+    def _room_px(self) -> int:
+        """The height for the traces and the remarks."""
         lanes = sum(height + 1 for height in self._lane_heights())
         return max(50, self.height() - FLAGS_PX - AXIS_PX - lanes)
 
@@ -249,8 +272,14 @@ class PageWidget(QWidget):
 
     def _reshape(self) -> None:
         display = self._display
-        self.gutter_px = gutter_px(display.traces)
+        self._names = tuple(map(display.options.name, display.traces))
+        self.gutter_px = gutter_px(self._names)
         self.first_row = max(0, min(self.first_row, len(display.traces) - self.rows_on_screen))
+        rows = range(self.first_row, self.first_row + self.rows_on_screen)
+        remarks = page_remarks(
+            display.recording, display.headbox, display.options, rows, display.options.name
+        )
+        self.remarks = in_lines(display.scale_notices + remarks, self._plot_width())
         width_mm = self._plot_width() / px_per_mm(self, display.preferences)
         self._timeline.set_page_length(display.options.length_s(width_mm))
         self.reshaped.emit()

@@ -15,7 +15,7 @@ from eegreview.gui.viewer.measure import Measure, draw_measure, nearest_trace
 from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.viewer.selection import draw_cursor, draw_moving_edge, draw_selection, shows_selection
 from eegreview.gui.widgets.plain import plain_tooltip
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
 from eegreview.timeline.clock import format_duration
 from eegreview.timeline.position import Selection, Timeline
 
@@ -135,7 +135,7 @@ class Pointer(QObject):
             return (
                 ""
                 if row is None
-                else f"{geometry.traces[row].label}\nRight-click for gain, hiding and bad channels"
+                else f"{geometry.name(row)}\nRight-click for gain, filters, hiding and bad channels"
             )
         time_s = geometry.time_at(place.x())
         if place.y() > geometry.bottom:
@@ -143,6 +143,8 @@ class Pointer(QObject):
         events = self._events_at(geometry, place) if place.y() < geometry.top else []
         return "\n".join(
             f"{self._timeline.text(event.onset_s, 1)}, {format_duration(event.duration_s)}: {caption(event)}"
+            if event.duration_s
+            else f"{self._timeline.text(event.onset_s, 1)}: {caption(event)}"
             for event in events[:12]
         )
 
@@ -166,13 +168,19 @@ class Pointer(QObject):
         return min(max(round(time_s, 3), 0.0), self._timeline.duration_s)
 
     def _events_at(self, geometry: PageGeometry, place: QPointF) -> list[Event]:
-        """The current one first, then the reviewer's before the file's notes, then the shortest."""
+        """Points first, being the hardest to hit. Then the current one, the reviewer's own, the shortest."""
         found = self._overlays.events.within(
             *(geometry.time_at(place.x() + by) for by in (-_GRAB_PX, _GRAB_PX))
         )
         current_id = self._overlays.current_id
         return sorted(
-            found, key=lambda one: (one.id != current_id, one.status is Status.NOTE, one.duration_s)
+            found,
+            key=lambda one: (
+                one.duration_s > 0 or one.status is Status.NOTE,
+                one.id != current_id,
+                one.status is Status.NOTE,
+                one.duration_s,
+            ),
         )
 
     def _edge_at(self, geometry: PageGeometry, place: QPointF) -> tuple[Event, bool] | None:
@@ -181,7 +189,8 @@ class Pointer(QObject):
             return None
         for event in self._events_at(geometry, place):
             to_onset, to_stop = place.x() - geometry.x(event.onset_s), geometry.x(event.stop_s) - place.x()
-            if event.status is not Status.NOTE and min(to_onset, to_stop) <= _GRAB_PX:
+            fixed = event.status is Status.NOTE or not (event.duration_s or event.kind is EventKind.SEIZURE)
+            if not fixed and min(to_onset, to_stop) <= _GRAB_PX:
                 return event, to_onset < to_stop
         return None
 

@@ -25,8 +25,8 @@ def draw_selection(painter: QPainter, request: PageRequest, selection: Selection
     for rect in geometry.row_rects(selection.start_s, selection.stop_s, rows):
         painter.fillRect(rect, tint(accent, 0.12))
         painter.drawRect(rect.adjusted(0, 0, -1, -1))
-    count = len(selection.channels)
-    where = f"{count} channels" if count > 1 else "".join(selection.channels) or "all channels"
+    count = len(rows or ())
+    where = f"{count} channels" if count > 1 else geometry.name(rows[0]) if rows else "all channels"
     length = format_duration(selection.stop_s - selection.start_s)
     _read_out(painter, request, selection.start_s, f"{length}, {where}")
 

@@ -201,7 +201,7 @@ class Strip(QWidget):
         score_lanes.draw_probability(painter, lanes["Probability"], overlays.scores, theme)
         if "Anomaly" in lanes:
             score_lanes.draw_anomaly(painter, lanes["Anomaly"], overlays.scores, theme)
-            score_lanes.draw_artifacts(painter, lanes["Artifacts"], overlays.scores, theme, named=False)
+            score_lanes.draw_artifacts(painter, lanes["Artifacts"], overlays.scores, theme)
         if "Second reader" in lanes:
             strip_events.draw_compared_marks(painter, lanes["Second reader"], overlays.compared, theme)
         first, axis = lanes["Events"], lanes["axis"]
@@ -214,6 +214,12 @@ class Strip(QWidget):
             f"Zoom: {format_duration(axis.length_s)}" if zoomed else format_duration(recording.duration_s)
         )
         pens.write(painter, QRectF(4, axis.top, NAMES_PX - 6, axis.height), extent, theme.muted, bold=zoomed)
-        strip_events.draw_key(painter, first, tuple(Status), theme)
+        strip_events.draw_key(
+            painter,
+            first,
+            overlays.events,
+            lanes["trends" if self._trend_names else "axis"].top + 4 - first.top,
+            theme,
+        )
         painter.fillRect(QRectF(axis.right + 6, axis.top + 5, 8, _SEEN_PX), QColor(theme.accent))
         pens.write(painter, QRectF(axis.right + 17, axis.top, 50, 13), "seen", theme.muted, size_px=10)

@@ -12,6 +12,8 @@ from PySide6.QtWidgets import QComboBox, QMenu, QToolBar
 from eegreview.gui.drawing import display_options
 from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.widgets.plain import menu_text, plain_tooltip
+from eegreview.signals.montage import Trace
+from eegreview.signals.page.filters import FILTER_NAMES, TIME_CONSTANTS_S
 from eegreview.timeline.clock import format_duration
 
 
@@ -24,11 +26,42 @@ class Setting:
     set: Callable[[Any], None]
 
 
-def page_settings(display: DisplayModel) -> list[Setting]:
-    def of_filters(name: str, field: str, steps: Sequence[float]) -> Setting:
+def _filter_steps(field: str) -> list[tuple[str, float]]:
+    name = FILTER_NAMES[field].capitalize()
+    return [
+        (
+            f"TC {TIME_CONSTANTS_S[hz]:g} s"
+            if hz in TIME_CONSTANTS_S
+            else f"{name} {hz:g} Hz"
+            if hz
+            else f"{name} off",
+            hz,
+        )
+        for hz in display_options.FILTER_STEPS_HZ[field]
+    ]
+
+
+def own_filter_settings(display: DisplayModel, trace: Trace) -> list[Setting]:
+    """The filters of one trace."""
+
+    def of_filter(field: str) -> Setting:
         return Setting(
-            name,
-            [(f"{name} {hz:g} Hz" if hz else f"{name} off", hz) for hz in steps],
+            f"{FILTER_NAMES[field].capitalize()} of {menu_text(display.options.name(trace))}",
+            [("As the other traces", None), *_filter_steps(field)],
+            lambda: next(
+                (hz for *which, hz in display.options.filters.own if which == [trace.label, field]), None
+            ),
+            lambda hz: display.change(filters=display.options.filters.with_own(trace.label, field, hz)),
+        )
+
+    return list(map(of_filter, FILTER_NAMES))
+
+
+def page_settings(display: DisplayModel) -> list[Setting]:
+    def of_filter(field: str) -> Setting:
+        return Setting(
+            FILTER_NAMES[field].capitalize(),
+            _filter_steps(field),
             lambda: getattr(display.options.filters, field),
             lambda hz: display.change_filters(**{field: hz}),
         )
@@ -50,9 +83,7 @@ def page_settings(display: DisplayModel) -> list[Setting]:
             ),
             lambda pair: display.change(page_s=pair[0] or display.options.page_s, mm_per_s=pair[1]),
         ),
-        of_filters("Low cut", "low_cut_hz", display_options.LOW_CUTS_HZ),
-        of_filters("High cut", "high_cut_hz", display_options.HIGH_CUTS_HZ),
-        of_filters("Notch", "notch_hz", display_options.NOTCHES_HZ),
+        *map(of_filter, FILTER_NAMES),
     ]
 
 
@@ -123,6 +154,8 @@ class PageToolbar(QToolBar):
             plain_tooltip(display.headbox.layout(display.montage).problem or "Montage")
         )
         self.boxes["Sensitivity"].setPlaceholderText(f"{display.options.sensitivity_uv_per_mm:g} µV/mm")
+        low_cut = display.options.filters.describe_one("low_cut_hz")
+        self.boxes["Low cut"].setToolTip(f"Low cut, in Hz or as a time constant (TC). Now: {low_cut}")
         for setting in self._settings:
             values = [value for _, value in setting.steps]
             self.boxes[setting.name].setCurrentIndex(

@@ -167,10 +167,17 @@ class Viewer(QWidget):
         self.overlays.set_current(event_id)
 
     def set_scores(
-        self, traces: Mapping[str, np.ndarray], threshold: float, gated: GatedScores | None, delta: float
+        self,
+        traces: Mapping[str, np.ndarray],
+        threshold: float,
+        gated: GatedScores | None,
+        delta: float,
+        vetoed: Mapping[str, np.ndarray] | None = None,
     ) -> None:
         """Probabilities by detector, the chosen one first. ``gated`` gives anomaly and artifacts."""
-        self.overlays.set_scores(ScoreLanes(dict(traces), threshold if traces else None, gated, delta))
+        self.overlays.set_scores(
+            ScoreLanes(dict(traces), threshold if traces else None, gated, delta, vetoed or {})
+        )
 
     def set_trends(self, tracks: Mapping[str, np.ndarray]) -> None:
         self.overlays.set_trends(tracks)
@@ -187,6 +194,7 @@ class Viewer(QWidget):
     def shut_down(self) -> None:
         """Stop every timer and thread. Call it before the recording is closed."""
         self.timeline.set_playing(False)
+        self.display.shut_down()
         self.tools.shut_down()
         self.page_widget.shut_down()
 
@@ -241,8 +249,6 @@ class Viewer(QWidget):
             self._first_page = False
             if left_out := self.display.left_out():
                 self.message.emit(left_out)
-            if better := frame.better_sensitivity:
-                self.display.change(remember=False, sensitivity_uv_per_mm=better)
-                self.message.emit(f"This recording opens at {better:g} µV/mm, to suit its amplitude.")
+            self.display.judge_scale(frame.better_sensitivity)
         if frame.rows:
             self.page_shown.emit(geometry.start_s, geometry.stop_s)

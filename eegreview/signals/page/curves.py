@@ -64,12 +64,18 @@ def read_curves(
     With ``columns``, a trace that has many samples to a column keeps only the lowest and the highest of
     each, so no spike is lost.
     """
-    groups: dict[tuple[float, bool], list[int]] = {}
+    rates_hz = [trace_rate_hz(recording, trace) for trace in traces]
+    groups: dict[tuple[float, Filters], list[int]] = {}
     for row, trace in enumerate(traces):
-        groups.setdefault((trace_rate_hz(recording, trace), trace.voltage), []).append(row)
+        groups.setdefault(
+            (rates_hz[row], filters.of(trace.label) if trace.voltage else _NO_FILTERS), []
+        ).append(row)
     curves: dict[int, Curve] = {}
-    for (rate_hz, voltage), rows in groups.items():
+    for (rate_hz, own), rows in groups.items():
         members = [traces[row] for row in rows]
+        if own.remove_muscle:  # it separates all traces together, whatever their own filters
+            others = (row for row, trace in enumerate(traces) if rates_hz[row] == rate_hz and trace.voltage)
+            members += [traces[row] for row in others if row not in rows]
         width = int((span[1] - span[0]) * rate_hz / columns) if columns else 1
         width = width if width > 2 else 1
         first = math.floor(span[0] * rate_hz / width) * width
@@ -80,7 +86,7 @@ def read_curves(
         for begin in range(first, stop, step):
             progress((begin - first) / (stop - first))
             wanted = range(begin, min(begin + step, stop))
-            block = _read_block(recording, members, wanted, rate_hz, filters if voltage else _NO_FILTERS)
+            block = _read_block(recording, members, wanted, rate_hz, own)[: len(rows)]
             blocks.append(block if width == 1 else extremes(block, width))
         values = np.concatenate(blocks, axis=1)
         if width == 1:

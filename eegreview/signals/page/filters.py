@@ -6,7 +6,7 @@ Both cuts are 3 dB down at their frequency. NumPy alone does the work: nothing s
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -20,6 +20,9 @@ _NOTCH_WIDTH_HZ = 2.0
 _LEVEL_S = 0.25
 _ROWS_AT_ONCE = 8
 """Few enough to stay in the processor's cache."""
+FILTER_NAMES = {"low_cut_hz": "low cut", "high_cut_hz": "high cut", "notch_hz": "notch"}
+TIME_CONSTANTS_S = {1 / (2 * math.pi * seconds): seconds for seconds in (2, 1, 0.3, 0.1, 0.03, 0.01)}
+"""The low cuts that are chosen and written as a time constant, by their frequency."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,28 @@ class Filters:
     high_cut_hz: float = 70.0
     notch_hz: float = 0.0
     remove_muscle: bool = False
+    own: tuple[tuple[str, str, float], ...] = ()
+    """Where one trace differs: its label, a key of ``FILTER_NAMES``, and the frequency."""
+
+    def of(self, label: str) -> "Filters":
+        """The filters of one trace."""
+        if not self.own:
+            return self
+        return replace(self, own=(), **{field: hz for whose, field, hz in self.own if whose == label})  # type: ignore[arg-type]
+
+    def with_own(self, label: str, field: str, hz: float | None) -> "Filters":
+        """With None, the trace follows the others again."""
+        kept = tuple(one for one in self.own if one[:2] != (label, field))
+        return replace(self, own=kept if hz is None else (*kept, (label, field, hz)))
+
+    def beyond(self, rate_hz: float) -> list[str]:
+        """The keys of the filters that are on, and too high for a signal of this rate to take."""
+        too_high = {
+            "low_cut_hz": self.low_cut_hz >= rate_hz / 4,
+            "high_cut_hz": self.high_cut_hz >= 0.48 * rate_hz,
+            "notch_hz": self.notch_hz > rate_hz / 2,
+        }
+        return [field for field in FILTER_NAMES if too_high[field]]
 
     @property
     def margins_s(self) -> tuple[float, float]:
@@ -38,12 +63,21 @@ class Filters:
         reach_s = _RINGING_S + (WINDOW_S if self.remove_muscle else 0.0)
         return reach_s + memory_s, reach_s
 
+    def describe_one(self, field: str) -> str:
+        hz = getattr(self, field)
+        if field == "low_cut_hz" and hz in TIME_CONSTANTS_S:
+            return f"time constant {TIME_CONSTANTS_S[hz]:g} s ({hz:.2g} Hz)"
+        return f"{FILTER_NAMES[field]} {hz:g} Hz" if hz else f"no {FILTER_NAMES[field]}"
+
+    def describe_own(self, label: str) -> str:
+        """How one trace's filters differ from the others'; empty if they do not."""
+        own = self.of(label)
+        return ", ".join(
+            own.describe_one(one) for one in FILTER_NAMES if getattr(own, one) != getattr(self, one)
+        )
+
     def describe(self) -> str:
-        parts = [
-            f"low cut {self.low_cut_hz:g} Hz" if self.low_cut_hz else "no low cut",
-            f"high cut {self.high_cut_hz:g} Hz" if self.high_cut_hz else "no high cut",
-            f"notch {self.notch_hz:g} Hz" if self.notch_hz else "no notch",
-        ]
+        parts = [self.describe_one(field) for field in FILTER_NAMES]
         return ", ".join(parts + ["muscle removed (BSS-CCA)"] * self.remove_muscle)
 
 
@@ -57,7 +91,10 @@ def apply_filters(
     """
     count = rows.shape[1]
     length = _fast_length(before + count + after)
-    response = _response(length, rate_hz, filters.low_cut_hz, filters.high_cut_hz, filters.notch_hz)
+    beyond = filters.beyond(rate_hz)
+    response = _response(
+        length, rate_hz, *(0 if one in beyond else getattr(filters, one) for one in FILTER_NAMES)
+    )
     if response is None:
         return rows
     edge = max(1, round(_LEVEL_S * rate_hz))
@@ -86,13 +123,13 @@ def _fast_length(count: int) -> int:
 def _response(
     length: int, rate_hz: float, low_cut_hz: float, high_cut_hz: float, notch_hz: float
 ) -> np.ndarray | None:
-    """None where no filter applies at this rate. Frequencies are warped as by the bilinear transform."""
+    """None without any filter. Frequencies are warped as by the bilinear transform."""
     hz = np.fft.rfftfreq(length, 1 / rate_hz)
     warped = np.tan(np.pi * hz / rate_hz)
     factors: list[np.ndarray] = []
-    if 0 < low_cut_hz < rate_hz / 4:
+    if low_cut_hz:
         factors.append(1j * warped / (1j * warped + math.tan(math.pi * low_cut_hz / rate_hz)))
-    if 0 < high_cut_hz < 0.48 * rate_hz:
+    if high_cut_hz:
         factors.append((1 + (warped / math.tan(math.pi * high_cut_hz / rate_hz)) ** 4) ** -0.5)
     for line_hz in (notch_hz, 2 * notch_hz, 3 * notch_hz):
         if 0 < line_hz <= rate_hz / 2:

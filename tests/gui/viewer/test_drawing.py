@@ -102,6 +102,7 @@ def test_only_depth_contacts_and_wrong_units_open_at_another_sensitivity(
     sizes = np.where(np.arange(80 * 64) < 12 * 64, first_page_uv, later_uv)
     signals = {label: sizes * row for label, row in scalp_noise(80, 1, labels, 64).items()}
     reader = read(recording_of(signals, 64))
+    reader.wait(lambda: reader.viewer.display.scale_judgement is not None)
     reader.settle()
     assert (reader.viewer.options.sensitivity_uv_per_mm != 7) == changed
     if changed:

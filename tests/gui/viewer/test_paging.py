@@ -22,6 +22,8 @@ class Share(ArrayRecording):
 
     def read(self, indices, start_s, stop_s):
         assert threading.current_thread() is not threading.main_thread()
+        if stop_s - start_s < 10:  # the pieces by which the scale is judged
+            return super().read(indices, start_s, stop_s)
         self.reads.append(round(stop_s - 10.6))
         if not self.open.is_set():
             self.held_up = True

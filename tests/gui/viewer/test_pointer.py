@@ -119,7 +119,7 @@ def test_measuring_one_cycle_gives_its_length_frequency_and_height(read):
     reader.press("M")
     reader.drag(reader.at(0.5, "C3"), reader.at(0.75, "C3"))
     text = reader.page_widget.pointer.measure.describe(
-        reader.geometry.traces[0], reader.page_widget.frame.rows[0].curve
+        "C3", reader.geometry.traces[0], reader.page_widget.frame.rows[0].curve
     )
     assert re.fullmatch(r"C3: +250 ms +· +4 Hz +· +0.0 µV between the ends +· +80 µV peak to peak", text)
     assert reader.viewer.selection is None

@@ -32,16 +32,16 @@ def test_the_spectrum_follows_the_selection(read):
     signals["T7"] += np.concatenate([sine(10, 40, 5), sine(3, 40, 15)])
     reader = read(recording_of(signals))
     reader.press("F")
-    window = reader.viewer.tools.windows["spectrum"]
-    reader.wait(lambda: not isinstance(window.result, str))
-    assert [line.name for line in window.result.lines] == ["Left (8)", "Right (8)", "Midline, other (2)"]
+    panel = reader.viewer.tools.panels["Spectrum"]
+    reader.wait(lambda: not isinstance(panel.result, str))
+    assert [line.name for line in panel.result.lines] == ["Left (8)", "Right (8)", "Other (2)"]
     for start_s, hz in ((1, 10), (6, 3)):
-        before = window.result
+        before = panel.result
         reader.drag(reader.at(start_s, "Fp1-F7"), reader.at(start_s + 3, "T7-P7"))
-        reader.wait(lambda before=before: window.result is not before)
-        assert [line.name for line in window.result.lines] == ["Fp1-F7", "F7-T7", "T7-P7"]
-        assert window.result.lines[1].spectrum.peak_hz(0.5, 30) == hz
-    assert like(reader.picture(window), LIGHT.series[1], 20).any()
+        reader.wait(lambda before=before: panel.result is not before)
+        assert [line.name for line in panel.result.lines] == ["Fp1-F7", "F7-T7", "T7-P7"]
+        assert panel.result.lines[1].spectrum.peak_hz(0.5, 30) == hz
+    assert like(reader.picture(panel), LIGHT.series[1], 20).any()
 
 
 def test_the_voltage_map_follows_the_cursor(read):
@@ -50,20 +50,20 @@ def test_the_voltage_map_follows_the_cursor(read):
     reader = read(recording_of(signals))
     reader.click(reader.at(3))
     reader.press("Shift+Right", "V")
-    window = reader.viewer.tools.windows["map"]
-    reader.wait(lambda: not isinstance(window.result, str))
-    assert min(window.result.voltages_uv, key=window.result.voltages_uv.get) == "F8"
-    assert window.result.when.startswith("23:59:33.00")
+    panel = reader.viewer.tools.panels["Voltage map"]
+    reader.wait(lambda: not isinstance(panel.result, str))
+    assert min(panel.result.voltages_uv, key=panel.result.voltages_uv.get) == "F8"
+    assert panel.result.when.startswith("23:59:33.00")
     assert reader.viewer.commands.actions["Voltage map at the cursor"].isChecked()
-    assert like(reader.picture(window), "#134a94", 25).sum() > 200
-    window.close()
+    assert like(reader.picture(panel), "#134a94", 25).sum() > 200
+    panel.parentWidget().close()
     assert not reader.viewer.commands.actions["Voltage map at the cursor"].isChecked()
 
 
 def test_the_map_of_a_bipolar_file_says_why_there_is_none(read):
     reader = read(recording_of(scalp_noise(12, labels=map("-".join, LONGITUDINAL))))
     reader.press("V")
-    reader.wait(lambda: "bipolar" in reader.viewer.tools.windows["map"].result)
+    reader.wait(lambda: "bipolar" in reader.viewer.tools.panels["Voltage map"].result)
 
 
 def test_a_right_frontal_negativity_is_blue_at_the_top_right(qapp):
