@@ -10,7 +10,12 @@ from pathlib import Path
 from eegreview.batch.receipts import Receipt
 from eegreview.errors import FileError
 from eegreview.exchange.nearby import base_name
-from eegreview.recording.opening import find_recordings
+from eegreview.recording.opening import find_recordings, find_unreadable, is_recording_folder
+
+
+def studies_in(folder: Path) -> list[Path]:
+    """The recordings, then the studies in a format that cannot be read: none is passed over in silence."""
+    return [*find_recordings(folder), *(error.path for error in find_unreadable(folder))]
 
 
 def gather(paths: Sequence[Path]) -> tuple[dict[Path, Path], list[FileError]]:
@@ -19,8 +24,8 @@ def gather(paths: Sequence[Path]) -> tuple[dict[Path, Path], list[FileError]]:
     errors = []
     for given in paths:
         path = Path(os.path.abspath(given))  # noqa: PTH100 - a link keeps the name that the user knows
-        if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
-            inside = [(file, file.parent.relative_to(path)) for file in find_recordings(path)]
+        if os.path.isdir(path) and not is_recording_folder(path):  # noqa: PTH112 - it never raises
+            inside = [(file, file.parent.relative_to(path)) for file in studies_in(path)]
             cause = "this folder holds no recording"
         else:
             inside = [(path, Path())] if os.path.lexists(path) else []

@@ -10,7 +10,7 @@ from eegreview.atomic import write_text
 from eegreview.errors import FileError
 
 RECEIPTS_FOLDER = ".receipts"
-RECEIPT_VERSION = 1
+RECEIPT_VERSION = 2
 EVENTS, SCORES = "_events.tsv", "_scores.csv"
 
 
@@ -35,6 +35,8 @@ class Receipt:
     candidates: tuple[tuple[float, float, float], ...] = ()
     """Onset and length in seconds, and peak probability."""
     notices: tuple[str, ...] = ()
+    channels: str = ""
+    """Which channels were analysed, in words. Version 1 does not say."""
 
     @property
     def likely_seizures(self) -> float:
@@ -81,7 +83,7 @@ def read_receipts(folder: Path) -> dict[str, Receipt]:
 
 
 def parse_receipt(stored: Mapping[str, object]) -> Receipt:
-    blank = Receipt("", "")
+    blank, stored = Receipt("", ""), {"channels": "", **stored}
     receipt = replace(
         blank, **{f.name: type(getattr(blank, f.name))(stored[f.name]) for f in fields(Receipt)}
     )

@@ -25,6 +25,7 @@ COLUMNS = (
     "threshold",
     "events_file",
     "notes",
+    "channels_analysed",
 )
 
 
@@ -50,7 +51,11 @@ def write_summary(folder: Path, receipts: Iterable[Receipt]) -> None:
 
 def _row(rank: int, receipt: Receipt) -> dict[str, str]:
     if receipt.problem:
-        return {"recording": receipt.recording, "status": "failed", "notes": receipt.problem}
+        return {
+            "recording": receipt.recording,
+            "status": "failed",
+            "notes": f"not analysed: {receipt.problem}",
+        }
     return {
         "rank": str(rank),
         "recording": receipt.recording,
@@ -65,4 +70,5 @@ def _row(rank: int, receipt: Receipt) -> dict[str, str]:
         "threshold": decimal(receipt.threshold),
         "events_file": receipt.name + EVENTS,
         "notes": " ".join(receipt.notices),
+        "channels_analysed": receipt.channels,
     }

@@ -11,7 +11,7 @@ import numpy as np
 from eegreview import __version__
 from eegreview.batch.receipts import EVENTS, SCORES, Receipt, checksum
 from eegreview.detectors.engine import analyse
-from eegreview.detectors.gating import GatedScores
+from eegreview.detectors.gating import GatedScores, gated
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import AnalysisError, EegReviewError, FileError, ModelError, ReviewError
@@ -21,9 +21,11 @@ from eegreview.log import log_error
 from eegreview.recording.fingerprint import fingerprint
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.recording.opening import open_recording
-from eegreview.review.candidates import find_candidates, gated_scores
+from eegreview.recording.scale import scale_notices
+from eegreview.review.candidates import find_candidates
 from eegreview.review.review import Review
-from eegreview.review.state import analysed_share
+from eegreview.review.session import analysed_share
+from eegreview.signals.coverage import channel_coverage
 from eegreview.signals.stream.input import AnalysisInput
 
 
@@ -69,6 +71,11 @@ class Result:
     files: Mapping[str, bytes] = field(default_factory=dict)
 
 
+def cause_for(recording: Path, error: EegReviewError) -> str:
+    """The error as it stands beside the recording's name: it names a file only if that is another one."""
+    return error.cause if isinstance(error, FileError) and error.path == recording else str(error)
+
+
 def failure(task: Task, problem: str) -> Result:
     return Result(Receipt(task.name, task.recording, " ".join(problem.split())))
 
@@ -79,8 +86,7 @@ def run_task(task: Task, threads: int | None = None, progress: Progress = no_pro
         with open_recording(task.recording) as recording:
             return _detect(task, recording, threads, progress)
     except EegReviewError as error:
-        own = isinstance(error, FileError) and error.path == Path(task.recording)
-        return failure(task, str(error).removeprefix(f"{task.recording}: ") if own else str(error))
+        return failure(task, cause_for(Path(task.recording), error))
     except Exception as error:
         log_error("a recording of an archive failed", error)
         return failure(task, f"the analysis failed: {type(error).__name__}: {error}")
@@ -96,7 +102,7 @@ def _detect(task: Task, recording: Recording, threads: int | None, progress: Pro
     setup, remarks = _channel_setup(recording)
     # A fingerprint reads only parts of a long file, so its size and time count as well.
     stamps = [(status.st_size, int(status.st_mtime)) for status in map(Path.stat, recording.files)]
-    choices = [sorted(setup.bad), sorted(setup.assigned.items()), settings.digest, settings.threshold]
+    choices = [setup.as_json(), settings.digest, settings.threshold]
     key = checksum(ascii([__version__, fingerprint(recording), stamps, choices]).encode())
     if key == task.done_key:
         return Result(None)
@@ -109,12 +115,14 @@ def _detect(task: Task, recording: Recording, threads: int | None, progress: Pro
             recording.path, "no second could be analysed: its EEG is flat, missing or too short"
         )
     thresholds = Thresholds(probability=settings.threshold)
-    candidates, shown = find_candidates(scores, thresholds), gated_scores(scores, thresholds)
+    candidates, shown = find_candidates(scores, thresholds), gated(scores, thresholds)
     with TemporaryDirectory(prefix="eegreview-") as scratch:
         write_szcore(Path(scratch, EVENTS), recording, candidates)
         files = {EVENTS: Path(scratch, EVENTS).read_bytes()}
     if settings.scores:
         files[SCORES] = scores_table(shown).encode()
+    coverage = channel_coverage(recording, setup)
+    remarks += [*scale_notices(recording, setup), coverage.notice]
     receipt = Receipt(
         task.name,
         task.recording,
@@ -126,7 +134,8 @@ def _detect(task: Task, recording: Recording, threads: int | None, progress: Pro
         analysed_share=round(analysed_share(scores, recording), 4),
         highest_probability=round(float(np.nanmax(shown.probability)), 4),
         candidates=tuple((e.onset_s, e.duration_s, round(e.probability or 0, 4)) for e in candidates),
-        notices=(*recording.notices, *remarks, *scores.notices),
+        notices=tuple(filter(None, dict.fromkeys((*recording.notices, *remarks, *scores.notices)))),
+        channels=coverage.words,
     )
     return Result(receipt, files)
 
@@ -136,10 +145,9 @@ def _channel_setup(recording: Recording) -> tuple[ChannelSetup, list[str]]:
     try:
         setup = Review.open(recording, create=False).setup
     except ReviewError as error:
-        return ChannelSetup(), [f"Its review was not used: {error.cause}."]
-    return setup, ["Bad and assigned channels were taken from its review."] * bool(
-        setup.bad or setup.assigned
-    )
+        return recording.stated_setup, [f"Its review was not used: {error.cause}."]
+    own = (setup.bad, setup.assigned) != (recording.stated_setup.bad, recording.stated_setup.assigned)
+    return setup, ["Bad and assigned channels were taken from its review."] * own
 
 
 def scores_table(shown: GatedScores) -> str:

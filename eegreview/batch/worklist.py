@@ -1,26 +1,27 @@
 """A folder as a list of work: each recording with what detection found, and how far its review has come."""
 
-import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from eegreview.batch.local import run_locally
-from eegreview.batch.naming import gather
+from eegreview.batch.naming import gather, studies_in
 from eegreview.batch.receipts import RECEIPTS_FOLDER, Receipt, checksum, read_receipts
 from eegreview.batch.results import ResultsFolder
 from eegreview.batch.summary import ranked
-from eegreview.batch.task import choose_settings
+from eegreview.batch.task import cause_for, choose_settings
 from eegreview.errors import EegReviewError, FileError
 from eegreview.jobs import Progress
 from eegreview.places import data_dir
-from eegreview.recording.opening import find_recordings, open_recording
-from eegreview.review.candidates import settled_seconds
-from eegreview.review.events import Status
-from eegreview.review.state import load_state
-from eegreview.review.vocabulary import is_seizure
+from eegreview.recording.model import second_count
+from eegreview.recording.opening import open_recording
+from eegreview.review.candidates import Settled
+from eegreview.review.state import ReviewState, load_state
+from eegreview.signals.coverage import channel_coverage
 
 _NEARLY_ALL = 0.95
 
@@ -40,11 +41,34 @@ class ReviewStage(StrEnum):
 
 
 @dataclass(frozen=True)
+class Detection:
+    """What a detector found in a recording, whether ``detect`` or the window ran it."""
+
+    detector: str
+    threshold: float
+    candidates: int
+    highest_probability: float | None
+    analysed_share: float
+    channels: str
+
+    @classmethod
+    def of(cls, receipt: Receipt) -> "Detection":
+        found = (len(receipt.candidates), receipt.highest_probability, receipt.analysed_share)
+        return cls(receipt.detector, receipt.threshold, *found, receipt.channels)
+
+
+@dataclass(frozen=True)
 class ReviewStatus:
+    """What the recording and its review say of themselves."""
+
     stage: ReviewStage
+    patient: str = ""
+    duration_s: float | None = None
+    detection: Detection | None = None
     accepted: int = 0
     """Seizures."""
     left: int | None = None
+    """Undecided candidates and ward marks; None while the analysis is unfinished."""
     seen_share: float = 0.0
     problem: str = ""
 
@@ -54,7 +78,7 @@ def list_entries(folder: Path) -> list[Entry]:
     folder = folder.absolute()
     if not os.access(folder, os.R_OK):
         raise FileError(folder, "the folder cannot be read")
-    recordings = find_recordings(folder)
+    recordings = studies_in(folder)
     receipts: dict[str, Receipt] = {}
     for results in _results_folders(folder):
         receipts |= {
@@ -101,20 +125,37 @@ def review_status(entry: Entry) -> ReviewStatus:
     try:
         with open_recording(entry.path) as recording:
             state = load_state(recording)
+            patient = filter(None, (recording.patient_name, recording.patient_id, recording.patient_age))
+            status = ReviewStatus(
+                ReviewStage.NEW, ", ".join(patient), recording.duration_s, _detection(state)
+            )
+            if not (state.history or state.seen):
+                return status
+            left = _left(state, entry.receipt)
     except EegReviewError as error:
-        return ReviewStatus(ReviewStage.UNKNOWN, problem=str(error))
-    if not (state.history or state.seen):
-        return ReviewStatus(ReviewStage.NEW)
-    left = None
-    if state.scores or state.analysed_share > _NEARLY_ALL:  # half an analysis may have an empty queue
-        left = len(state.unreviewed or ())
-    elif entry.receipt and not entry.receipt.problem:  # analysed elsewhere, and not yet in this window
-        settled = settled_seconds(state.events, math.ceil(recording.duration_s))
-        spans = [
-            slice(int(onset), math.ceil(onset + length)) for onset, length, _ in entry.receipt.candidates
-        ]
-        left = sum(not settled[span].any() for span in spans) + len(state.unreviewed or ())
-    accepted = sum(event.status is Status.ACCEPTED and is_seizure(event.label) for event in state.events)
-    return ReviewStatus(
-        ReviewStage.DONE if left == 0 else ReviewStage.BEGUN, accepted, left, state.seen_share
+        return ReviewStatus(ReviewStage.UNKNOWN, problem=cause_for(entry.path, error))
+    stage = ReviewStage.DONE if left == 0 else ReviewStage.BEGUN
+    return replace(status, stage=stage, accepted=len(state.seizures), left=left, seen_share=state.seen_share)
+
+
+def _detection(state: ReviewState) -> Detection | None:
+    if not state.detectors:
+        return None
+    peak = float(np.fmax.reduce(state.scores.probability, initial=0)) if state.scores else None
+    candidates = state.undecided + len({event.proposed for event in state.events if event.proposed})
+    channels = channel_coverage(state.recording, state.setup).words
+    return Detection(
+        state.detectors[0], state.thresholds.probability, candidates, peak, state.analysed_share, channels
     )
+
+
+def _left(state: ReviewState, receipt: Receipt | None) -> int | None:
+    left = max(state.undecided, state.undecided_at_default)  # a raised threshold finishes nothing
+    if not (state.scores or state.analysed_share > _NEARLY_ALL):  # half an analysis may have an empty queue
+        if not receipt or receipt.problem:
+            return None
+        settled = Settled(state.events, second_count(state.recording.duration_s))  # analysed elsewhere
+        left += sum(
+            settled.is_open(onset_s, onset_s + length_s) for onset_s, length_s, _ in receipt.candidates
+        )
+    return left + sum(mark.open for mark in state.ward_marks)

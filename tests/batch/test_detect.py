@@ -175,13 +175,15 @@ def test_wrong_usage_exits_with_2(detect, tmp_path, words):
         detect(tmp_path, "--out", tmp_path, *words)
 
 
-def test_receipts_of_version_1_are_read_and_newer_ones_refused(tmp_path):
-    stored = json.loads((Path(__file__).parent / "data" / "receipt-1.json").read_bytes())
+@pytest.mark.parametrize(("version", "channels"), [(1, ""), (2, "all 19 EEG channels")])
+def test_receipts_of_every_version_are_read_and_newer_ones_refused(tmp_path, version, channels):
+    stored = json.loads((Path(__file__).parent / "data" / f"receipt-{version}.json").read_bytes())
     (tmp_path / ".receipts").mkdir()
     for name, content in (("a", stored), ("b", stored | {"name": "../outside"})):
         (tmp_path / ".receipts" / f"{name}.json").write_text(json.dumps(content))
     (receipt,) = read_receipts(tmp_path).values()
     assert (receipt.name, receipt.candidates) == ("ward/night", ((333.0, 52.0, 0.94),))
-    (tmp_path / ".receipts" / "c.json").write_text(json.dumps(stored | {"format_version": 2}))
+    assert receipt.channels == channels
+    (tmp_path / ".receipts" / "c.json").write_text(json.dumps(stored | {"format_version": 3}))
     with pytest.raises(eegreview.EegReviewError, match="newer version"):
         read_receipts(tmp_path)

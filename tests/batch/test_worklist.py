@@ -1,9 +1,10 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from eegreview import open_recording
+from eegreview import open_recording, open_review
 from eegreview.batch import worklist as core
 from eegreview.batch.receipts import read_receipts
+from eegreview.gui.preferences import HIDE_PATIENT, Preferences
 from eegreview.gui.worklist.page import Worklist
 from eegreview.gui.worklist.table import COLUMNS
 from eegreview.review.events import Event
@@ -11,9 +12,14 @@ from eegreview.review.review import Review
 
 
 @pytest.fixture
-def show(qtbot):
+def preferences():
+    return Preferences()
+
+
+@pytest.fixture
+def show(qtbot, preferences):
     def opener(folder):
-        qtbot.addWidget(widget := Worklist(folder), before_close_func=Worklist.shut_down)
+        qtbot.addWidget(widget := Worklist(folder, preferences), before_close_func=Worklist.shut_down)
         widget.show()
         settle(qtbot, widget)
         return widget
@@ -79,3 +85,34 @@ def test_results_inside_the_archive_are_found_and_new_recordings_follow_them(arc
 
 def test_an_empty_folder_says_so(show, tmp_path):
     assert "no recording" in show(tmp_path).tally.text()
+
+
+def test_what_was_analysed_outside_the_list_is_counted_and_the_patient_can_be_hidden(
+    archive, show, preferences
+):
+    with open_review(archive / "east" / "night_eeg.edf", "tangent-space", 0.01) as review:
+        count = len(review.queue())
+        review.reject(review.queue()[0])
+    widget = show(archive / "east")
+    assert (column(widget, "Candidates"), column(widget, "Length")) == ([str(count)], ["1 min"])
+    assert "not analysed" not in widget.tally.text()
+    assert "Simulated" in column(widget, "Patient")[0]
+    assert not widget.view.isColumnHidden(COLUMNS.index("Patient"))
+    preferences.set(HIDE_PATIENT, True)
+    assert widget.view.isColumnHidden(COLUMNS.index("Patient"))
+
+
+def test_studies_that_cannot_be_read_are_listed_with_what_to_do(archive, detect, show, tmp_path):
+    for name in ("stay.stc", "stay.erd", "stay_001.erd", "stay.eeg", "old.e"):
+        (archive / "east" / name).write_bytes(bytes(400))
+    widget = show(archive / "east")
+    assert column(widget, "Recording") == ["night_eeg.edf", "old.e", "stay.stc"]
+    assert column(widget, "Candidates") == ["Not analysed"] * 3
+    assert all("export it as EDF+" in note for note in column(widget, "Notes")[1:])
+
+    status, said, errors = detect(archive / "east", "--out", tmp_path / "out")
+    assert (status, errors.count("export it as EDF+")) == (1, 2)
+    assert "1 analysed, 2 failed" in said
+    summary = (tmp_path / "out" / "summary.csv").read_text("utf-8-sig")
+    assert summary.count("not analysed: looks like") == 2
+    assert " of 21 EEG channels" in summary

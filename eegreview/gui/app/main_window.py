@@ -219,7 +219,7 @@ class MainWindow(QMainWindow):
         if self._may_leave():
             self._put_away()
             self._drop_worklist()
-            self.worklist = Worklist(folder)
+            self.worklist = Worklist(folder, self.preferences)
             self.worklist.open_requested.connect(self.open_path)
             self._show_home()
 

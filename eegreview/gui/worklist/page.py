@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from eegreview.batch.worklist import Entry, ReviewStatus, list_entries, review_status
 from eegreview.gui.jobs import ProcessJob, ThreadJob
+from eegreview.gui.preferences import Preferences
 from eegreview.gui.widgets.actions import make_button
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.gui.worklist.table import COLUMNS, WorklistTable
@@ -24,7 +25,7 @@ from eegreview.jobs import Progress
 from eegreview.words import counted
 
 _REFRESH_MS = 3000
-_WIDTHS = {"Recording": 44, "Length": 12, "Candidates": 13, "Review": 18, "Accepted": 11}
+_WIDTHS = {"Recording": 34, "Patient": 30, "Length": 12, "Candidates": 13, "Review": 18, "Accepted": 11}
 """In characters."""
 
 
@@ -34,7 +35,7 @@ class Worklist(QWidget):
     open_requested = Signal(object)
     """The recording's ``Path``."""
 
-    def __init__(self, folder: Path, parent: QWidget | None = None) -> None:
+    def __init__(self, folder: Path, preferences: Preferences, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.folder = folder.absolute()
         self.table = WorklistTable(self)
@@ -44,7 +45,7 @@ class Worklist(QWidget):
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.tally = plain_label("Reading the folder…", wrap=True)
         self.notes = plain_label(wrap=True)
-        self.search = QLineEdit(placeholderText="Find a recording", clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText="Find a recording or patient", clearButtonEnabled=True)
         self.hide_done = QCheckBox("Hide those with no candidates left")
         self.bar = QProgressBar(maximum=1000)
         self.bar.hide()
@@ -63,6 +64,12 @@ class Worklist(QWidget):
         self.hide_done.toggled.connect(self._filter)
         self.table.modelReset.connect(self._restore_current)
         self.setFocusProxy(self.view)
+        self._preferences = preferences
+        preferences.changed.connect(self._show_patients)
+        self._show_patients()
+
+    def _show_patients(self) -> None:
+        self.view.setColumnHidden(COLUMNS.index("Patient"), self._preferences.patient_hidden)
 
     def _make_view(self) -> QTreeView:
         view = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
@@ -148,11 +155,10 @@ class Worklist(QWidget):
 
     def _count(self) -> None:
         entries = self.table.entries
-        receipts = [entry.receipt for entry in entries if entry.receipt]
+        found = [detection for detection in map(self.table.detection, entries) if detection]
         counts = {
-            "with candidates": sum(bool(receipt.candidates) for receipt in receipts),
-            "not analysed": len(entries) - len(receipts),
-            "failed": sum(bool(receipt.problem) for receipt in receipts),
+            "with candidates": sum(detection.candidates > 0 for detection in found),
+            "not analysed": len(entries) - len(found),
             "with no candidates left": sum(map(self.table.is_done, entries)),
         }
         parts = [counted(len(entries), "recording"), *(f"{n:,} {words}" for words, n in counts.items() if n)]

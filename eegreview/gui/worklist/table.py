@@ -7,20 +7,33 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from eegreview.batch.worklist import Entry, ReviewStage, ReviewStatus
+from eegreview.batch.worklist import Detection, Entry, ReviewStage, ReviewStatus
 from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.timeline.clock import format_duration
+from eegreview.words import percent
 
 _Index = QModelIndex | QPersistentModelIndex
 _Cell = tuple[str, float | str]
 """What is shown, and what it sorts by."""
-COLUMNS = ("Rank", "Recording", "Length", "Candidates", "Peak", "Review", "Accepted", "Left", "Seen", "Notes")
-_TEXT_COLUMNS = ("Recording", "Review", "Notes")
+COLUMNS = (
+    "Rank",
+    "Recording",
+    "Patient",
+    "Length",
+    "Candidates",
+    "Peak",
+    "Review",
+    "Accepted",
+    "Left",
+    "Seen",
+    "Notes",
+)
+_TEXT_COLUMNS = ("Recording", "Patient", "Review", "Notes")
 _HINTS = {
     "Rank": "By likely seizures: the candidates, each counted by its peak probability",
     "Peak": "The highest seizure probability in the recording",
     "Accepted": "Seizures that the reviewer accepted or marked",
-    "Left": "Candidates that wait for a decision",
+    "Left": "Candidates and ward marks that wait for a decision",
     "Seen": "The share of pages that were on the screen",
 }
 _EMPTY: _Cell = ("", -1)
@@ -79,37 +92,45 @@ class WorklistTable(QAbstractTableModel):
     def notes(self, entry: Entry) -> str:
         return self._cells(entry)[-1][0]
 
+    def detection(self, entry: Entry) -> Detection | None:
+        """The result that ranks the recording, or else what the window has analysed."""
+        if entry.receipt and not entry.receipt.problem:
+            return Detection.of(entry.receipt)
+        return self.statuses[entry.path].detection if entry.path in self.statuses else None
+
     def _passes(self, entry: Entry) -> bool:
-        return self._wanted in self._name(entry).casefold() and not (self._hide_done and self.is_done(entry))
+        status = self.statuses.get(entry.path)
+        words = f"{self._name(entry)}\n{status.patient if status else ''}".casefold()
+        return self._wanted in words and not (self._hide_done and self.is_done(entry))
 
     def _name(self, entry: Entry) -> str:
         return str(entry.path).removeprefix(self._common).encode(errors="replace").decode()
 
     def _cells(self, entry: Entry) -> list[_Cell]:
         receipt, status, rank = entry.receipt, self.statuses.get(entry.path), self._ranks[entry.path]
-        found: list[_Cell] = [_EMPTY, ("Failed" if receipt else "Not analysed", -1), _EMPTY]
+        ranked = receipt if receipt and not receipt.problem else None
+        duration_s = ranked.duration_s if ranked else status.duration_s if status else None
+        length = _EMPTY if duration_s is None else (format_duration(duration_s), duration_s)
+        found: list[_Cell] = [("Not analysed", -1), _EMPTY]
         notes = [receipt.problem, *receipt.notices] if receipt else []
-        place = ""
-        if receipt and not receipt.problem:
-            place = str(rank)
-            found = [
-                (format_duration(receipt.duration_s), receipt.duration_s),
-                _count(len(receipt.candidates)),
-                (f"{receipt.highest_probability:.2f}", receipt.highest_probability),
-            ]
-            if receipt.analysed_share < 0.95:
-                notes.insert(0, f"Only {receipt.analysed_share:.0%} could be analysed.")
+        if detection := self.detection(entry):
+            peak = detection.highest_probability
+            found = [_count(detection.candidates), _EMPTY if peak is None else (f"{peak:.2f}", peak)]
+            if detection.analysed_share < 0.95:
+                notes.insert(0, f"Only {_analysed(detection)}.")
         review: list[_Cell] = [
             (status.stage, list(ReviewStage).index(status.stage)) if status else _EMPTY,
             *[_EMPTY] * 3,
         ]
         if status and status.stage in (ReviewStage.BEGUN, ReviewStage.DONE):
-            seen = (f"{status.seen_share:.0%}", status.seen_share)
+            seen = (percent(status.seen_share), status.seen_share)
             review[1:] = [_count(status.accepted), _count(status.left), seen]
         if status and not (receipt and receipt.problem):
             notes.insert(0, status.problem)
         name, note = self._name(entry), " ".join(filter(None, notes))
-        return [(place, rank), (name, name.casefold()), *found, *review, (note, note)]
+        patient = status.patient if status else ""
+        names: list[_Cell] = [(text, text.casefold()) for text in (name, patient)]
+        return [(str(rank) if ranked else "", rank), *names, length, *found, *review, (note, note)]
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.shown)
@@ -128,8 +149,10 @@ class WorklistTable(QAbstractTableModel):
     def _tooltip(self, entry: Entry, column: str) -> str:
         if column == "Recording":
             return str(entry.path)
-        if column == "Candidates" and entry.receipt and not entry.receipt.problem:
-            return f"{entry.receipt.detector}, at a threshold of {entry.receipt.threshold:.2f}"
+        if column == "Candidates" and (detection := self.detection(entry)):
+            return (
+                f"{detection.detector}, at a threshold of {detection.threshold:.2f}; {_analysed(detection)}"
+            )
         return self.notes(entry)
 
     def headerData(
@@ -144,6 +167,11 @@ class WorklistTable(QAbstractTableModel):
             Qt.ItemDataRole.TextAlignmentRole: _alignment(column),
         }
         return answers.get(role)
+
+
+def _analysed(detection: Detection) -> str:
+    channels = f", on {detection.channels}" if detection.channels else ""
+    return f"{percent(detection.analysed_share)} was analysed{channels}"
 
 
 def _count(count: int | None) -> _Cell:
