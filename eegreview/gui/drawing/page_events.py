@@ -14,9 +14,10 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from eegreview.gui.drawing import pens
 from eegreview.gui.drawing.axes import FLAGS_PX
 from eegreview.gui.drawing.geometry import PageGeometry
-from eegreview.gui.drawing.symbols import draw_symbol
+from eegreview.gui.drawing.symbols import draw_symbol, event_colour
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.notes import is_ward_mark
 from eegreview.review.vocabulary import describe, is_seizure
 
 _MOST_ON_A_PAGE = 150
@@ -61,11 +62,14 @@ def caption(event: Event) -> str:
         return " ".join(event.label.split())
     if event.status is Status.OVERRULED:
         return "Artifact overruled"
-    words = describe(event.label)
-    plain = is_seizure(event.label) if event.kind is EventKind.SEIZURE else words.casefold() == event.kind
-    text = f"{event.status.capitalize()}{'' if plain else f' {event.kind}'}: {words}"
-    if event.kind is EventKind.NOTE and event.status is not Status.REJECTED:
-        text = f"{'Note' if event.status is Status.ACCEPTED else 'Note to answer'}: {words}"
+    words, status, kind = describe(event.label), event.status.capitalize(), event.kind.capitalize()
+    if is_ward_mark(event) and event.status is not Status.ACCEPTED:
+        text = f"{'Ward mark' if event.status is Status.CANDIDATE else 'No seizure'}: {words}"
+    elif event.kind is EventKind.SEIZURE:
+        text = f"{status}: {words}" if is_seizure(event.label) else f"{status} seizure: {words}"
+    else:
+        text = kind if event.status is Status.ACCEPTED else f"{status} {event.kind}"
+        text += "" if words.capitalize() == kind else f": {words}"
     if event.status is Status.CANDIDATE and event.probability is not None:
         text += f" ({event.probability:.2f})"
     return " ".join(f"{text} – {event.comment}".split()) if event.comment else text
@@ -106,7 +110,7 @@ def draw_compared(
 def _draw_span(
     painter: QPainter, geometry: PageGeometry, event: Event, colours: Colours, current: bool
 ) -> None:
-    colour = colours.status(event.status)
+    colour = event_colour(event.kind, event.status, colours)
     rows = geometry.rows_of(event.channels) if event.channels else None
     span = geometry.span_rect(event.onset_s, event.stop_s)
     if fill := _FILLS.get(event.status):
@@ -148,7 +152,10 @@ def _draw_point(
     painter: QPainter, geometry: PageGeometry, event: Event, colours: Colours, current: bool
 ) -> None:
     """A line through the page or, with channels, a ring round them that leaves the wave clear."""
-    colour, style = colours.status(event.status), _EDGES.get(event.status, Qt.PenStyle.DotLine)
+    colour, style = (
+        event_colour(event.kind, event.status, colours),
+        _EDGES.get(event.status, Qt.PenStyle.DotLine),
+    )
     x = min(round(geometry.x(event.onset_s)), geometry.right - 1)
     rows = geometry.rows_of(event.channels) if event.channels else []
     top, width = geometry.top, 2 if current else 1
@@ -191,7 +198,7 @@ def _place_flag(geometry: PageGeometry, event: Event, taken: Sequence[QRectF]) -
 
 
 def _draw_flag(painter: QPainter, rect: QRectF, event: Event, colours: Colours) -> None:
-    colour = colours.status(event.status)
+    colour = event_colour(event.kind, event.status, colours)
     solid = event.status is Status.ACCEPTED
     painter.fillRect(rect, QColor(colour if solid else colours.paper))
     if not solid:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter
 from eegreview.gui.drawing import columns, pens
 from eegreview.gui.drawing.geometry import Lane
 from eegreview.gui.drawing.page_events import EventIndex
-from eegreview.gui.drawing.symbols import draw_cross, draw_symbol
+from eegreview.gui.drawing.symbols import draw_cross, draw_symbol, event_colour
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.recording.model import Recording
 from eegreview.review.events import EventKind, Status
@@ -38,7 +38,7 @@ def _draw_group_symbol(
     if status is Status.REJECTED:
         draw_cross(painter, centre, colours.rejected)
     else:
-        draw_symbol(painter, centre, kind, status, colours.status(status), colours.paper)
+        draw_symbol(painter, centre, kind, status, event_colour(kind, status, colours), colours.paper)
 
 
 def draw_key(painter: QPainter, lane: Lane, events: EventIndex, room_px: float, colours: Colours) -> None:
@@ -61,7 +61,9 @@ def draw_event_marks(painter: QPainter, lane: Lane, events: EventIndex, colours:
         onsets_s, stops_s = events.onsets_s[chosen], events.stops_s[chosen]
         held = columns.covered(lane, onsets_s[stops_s > onsets_s], stops_s[stops_s > onsets_s])
         height = 0.25 if kind is EventKind.SEIZURE else 0.1
-        columns.draw_bars(painter, lane, 0.0, np.where(held, height, np.nan), QColor(colours.status(status)))
+        columns.draw_bars(
+            painter, lane, 0.0, np.where(held, height, np.nan), QColor(event_colour(kind, status, colours))
+        )
         x = lane.x(onsets_s[(onsets_s >= lane.start_s) & (onsets_s <= lane.stop_s)])
         apart_px = _SYMBOL_PX if len(x) <= _MOST_SYMBOLS else max(_SYMBOL_PX, lane.width / _MOST_SYMBOLS)
         for place in x[np.unique(x // apart_px, return_index=True)[1]]:

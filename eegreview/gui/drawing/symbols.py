@@ -3,6 +3,7 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from eegreview.gui.widgets.theme import Colours
 from eegreview.review.events import EventKind, Status
 
 _CORNERS = {
@@ -10,6 +11,16 @@ _CORNERS = {
     EventKind.ARTIFACT: ((-3, -3), (3, -3), (3, 3), (-3, 3)),
     EventKind.NOTE: ((-3, 4.5), (-3, -4), (4, -1.5), (-3, 1)),
 }
+
+
+def event_colour(kind: EventKind, status: Status, colours: Colours) -> str:
+    """That of its status, except that only a seizure is drawn in the colour of an accepted one."""
+    by_kind = {
+        EventKind.FINDING: colours.ink,
+        EventKind.ARTIFACT: colours.artifact,
+        EventKind.NOTE: colours.note,
+    }
+    return by_kind.get(kind, colours.accepted) if status is Status.ACCEPTED else colours.status(status)
 
 
 def draw_symbol(

@@ -74,8 +74,10 @@ class SpectrumPanel(ToolPanel):
         self.title.setFont(pens.font(12))
         self.title.setContentsMargins(6, 2, 6, 2)
         self.plot = Plot(self, "Hz", "dB re 1 µV²/Hz")
-        self.plot.setToolTip("The wheel zooms, a drag pans, and a double click goes back.")
+        self.title.setToolTip("The wheel zooms, a drag pans, and a double click goes back.")
         self.plot.setAccessibleName("Spectrum")
+        for axis in (self.plot.x_axis, self.plot.y_axis):
+            axis.setGrid(110)
         self.plot.read_out = self._read_out
         self.plot.box.sigXRangeChanged.connect(self._follow_zoom)
         self.curves = [pg.PlotCurveItem(antialias=True) for _ in range(_MOST_APART)]

@@ -57,6 +57,7 @@ class MapPanel(ToolPanel):
                 limit_uv,
                 QColor(theme.ink),
                 len(voltages_uv) < 36,
+                spell=self.display.named,
             )
             line.moveBottom(area.bottom() - 28)
             low, high = (pick(voltages_uv, key=voltages_uv.__getitem__) for pick in (min, max))

@@ -188,11 +188,15 @@ class Tools(QObject):
         menu.popup(place)
 
     def _switch(self, title: str, make: Callable[[], ToolPanel]) -> None:
-        if title not in self.panels:
+        window = cast(QMainWindow, self._parent.window())
+        if new := title not in self.panels:
             panel = self.panels[title] = make()
-            self._docks[title] = add_dock(cast(QMainWindow, self._parent.window()), panel, title)
+            self._docks[title] = add_dock(window, panel, title)
             self._docks[title].toggleViewAction().toggled.connect(self.switched)
         self._docks[title].setVisible(self._docks[title].isHidden())
+        if new:
+            docks = list(self._docks.values())
+            window.resizeDocks(docks, [window.height() // 2] * len(docks), Qt.Orientation.Vertical)
 
     def _printed_page(self, anonymous: bool = False) -> PrintedPage:
         from eegreview.gui.drawing.printing import PrintedPage

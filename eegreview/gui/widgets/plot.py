@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGraphicsItem, QWidget
 from eegreview.gui.widgets.theme import colours, theme, tint
 
 Range = tuple[float, float]
-_X_AXIS_PX, _Y_AXIS_PX, _LABEL_PX, _MARGIN_PX = 18, 30, 14, 10
+_X_AXIS_PX, _Y_AXIS_PX, _LABEL_PX, _MARGIN_PX = 18, 32, 12, 10
 
 
 class Plot(pg.GraphicsView):
@@ -85,8 +85,8 @@ class Plot(pg.GraphicsView):
         self.box.setGeometry(area)
         self.x_axis.setHeight(below)
         self.x_axis.setGeometry(QRectF(area.left(), area.bottom(), area.width(), below))
-        self.y_axis.setWidth(left)
-        self.y_axis.setGeometry(QRectF(0, area.top(), left, area.height()))
+        self.y_axis.setWidth(left - 5)  # pyqtgraph sets the label this far outside the axis
+        self.y_axis.setGeometry(QRectF(5, area.top(), left - 5, area.height()))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.go_home()
