@@ -145,10 +145,6 @@ class Settled:
         return not (self.proposed[int(onset_s) : math.ceil(stop_s)].any() or self.covers(onset_s, stop_s))
 
 
-def settled_seconds(events: Iterable[Event], seconds: int) -> np.ndarray:
-    return Settled(events, seconds).proposed
-
-
 def overruled_spans(events: Iterable[Event]) -> tuple[Span, ...]:
     overruled = Status.OVERRULED  # looking a member up is slower than all the rest of this loop
     return tuple((event.onset_s, event.stop_s) for event in events if event.status is overruled)

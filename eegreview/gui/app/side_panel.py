@@ -36,7 +36,7 @@ class SidePanel(QWidget):
         )
         self.commands = Commands(session, self.queue, viewer, say)
         self.menu = ReviewMenu(self, session, self.queue, self.commands, preferences)
-        self.details = EventDetails(session, self.queue, viewer.timeline)
+        self.details = EventDetails(session, self.queue, viewer)
         self.tuning = TuningPanel(session, preferences, say)
         self.tuning.add_to(self.detectors.menu)
 

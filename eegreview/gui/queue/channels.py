@@ -10,14 +10,19 @@ from eegreview.gui.widgets.plain import plain_label
 
 
 def ask_channels(
-    parent: QWidget, names: Sequence[str], chosen: Collection[str], answer: Callable[[list[str]], object]
+    parent: QWidget,
+    names: Sequence[str],
+    chosen: Collection[str],
+    named: Callable[[str], str],
+    answer: Callable[[list[str]], object],
 ) -> None:
+    """``named`` gives a channel's name as the page spells it."""
     dialog = QDialog(parent)
     dialog.setWindowTitle("Channels of this event")
     listing = QListWidget()
-    items = [QListWidgetItem(name, listing) for name in dict.fromkeys([*names, *chosen])]
-    for item in items:
-        item.setCheckState(Qt.CheckState.Checked if item.text() in chosen else Qt.CheckState.Unchecked)
+    items = {name: QListWidgetItem(named(name), listing) for name in dict.fromkeys([*names, *chosen])}
+    for name, item in items.items():
+        item.setCheckState(Qt.CheckState.Checked if name in chosen else Qt.CheckState.Unchecked)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
     buttons.accepted.connect(dialog.accept)
     buttons.rejected.connect(dialog.reject)
@@ -26,6 +31,6 @@ def ask_channels(
         layout.addWidget(widget)
     dialog.resize(320, 520)
     dialog.accepted.connect(
-        lambda: answer([i.text() for i in items if i.checkState() is Qt.CheckState.Checked])
+        lambda: answer([name for name, item in items.items() if item.checkState() is Qt.CheckState.Checked])
     )
     open_dialog(dialog)

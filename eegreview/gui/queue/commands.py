@@ -129,7 +129,9 @@ class Commands:
     def choose_channels(self) -> None:
         if events := self._targets.highlighted():
             answer = partial(self._apply, edits.set_channels, events)
-            ask_channels(self._window, self._viewer.row_labels, events[0].channels, answer)
+            ask_channels(
+                self._window, self._viewer.row_labels, events[0].channels, self._viewer.display.named, answer
+            )
 
     def resize(self, event_id: str, start_s: float, stop_s: float) -> None:
         if event := self.find(event_id):

@@ -10,6 +10,7 @@ from eegreview.gui.queue.history import when_text
 from eegreview.gui.queue.model import span_text, status_words
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
+from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.review.events import Event, EventKind, Status
 from eegreview.review.evidence import evidence
@@ -18,7 +19,6 @@ from eegreview.review.seizures import joined, overlapping_seizures
 from eegreview.review.vocabulary import describe
 from eegreview.signals.rise import amplitude_rises
 from eegreview.timeline.clock import format_duration
-from eegreview.timeline.position import Timeline
 from eegreview.words import counted
 
 _NOTABLE_RISE = 1.2
@@ -30,10 +30,11 @@ _HINT = (
 
 class EventDetails(QScrollArea):
     def __init__(
-        self, session: Session, queue: QueuePanel, timeline: Timeline, parent: QWidget | None = None
+        self, session: Session, queue: QueuePanel, viewer: Viewer, parent: QWidget | None = None
     ) -> None:
         super().__init__(parent)
-        self._session, self._queue, self._timeline = session, queue, timeline
+        self._session, self._queue, self._timeline = session, queue, viewer.timeline
+        self._named = viewer.display.named
         self._last_rises: tuple[object, list[tuple[str, float]]] = (None, [])
         self.title = plain_label(wrap=True)
         self.title.setStyleSheet("font-weight: bold")
@@ -52,7 +53,8 @@ class EventDetails(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumHeight(4 * self.fontMetrics().height())
         queue.current_changed.connect(self.refresh)
-        timeline.clock_changed.connect(self.refresh)
+        viewer.timeline.clock_changed.connect(self.refresh)
+        viewer.display.changed.connect(self.refresh)
         session.events_changed.connect(self.refresh)
         self.refresh()
 
@@ -84,7 +86,7 @@ class EventDetails(QScrollArea):
         outside = event.onset_s < 0 or event.stop_s > recording.duration_s + 1e-3
         lines = [when + (", reaching outside the signal" if outside else "")]
         if event.channels:
-            lines.append(f"Marked on {', '.join(event.channels)}")
+            lines.append(f"Marked on {self._named(', '.join(event.channels))}")
         if event.comment:
             lines.append(f"“{event.comment}”")
         if event.changed:
@@ -114,16 +116,18 @@ class EventDetails(QScrollArea):
         if found.channels:
             lines.append(
                 "Strongest in "
-                + ", ".join(_unbroken(f"{name} {value:.2f}") for name, value in found.channels)
+                + ", ".join(_unbroken(f"{self._named(name)} {value:.2f}") for name, value in found.channels)
             )
         elif rises := self._rises(event):
             lines.append(
                 "Amplitude rose most in "
-                + ", ".join(_unbroken(f"{name} ×{rise:.1f}") for name, rise in rises)
+                + ", ".join(_unbroken(f"{self._named(name)} ×{rise:.1f}") for name, rise in rises)
             )
         if found.anomaly is not None:
             lines.append(f"Anomaly up to {found.anomaly:.1f} SD")
-        return lines + [f"Artifact for {seconds} s. {reason}" for reason, seconds in found.artifacts]
+        return lines + [
+            f"Artifact for {seconds} s. {self._named(reason)}" for reason, seconds in found.artifacts
+        ]
 
     def _rises(self, event: Event) -> list[tuple[str, float]]:
         """Read once for an event, not at every step of a slider."""

@@ -77,5 +77,5 @@ class Marking:
         timeline = self._viewer.timeline
         self._session.add([edits.new_event(onset_s, duration_s, label, channels, kind)], "Mark")
         timeline.place_cursor(None)  # or the next key would mark this moment again, wherever the pointer is
-        where = f" on {', '.join(channels)}" if channels else ""
+        where = f" on {self._viewer.display.named(', '.join(channels))}" if channels else ""
         self._say(f"Marked at {timeline.text(onset_s, 1)}{where}: {label}.")

@@ -6,12 +6,60 @@ import shutil
 import numpy as np
 import psutil
 import pytest
+from PySide6.QtWidgets import QApplication
 
+import eegreview
 from eegreview.cli.main import main
 from eegreview.detectors.registry import default_name, shipped_folder
+from eegreview.gui.exchange.export_dialog import ExportDialog
+from eegreview.gui.report.dialog import ReportDialog
 from eegreview.review.events import Status
+from eegreview.review.progress import open_points
 from eegreview.simulation.demo import write_simulated
-from tests.gui.window.driving import PATIENCE_MS, finish, listed, notices, press
+from eegreview.timeline.position import Timeline
+from tests.gui.window.driving import PATIENCE_MS, click, finish, listed, notices, point, press, settle, shown
+from tests.gui.window.test_report import pages_of
+
+
+def test_a_whole_review_with_the_default_detector(show, qtbot, tmp_path):
+    path = tmp_path / "ward.edf"
+    seizures = write_simulated(path, 400)
+    window = show(path, detect=True)
+    finish(qtbot, window)
+    session, queue = window.workspace.session, window.workspace.side.queue
+    qtbot.waitUntil(lambda: not session.reading_notes)
+    assert session.scores.detector == default_name() and open_points(session.state())
+
+    press(window, "N")
+    for _ in listed(window, Status.CANDIDATE):
+        event = queue.current
+        true = any(event.onset_s < last and event.stop_s > first for first, last in seizures)
+        press(window, "A" if true else "R")
+    assert "No candidate is left" in window.status.currentMessage()
+    press(window, "Home")
+    settle(window)
+    click(window, point(window, 3, row=1))
+    press(window, "F4 Ctrl+E")
+    export = shown(window, ExportDialog)
+    qtbot.waitUntil(export.button.isEnabled)
+    export.button.click()
+    qtbot.waitUntil((table := tmp_path / "ward_events.tsv").exists, timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: QApplication.activeModalWidget() is None)
+    press(window, "Ctrl+R")
+    shown(window, ReportDialog).button.click()
+    qtbot.waitUntil(lambda: any(tmp_path.glob("*.pdf")), timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: QApplication.activeModalWidget() is None)
+    state, events = session.state(), session.events
+    window.close()
+
+    assert open_points(state) == [] and [event.label for event in state.findings] == ["Spike"]
+    assert all(any(s.onset_s < last and s.stop_s > first for s in state.seizures) for first, last in seizures)
+    rows = csv.DictReader(table.read_text().splitlines(), delimiter="\t")
+    assert [float(row["onset"]) for row in rows] == [seizure.onset_s for seizure in state.seizures]
+    with eegreview.open_review(path) as script:
+        assert script.events == events and script.queue() == []
+    text, timeline = pages_of(next(tmp_path.glob("*.pdf")))[0], Timeline(state.recording)
+    assert "PRELIMINARY" not in text and all(timeline.text(s.onset_s) in text for s in state.seizures)
 
 
 def test_open_detect_review_export_close_reopen(show, qtbot, tmp_path, capsys):
