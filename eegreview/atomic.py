@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from eegreview.errors import FileError
+from eegreview.protected import why_protected
 
 
 @contextlib.contextmanager
@@ -14,6 +15,7 @@ def atomic_path(path: Path, *, durable: bool = True) -> Iterator[Path]:
     """Yield a temporary path that replaces ``path`` when the block succeeds.
 
     ``durable`` waits for the disk, which a cache need not do. An ``OSError`` becomes a ``FileError``.
+    No recording, companion file or review is ever replaced.
     """
     temporary = path.with_name(f".{secrets.token_hex(6)}.part")
     try:
@@ -22,6 +24,8 @@ def atomic_path(path: Path, *, durable: bool = True) -> Iterator[Path]:
         if durable:
             with temporary.open("r+b") as stream:
                 os.fsync(stream.fileno())
+        if kept := why_protected(path, temporary):
+            raise FileError(path, f"not written: it is {kept}; choose another name")
         temporary.replace(path)
     except OSError as error:
         raise FileError(path, f"cannot be written: {error.strerror or error}") from error

@@ -6,14 +6,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from eegreview.errors import FileError
+from eegreview.protected import why_suspect
 from eegreview.recording.model import Recording
 from eegreview.review.store import SUFFIX, review_path
 
 
-def check_target(path: Path, recording: Recording, sources: Iterable[Path] = ()) -> None:
+def check_target(path: Path, recording: Recording | None = None, sources: Iterable[Path] = ()) -> None:
     """Raises ``FileError`` unless ``path`` may be written. Links and letter case do not get round it."""
-    kept = [(file, "it is the recording, or one of its files") for file in (recording.path, *recording.files)]
-    kept += [(review_path(file), "it is the recording's review") for file in recording.files]
+    files = (recording.path, *recording.files) if recording else ()
+    kept = [(file, "it is the recording, or one of its files") for file in files]
+    kept += [(review_path(file), "it is the recording's review") for file in files]
     kept += [(file, "it is the file that is being converted") for file in sources]
     for file, reason in kept:
         if _is_same(path, file):
@@ -25,6 +27,11 @@ def check_target(path: Path, recording: Recording, sources: Iterable[Path] = ())
             raise FileError(path, "not written: it is a folder or a device, not a file")
         if not os.access(path, os.W_OK):
             raise FileError(path, "not written: the file is read-only")
+        try:
+            if found := why_suspect(path):
+                raise FileError(path, f"not written: it is {found}; choose another name")
+        except OSError as error:
+            raise FileError(path, "not written: it cannot be read, so it may be a recording") from error
 
 
 def _is_same(first: Path, second: Path) -> bool:

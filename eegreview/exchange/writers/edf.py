@@ -29,6 +29,7 @@ from eegreview.exchange.writers.edf_samples import (
 )
 from eegreview.exchange.writers.losses import changed, not_carried, tally
 from eegreview.jobs import Progress
+from eegreview.protected import EXPORT_MARK
 from eegreview.recording.formats.edf.reader import SIMULATED_MARK
 from eegreview.review.events import Event, Status
 from eegreview.timeline.spans import Span
@@ -150,7 +151,8 @@ def _header(
     identity = {} if content.anonymous else dict(content.recording.identity)
     if content.recording.simulated:
         identity["Equipment"] = SIMULATED_MARK
-    own = SignalFields(f"{variant[:3]} Annotations", "", (-1, 1), digital_limits(notes.room // notes.samples))
+    limits = digital_limits(notes.room // notes.samples)
+    own = SignalFields(f"{variant[:3]} Annotations", "", (-1, 1), limits, reserved=EXPORT_MARK)
     return edf_header.header_bytes(
         variant,
         edf_header.patient_field(identity),

@@ -23,6 +23,7 @@ class SignalFields:
     digital: tuple[int, int]
     transducer: str = ""
     prefilter: str = ""
+    reserved: str = ""
 
     @property
     def step(self) -> float:
@@ -90,7 +91,16 @@ def header_bytes(
         (len(signals), 4),
     )
     rows = [
-        (s.label, s.transducer, s.unit, *map(number_field, s.physical), *s.digital, s.prefilter, count, "")
+        (
+            s.label,
+            s.transducer,
+            s.unit,
+            *map(number_field, s.physical),
+            *s.digital,
+            s.prefilter,
+            count,
+            s.reserved,
+        )
         for s, count in zip(signals, per_record, strict=True)
     ]
     widths = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)

@@ -14,6 +14,7 @@ from eegreview.exchange.readers.context import Context
 from eegreview.exchange.readers.persyst import comments, section_name, stored_times, true_times
 from eegreview.exchange.readers.text import numbered_lines
 from eegreview.exchange.writers.losses import changed, not_carried, tally, text_writer
+from eegreview.protected import EXPORT_MARK
 from eegreview.recording.formats.common.text import decode
 from eegreview.review.events import Status
 from eegreview.words import counted
@@ -74,6 +75,7 @@ def _other_sections(text: str, content: Content, path: Path) -> list[str]:
         section = section_name(line) or section
         if section == "fileinfo" and re.match(r"file *=", line, re.IGNORECASE):
             lines.append(f"File={samples.name if beside or content.anonymous else samples.resolve()}")
+            lines.append(f"WrittenBy={EXPORT_MARK}")
         elif section != "comments" and (section in _SIGNAL_SECTIONS or not content.anonymous):
             lines += ["", line] if section_name(line) and lines else [line]
     if content.anonymous:

@@ -3,11 +3,11 @@
 import json
 import re
 from collections.abc import Callable
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from eegreview import __version__
+from eegreview.detectors.gating import stored_thresholds
 from eegreview.exchange.anonymity import anonymous_event, scrubber
 from eegreview.exchange.content import Content
 from eegreview.exchange.formats import ExportOptions, Output
@@ -53,7 +53,7 @@ def _review(state: ReviewState, scrub: Callable[[str], str]) -> dict[str, Any]:
     return {
         "unreviewed_count": None if state.unreviewed is None else len(state.unreviewed),
         "detectors": state.detectors,
-        "thresholds": asdict(state.thresholds) if state.detectors else None,
+        "thresholds": stored_thresholds(state.thresholds) if state.detectors else None,
         "analysed_share": state.analysed_share,
         "seen_share": state.seen_share,
         "seen": state.seen,

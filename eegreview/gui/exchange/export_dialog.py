@@ -11,11 +11,11 @@ from eegreview.exchange.export import Export, clips_around, plan_export
 from eegreview.exchange.formats import FORMATS, ExportOptions, Format
 from eegreview.exchange.nearby import base_name
 from eegreview.gui.host import Host
-from eegreview.gui.jobs import run_job
+from eegreview.gui.jobs import LatestJob, run_job
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
-from eegreview.gui.widgets.forms import LatestJob, TargetField, button_row, remarks_box
+from eegreview.gui.widgets.forms import TargetField, button_row, remarks_box
 from eegreview.gui.widgets.plain import plain_label, show_message
 from eegreview.jobs import Progress
 from eegreview.review.events import Event, Status

@@ -11,9 +11,10 @@ from eegreview.exchange.cells import decimal
 from eegreview.exchange.importing import Row, plan_import
 from eegreview.exchange.readers.context import AmbiguousError, Question
 from eegreview.exchange.reading import Imported, read_annotations
+from eegreview.gui.jobs import LatestJob
 from eegreview.gui.queue.model import STATUS_WORDS
 from eegreview.gui.session import Session
-from eegreview.gui.widgets.forms import LatestJob, button_row, remarks_box
+from eegreview.gui.widgets.forms import button_row, remarks_box
 from eegreview.gui.widgets.lazy_table import RowTable
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.jobs import Progress
@@ -52,9 +53,9 @@ class ImportDialog(QDialog):
             "Comment",
         )
         self.table = RowTable(titles, self._spell)
-        self.status = QComboBox()
+        self.status = QComboBox(self, visible=not compare)
         self.status.addItems(list(_AS))
-        self.seizures_only = QCheckBox("Seizures only")
+        self.seizures_only = QCheckBox("Seizures only", self, visible=not compare)
         buttons, self.button = button_row(self, "Compare" if compare else "Import")
         foot = QHBoxLayout()
         for widget in () if compare else (plain_label("Add as"), self.status, self.seizures_only):

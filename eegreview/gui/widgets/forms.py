@@ -1,11 +1,8 @@
 """What the dialogs for export, import and the report share."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -17,43 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eegreview.gui.jobs import ThreadJob
 from eegreview.gui.widgets.actions import make_button
 from eegreview.gui.widgets.plain import ask
-from eegreview.jobs import Progress
-
-
-class LatestJob(QObject):
-    """Work for a preview. Starting it again, or closing the dialog, drops what was under way."""
-
-    succeeded = Signal(object)
-    failed = Signal(str)
-
-    _jobs: ClassVar[set[ThreadJob]] = set()
-    """A job may outlive its dialog. It is let go only in the window's thread, after its own has ended."""
-
-    def __init__(self, dialog: QDialog) -> None:
-        super().__init__(dialog)
-        self._own: list[ThreadJob] = []
-        dialog.finished.connect(self.stop)
-        dialog.destroyed.connect(partial(_cancel, self._own))
-
-    def start(self, work: Callable[[Progress], Any]) -> None:
-        self.stop()
-        self._jobs.difference_update([job for job in self._jobs if not job.running])
-        self._own.append(job := ThreadJob(work))
-        self._jobs.add(job)
-        job.succeeded.connect(self.succeeded)
-        job.failed.connect(self.failed)
-        job.start()
-
-    def stop(self) -> None:
-        _cancel(self._own)
-
-
-def _cancel(jobs: list[ThreadJob], *sender: object) -> None:
-    while jobs:
-        jobs.pop().cancel(wait_s=0.05)
 
 
 class TargetField(QWidget):
