@@ -18,6 +18,7 @@ from eegreview.recording.opening import open_recording
 from eegreview.review import edits
 from eegreview.review.choices import Choices
 from eegreview.review.events import Event, EventKind, Status, label_from_text
+from eegreview.review.notes import file_notes
 from eegreview.review.review import Review
 from eegreview.review.seizures import merged_seizures
 from eegreview.review.session import ReviewSession, cached_scores
@@ -85,7 +86,7 @@ def _analysed(
         choices = choices.with_thresholds(model.name, tuned)
     session = ReviewSession(recording, review, scores)
     session.choices = choices
-    session.take_notes(recording.annotations())
+    session.take_notes(file_notes(recording.annotations()))
     session.update()
     return session
 
@@ -218,7 +219,7 @@ class OpenReview:
         events += merged_seizures(stored)
         if notes:
             held = {(event.onset_s, event.label) for event in events}
-            events += [note for note in session.notes if (note.onset_s, note.label) not in held]
+            events += [note for note in session.notes.events if (note.onset_s, note.label) not in held]
         labels = {c.electrode: c.label for c in recording.channels if c.electrode and c.reference.islower()}
         labels |= {channel.label: channel.label for channel in recording.channels}
         return mne.Annotations(

@@ -13,9 +13,10 @@ from eegreview.detectors.registry import find_model
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.gui.analysis import Analysis
 from eegreview.gui.jobs import ThreadJob
-from eegreview.recording.model import Annotation, ChannelSetup, Recording
+from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review.choices import LEARNED, Choices
 from eegreview.review.events import Event
+from eegreview.review.notes import FileNotes, file_notes
 from eegreview.review.review import Review
 from eegreview.review.session import ReviewSession
 from eegreview.review.state import ReviewState, snapshot
@@ -49,7 +50,7 @@ class Session(QObject):
         self.begun = False
         self._detect = detect
         self._setup = self.review.setup
-        self._notes_job = ThreadJob(recording.annotations)
+        self._notes_job = ThreadJob(lambda progress: file_notes(recording.annotations(progress)))
         self._notes_job.succeeded.connect(self._take_notes)
         self._notes_job.failed.connect(self.notes_read)
         self.analysis.scores_changed.connect(self._assess)
@@ -213,8 +214,8 @@ class Session(QObject):
         if self.review.refresh() or self.core.outdated:
             self.reload()
 
-    def _take_notes(self, annotations: tuple[Annotation, ...]) -> None:
-        self.core.take_notes(annotations)
+    def _take_notes(self, notes: FileNotes) -> None:
+        self.core.take_notes(notes)
         self.core.update()
         self._announce_events()
         self.notes_read.emit("")

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from eegreview.recording.model import Annotation
 from eegreview.review.events import FILE_ORIGIN, Event, EventKind, Status
 from eegreview.review.journal import Change
-from eegreview.review.labels import seizure_code
+from eegreview.review.labels import Meaning, paired, read_label
 from eegreview.review.vocabulary import describe
 
 _NUMBERED = re.compile(r"note@(\d+)")
@@ -38,8 +38,10 @@ class WardMark:
         """``Not answered``, ``No seizure``, or the name of what it was accepted as."""
         if self.stored is None or self.open:
             return "Not answered"
-        if self.stored.status is Status.REJECTED or self.stored.kind is EventKind.NOTE:
+        if self.stored.status is Status.REJECTED:
             return "No seizure"
+        if self.stored.kind is EventKind.NOTE:  # version 1 accepted a button press without asking what it was
+            return "Accepted as a note"
         name = describe(self.stored.label)
         return name if self.stored.kind is EventKind.SEIZURE else f"No seizure ({name})"
 
@@ -66,9 +68,24 @@ def note_events(annotations: Sequence[Annotation]) -> tuple[Event, ...]:
     return tuple(events)
 
 
+@dataclass(frozen=True)
+class FileNotes:
+    events: tuple[Event, ...] = ()
+    """As the file has them."""
+    listed: Sequence[Event] = ()
+    """As ``listed_notes`` gives them."""
+
+
+def file_notes(annotations: Sequence[Annotation]) -> FileNotes:
+    """Reading the words of many notes takes a while, so the window does it in the background."""
+    events = note_events(annotations)
+    return FileNotes(events, listed_notes(events))
+
+
 def ward_code(words: str) -> str | None:
     """The SzCORE code that a ward mark gets if it is accepted. None for any other note."""
-    return seizure_code(words)
+    reading = read_label(words)
+    return None if reading.meaning is Meaning.OTHER else reading.code
 
 
 def is_ward_mark(event: Event) -> bool:
@@ -80,7 +97,9 @@ def is_ward_mark(event: Event) -> bool:
 
 def listed_notes(notes: Sequence[Event]) -> list[Event]:
     """The notes as the queue lists them: ward marks are undecided, and an onset and its end are one."""
-    return [replace(note, status=Status.CANDIDATE) if ward_code(note.label) else note for note in notes]
+    return [
+        replace(note, status=Status.CANDIDATE) if ward_code(note.label) else note for note in paired(notes)
+    ]
 
 
 def stored_copies(
@@ -113,7 +132,7 @@ def ward_marks(notes: Sequence[Event], stored: Iterable[Event], history: Iterabl
         WardMark(
             mark.onset_s,
             mark.duration_s,
-            " to ".join(filter(None, (mark.label, mark.comment))),
+            "; ".join(filter(None, (mark.label, mark.comment))),
             copies.get(mark.id),
         )
         for mark in listed_notes(notes)

@@ -59,6 +59,7 @@ def doubt(state: ReviewState) -> str:
         "its amplitudes cannot be those of EEG": state.scale.refusal,
         "candidates are still unreviewed": state.undecided or state.undecided_at_default,
         "ward marks are not answered": _open_marks(state),
+        "some labels may mean a seizure": state.unsure_notice,
     }
     found = [reason for reason, holds in reasons.items() if holds]
     if not (state.undecided or state.undecided_at_default) and (unread := _unread(state)):
@@ -83,5 +84,12 @@ def _unread(state: ReviewState) -> str:
 def progress_lines(state: ReviewState) -> tuple[str, ...]:
     """The first use may scan the file for its notes."""
     scale = scale_notices(state.recording, state.setup, state.scale)
-    lines = (remaining(state), *_beyond_the_count(state), coverage(state), *scale, doubt(state))
+    lines = (
+        remaining(state),
+        *_beyond_the_count(state),
+        coverage(state),
+        *scale,
+        state.unsure_notice,
+        doubt(state),
+    )
     return tuple(filter(None, lines))

@@ -15,6 +15,7 @@ from eegreview.review import store
 from eegreview.review.events import Event, new_id
 from eegreview.review.journal import Change, Replay
 from eegreview.review.locating import Located, locate
+from eegreview.review.migration import READINGS_KEY, unsure_notice
 from eegreview.review.sharing import share_like_folder
 from eegreview.timeline.spans import Span, union
 
@@ -57,7 +58,13 @@ class Review:
         review = cls(found, reviewer or login_name(), create)
         if found.recovered or found.notices:
             review.save()
+        if review.unsure_notice and all(change.version == 1 for change in found.changes):
+            review.notices += (review.unsure_notice,)
         return review
+
+    @property
+    def unsure_notice(self) -> str:
+        return unsure_notice(self._replay.events.values(), self._state.get(READINGS_KEY, {}))
 
     @property
     def events(self) -> tuple[Event, ...]:

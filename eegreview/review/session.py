@@ -16,11 +16,11 @@ from eegreview.detectors.contract import Scores
 from eegreview.detectors.gating import GatedScores
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import EegReviewError
-from eegreview.recording.model import Annotation, Recording, second_count
+from eegreview.recording.model import Recording, second_count
 from eegreview.review.candidates import GatingMemo, Settled, default_thresholds, queue_candidates
 from eegreview.review.choices import Choices, parse_thresholds
 from eegreview.review.events import Event, Status
-from eegreview.review.notes import listed_notes, note_events, stored_copies
+from eegreview.review.notes import FileNotes, stored_copies
 from eegreview.review.review import Review
 from eegreview.review.tuning import Decided
 from eegreview.timeline.spans import covered_share, runs_of
@@ -67,8 +67,7 @@ class ReviewSession:
         self.candidates: list[Event] = []
         """Those of ``events`` that are only a detector's proposal."""
         self._scores = scores
-        self.notes: tuple[Event, ...] = ()
-        self._listed_notes: list[Event] = []
+        self.notes = FileNotes()
         self._stored: tuple[Event, ...] | None = None
         self.update()
 
@@ -109,9 +108,8 @@ class ReviewSession:
         self.choices = choices
         self.review.remember("choices", choices.stored())
 
-    def take_notes(self, annotations: Sequence[Annotation]) -> None:
-        self.notes, self._stored = note_events(annotations), None
-        self._listed_notes = listed_notes(self.notes)
+    def take_notes(self, notes: FileNotes) -> None:
+        self.notes, self._stored = notes, None
 
     def update(self) -> None:
         """Assemble the queue. What depends on the decisions alone is kept while only a slider moves."""
@@ -119,8 +117,8 @@ class ReviewSession:
             self._stored = stored = self.review.events
             self.decided = Decided(stored)
             self._settled = Settled(stored, second_count(self.recording.duration_s))
-            copies = stored_copies(self.notes, stored, self.review.history())
-            notes = [note for note in self._listed_notes if note.id not in copies]
+            copies = stored_copies(self.notes.events, stored, self.review.history())
+            notes = [note for note in self.notes.listed if note.id not in copies]
             self._fixed = sorted([*stored, *notes], key=attrgetter("onset_s"))
         tuned = [(scores, self.choices.thresholds(scores)) for scores in self.queued.values()]
         self.candidates = queue_candidates(tuned, self.decided.overruled, self._settled, self.memo)

@@ -45,6 +45,8 @@ class ReviewState:
     """How many candidates the queue would hold at each detector's own thresholds, ward marks aside."""
     values: Mapping[str, Any] = field(default_factory=dict)
     """``Review.values``."""
+    unsure_notice: str = ""
+    """On events of version 1 whose words may mean a seizure."""
 
     @cached_property
     def seizures(self) -> list[Event]:
@@ -107,5 +109,6 @@ def snapshot(session: ReviewSession) -> ReviewState:
         choices=session.choices,
         results=session.queued,
         values=review.values,
+        unsure_notice=review.unsure_notice,
         undecided_at_default=len(proposals.at_default) + sum(not is_ward_mark(event) for event in edited),
     )

@@ -12,6 +12,7 @@ from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import Annotation
 from eegreview.review import edits
 from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.notes import file_notes
 from eegreview.review.progress import doubt, open_points, progress_lines
 from eegreview.review.review import Review
 from eegreview.review.seizures import merged_seizures, overlapping_seizures
@@ -37,7 +38,7 @@ def session_of(recording, *plateaus, create=True):
 def test_a_decision_settles_only_its_own_kind_and_extent(tmp_path_factory, plateaus, notes, steps):
     recording = recording_at(tmp_path_factory.getbasetemp() / "never saved.edf")
     session = session_of(recording, *((at, at + length, 0.9) for at, length in plateaus), create=False)
-    session.take_notes([Annotation(*note) for note in sorted(notes)])
+    session.take_notes(file_notes([Annotation(*note) for note in sorted(notes)]))
     session.update()
     review = session.review
     for action, at_s, length_s, kind in steps:

@@ -103,8 +103,18 @@ def test_a_version_1_label_is_read_once(tmp_path, monkeypatch):
     event = review.get("own")
     assert (event.kind, event.label, event.comment) == ("seizure", "sz_foc", "Focal seizure, left; long")
     review.save()
-    monkeypatch.setattr(migration, "seizure_code", lambda words: None)
+    monkeypatch.setattr(migration, "_reading", lambda words: "finding")
     assert Review.open(recording).get("own") == event
+
+
+@pytest.mark.parametrize(("name", "seizures"), [("report_seizures", 5), ("report_not_seizures", 0)])
+def test_version_1_labels_get_the_kind_that_they_mean(shared, tmp_path, name, seizures):
+    for suffix in (".edf", ".edf.eegreview"):
+        shutil.copyfile(shared / "cases/meaning" / (name + suffix), tmp_path / (name + suffix))
+    with open_recording(tmp_path / f"{name}.edf") as recording:
+        state = load_state(recording)
+        assert (len(state.seizures), len(state.findings)) == (seizures, 5 - seizures)
+        assert ("“r/o seizure”" in " ".join(Review.open(recording).notices)) == (not seizures)
 
 
 def test_what_the_first_release_kept_in_its_fallback_is_merged(tmp_path):

@@ -145,6 +145,19 @@ def test_answering_a_note_leaves_the_candidate_around_it(ward, key):
     assert "1 unreviewed candidate remains." in open_points(ward.workspace.session.state())
 
 
+def test_the_wards_marks_are_queued_answered_and_counted_once(ward):
+    session = ward.workspace.session
+    assert listed(ward, CANDIDATE) == [(10, 30), (15, 15), (50, 58), (80, 80)]
+    press(ward, "N A")
+    assert "one seizure with 1 other" in ward.workspace.side.details.body.text()
+    assert open_points(session.state()) == ["3 ward marks in the file are not answered."]
+    press(ward, "A A R")
+    state = session.state()
+    assert [(seizure.onset_s, seizure.stop_s) for seizure in state.seizures] == [(10, 30), (50, 58)]
+    assert [mark.answer for mark in state.ward_marks] == ["Seizure", "Seizure", "No seizure"]
+    assert open_points(state) == []
+
+
 def test_a_high_threshold_does_not_finish_the_review(window):
     session = window.workspace.session
     window.workspace.side.tuning.rows["probability"].move_to(0.98)
