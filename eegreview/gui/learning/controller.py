@@ -40,7 +40,8 @@ class LearningController(QObject):
         self._snapped: Scores | None = None
         self._seizures = self._count_seizures()
         self._offered = False
-        self.panel = ExplanationPanel(host.window)
+        self.panel = ExplanationPanel(host.window, viewer.display.named)
+        viewer.display.changed.connect(self.panel.picture.update)
         self.learn_action = make_action(self, "", self.learn, "Ctrl+L")
         self.save_action = make_action(self, "Save the patient's model…", self._ask_folder)
         self.drop_action = make_action(self, "Stop using the patient's model", self.drop)

@@ -1,5 +1,7 @@
 """The explanation of the patient's model, beside the current candidate."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -14,8 +16,9 @@ TITLE = "What the patient's model looks for"
 
 
 class _Picture(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, spell: Callable[[str], str]) -> None:
         super().__init__()
+        self._spell = spell
         self.explanation: Explanation | None = None
         self.setFixedHeight(round(LINES * SMALL_PX))
         theme().changed.connect(self.update)
@@ -23,7 +26,7 @@ class _Picture(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.explanation:
             with QPainter(self) as painter:
-                draw_explanation(painter, QRectF(self.rect()), self.explanation, colours())
+                draw_explanation(painter, QRectF(self.rect()), self.explanation, colours(), self._spell)
 
 
 class ExplanationPanel(QWidget):
@@ -31,16 +34,18 @@ class ExplanationPanel(QWidget):
 
     shown = Signal(bool)
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, spell: Callable[[str], str]) -> None:
         super().__init__(parent)
+        self._spell = spell
         title = plain_label(TITLE)
         title.setStyleSheet("font-weight: bold")
-        self.picture = _Picture()
+        self.caution = plain_label(CAUTION, wrap=True)  # above the picture, so never scrolled away from it
+        self.picture = _Picture(spell)
         self.summary = plain_label(wrap=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 6, 0, 0)
         layout.setSpacing(2)
-        for widget in (title, self.picture, self.summary):
+        for widget in (title, self.caution, self.picture, self.summary):
             layout.addWidget(widget)
         self.hide()
 
@@ -50,7 +55,7 @@ class ExplanationPanel(QWidget):
         self.shown.emit(explanation is not None)
         if explanation:
             examples = [
-                f"{importance.title}: {importance.waveform} in {importance.derivation}"
+                f"{importance.title}: {importance.waveform} in {self._spell(importance.derivation)}"
                 for importance in explanation.importances
                 if importance.waveform
             ]
@@ -58,5 +63,5 @@ class ExplanationPanel(QWidget):
             self.picture.setAccessibleDescription(
                 "; ".join(importance.title for importance in explanation.importances)
             )
-            self.summary.setText(f"{CAUTION} {explanation.summary}")
+            self.summary.setText(explanation.summary)
             self.picture.update()

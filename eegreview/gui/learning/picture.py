@@ -17,10 +17,7 @@ _ROWS = 5
 _LINES_A_ROW = 3.3
 LINES = _ROWS * _LINES_A_ROW + 1.3
 """The height of the picture, in heights of its lettering."""
-CAUTION = (
-    "This is no localisation. The model weighs what is loudest in the whole seizure, often muscle or late "
-    "spread, which can lie on the side away from the onset."
-)
+CAUTION = "This is no localisation: muscle or late spread can outweigh the onset, even on the other side."
 LEGEND = (
     "On the head, a thicker line is a derivation that the model weighs more. Beside it are the five features "
     "that matter most, each with its share of their importance, its size in seizures over its size in "

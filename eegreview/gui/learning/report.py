@@ -11,12 +11,14 @@ from eegreview.gui.learning.picture import CAUTION, LEGEND, draw_explanation
 from eegreview.gui.learning.store import explanation_in_use
 from eegreview.gui.widgets.theme import LIGHT
 from eegreview.review.state import ReviewState
+from eegreview.signals.page.names import with_old_names
 
 
 @dataclass(frozen=True)
 class ExplanationSection:
     explanation: Explanation
-    title = TITLE
+    old_names: bool = False
+    title = f"{TITLE} (no localisation)"
     aspect = 0.3
 
     @property
@@ -24,9 +26,9 @@ class ExplanationSection:
         return f"{CAUTION} {self.explanation.summary} {LEGEND}"
 
     def draw(self, painter: QPainter, rect: QRectF) -> None:
-        draw_explanation(painter, rect, self.explanation, LIGHT)
+        draw_explanation(painter, rect, self.explanation, LIGHT, with_old_names if self.old_names else str)
 
 
-def explanation_section(state: ReviewState) -> ExplanationSection | None:
+def explanation_section(state: ReviewState, old_names: bool = False) -> ExplanationSection | None:
     explanation = explanation_in_use(state.choices)
-    return ExplanationSection(explanation) if explanation else None
+    return ExplanationSection(explanation, old_names) if explanation else None

@@ -31,7 +31,7 @@ def lay_out(
     flow = Flow(paper)
     _findings(flow, report)
     _signature(flow, report)
-    _learned(flow, report)
+    _learned(flow, report, view.old_names)
     if trends:
         _trends(flow, report, trends)
     view = replace(
@@ -103,8 +103,8 @@ def _signature(flow: Flow, report: Report) -> None:
     flow.row(("Reviewed by", "Signature", "Date"), shares, [MUTED] * 3)
 
 
-def _learned(flow: Flow, report: Report) -> None:
-    if section := explanation_section(report.state):
+def _learned(flow: Flow, report: Report, old_names: bool) -> None:
+    if section := explanation_section(report.state, old_names):
         height = flow.sheet.area.width() * section.aspect
         flow.heading(section.title, height + 16 * MM)
         flow.picture(height, section.draw)

@@ -89,8 +89,7 @@ def test_a_model_is_loaded_explained_saved_and_dropped(qtbot, show, night, tmp_p
     session.flush()
 
     section = explanation_section(load_state(session.recording))
-    assert section.caption.startswith("This is no localisation.")
-    assert "no localisation" in learning.panel.summary.text()
+    assert all("no localisation" in text for text in (section.title, learning.panel.caution.text()))
     image = QImage(1000, round(1000 * section.aspect), QImage.Format.Format_RGB32)
     image.fill(Qt.GlobalColor.white)
     with QPainter(image) as painter:
