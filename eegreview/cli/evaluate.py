@@ -15,7 +15,15 @@ from eegreview.atomic import write_text
 from eegreview.cli import learning
 from eegreview.cli.values import probability
 from eegreview.detectors.contract import Example
-from eegreview.detectors.registry import NAMES, Model, default_name, find_model
+from eegreview.detectors.curve import PRESETS
+from eegreview.detectors.registry import (
+    NAMES,
+    Model,
+    default_name,
+    find_model,
+    learns_patient,
+    patient_learner,
+)
 from eegreview.errors import EegReviewError, FileError, ModelError
 from eegreview.training.data.datasets import Dataset
 from eegreview.training.data.provenance import data_digest
@@ -74,6 +82,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--apart", type=learning.names, metavar="NAMES", default=[], help="keep these datasets out of totals")
     level = parser.add_mutually_exclusive_group()
     level.add_argument("--threshold", type=probability, metavar="P", help="in place of each model's own")
+    level.add_argument("--preset", choices=PRESETS, help="the threshold of this preset of a finished model")
     level.add_argument(
         "--false-per-day",
         type=_rate,
@@ -88,7 +97,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="score each seizure clip behind its subject's background clips",
     )
-    add("--beside", type=Path, metavar="DIR", help="for few-shot: compare with the consensus run saved here")
+    add(
+        "--beside",
+        type=Path,
+        metavar="DIR",
+        help=f"for {patient_learner()}: compare with the consensus run saved here",
+    )
     add("--card", type=Path, metavar="DIR", help="write figures, curve and presets on this model's card")
 
 
@@ -114,10 +128,16 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.model or arguments.shipped:
         _refuse(arguments, _FOR_TRAINING, "a finished model")
         model = find_model(arguments.detector, arguments.model)
-    elif arguments.detector == "few-shot":
-        _refuse(arguments, _NOT_WITHIN_PATIENT, "few-shot, which is measured within each patient")
+        if arguments.preset:
+            arguments.threshold = model.threshold(arguments.preset)
+    elif arguments.preset:
+        arguments.usage_error("--preset needs --model or --shipped: new models have no measured curve")
+    elif learns_patient(arguments.detector):
+        _refuse(
+            arguments, _NOT_WITHIN_PATIENT, f"{arguments.detector}, which is measured within each patient"
+        )
     else:
-        _refuse(arguments, ("beside",), "any detector but few-shot")
+        _refuse(arguments, ("beside",), f"any detector but {patient_learner()}")
     carded = find_model(arguments.detector, arguments.card) if arguments.card else None
     named = model or carded
     arguments.detector = named.name if named else arguments.detector or default_name()
@@ -130,7 +150,7 @@ def run(arguments: argparse.Namespace) -> int:
         )
     if carded and not model:
         _check_card(carded, arguments, examples)
-    if arguments.detector == "few-shot" and not model:
+    if learns_patient(arguments.detector) and not model:
         _within_patient(arguments, of_datasets(examples, arguments.test_on))
     else:
         _across_patients(arguments, dataset, model, carded)
@@ -189,7 +209,7 @@ def _check_card(model: Model, arguments: argparse.Namespace, examples: Sequence[
 def _judging(arguments: argparse.Namespace) -> Judging:
     return Judging(
         arguments.threshold,
-        arguments.ecod_gate,
+        ("ecod_gate",) if arguments.ecod_gate else (),
         arguments.assembled,
         arguments.false_per_day,
         tuple(arguments.apart),

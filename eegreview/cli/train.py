@@ -6,7 +6,7 @@ from pathlib import Path
 
 from eegreview.cli import learning
 from eegreview.detectors.contract import Example
-from eegreview.detectors.registry import NAMES
+from eegreview.detectors.registry import NAMES, learns_patient
 from eegreview.review.state import load_state
 from eegreview.training.data.labels import REVIEW
 from eegreview.training.data.splits import training_examples
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_replaceable(arguments.out)
     dataset = learning.load(arguments)
     examples = training_examples(dataset.examples, arguments.train_on, arguments.leave_out)
-    if arguments.detector == "few-shot":
+    if learns_patient(arguments.detector):
         examples = [
             taught
             for example in examples

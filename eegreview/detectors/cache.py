@@ -1,4 +1,4 @@
-"""A disposable cache of analysis, keyed by recording, channel setup, and stage or model.
+"""A disposable cache of analysis, keyed by recording, channel setup, code, and stage or model.
 
 A stage's rows are kept chunk by chunk, so a run resumes and detectors share them. A detector's finished
 scores are kept whole, so they open without loading the model. Anything unreadable is computed again.
@@ -9,9 +9,11 @@ import hashlib
 import json
 import os
 import shutil
+import sys
 import time
 import zipfile
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,7 @@ DEFAULT_LIMIT_MB = 4000
 WHOLE_TRENDS = ("trends", "whole")
 """The key and part of a recording's finished trends."""
 _TRIM_EVERY_S = 60
+_COMPUTING = ("recording", "signals", "detectors")
 
 Arrays = Mapping[str, np.ndarray]
 
@@ -38,7 +41,7 @@ class Cache:
     def __init__(self, recording: Recording, setup: ChannelSetup) -> None:
         channels = [(c.label, c.kind, c.electrode, c.reference) for c in setup.apply(recording.channels)]
         content = (fingerprint(recording), _written_ns(recording))
-        self.folder = _root() / _hash(__version__, content, sorted(setup.bad), channels)
+        self.folder = _root() / _hash(__version__, _code_digest(), content, setup.as_json(), channels)
         self.damaged = 0
         """How many entries could not be read."""
         with contextlib.suppress(OSError):
@@ -115,6 +118,23 @@ def _written_ns(recording: Recording) -> int:
         return max((path.stat() for path in recording.files), key=lambda held: held.st_size).st_mtime_ns
     except OSError:
         return 0
+
+
+@cache
+def _code_digest() -> str:
+    """Of the code that reads and scores, so that nothing outlives a change of a stage, its key or its scores.
+
+    Finished scores open without the model, whose stages' keys are therefore not at hand. A bundle has no
+    source, and its program stands for it.
+    """
+    package, digest = Path(__file__).parent.parent, hashlib.sha256()
+    with contextlib.suppress(OSError):
+        for path in sorted(path for layer in _COMPUTING for path in (package / layer).rglob("*.py")):
+            digest.update(path.read_bytes())
+        if getattr(sys, "frozen", False):
+            programs = sorted(Path(sys.executable).parent.glob("eegreview*"))
+            digest.update(str([path.stat().st_size for path in programs]).encode())
+    return digest.hexdigest()
 
 
 def _root() -> Path:

@@ -26,7 +26,7 @@ class Scores:
     """Raw statistics. ``channel_evidence`` (0 to 1) has a column for each of ``channels``."""
     channels: tuple[str, ...] = ()
     gate: str = ""
-    """Which screening may veto the probability: ``cascade``, ``ecod`` or none."""
+    """The name by which a declared gate knows that it may veto the probability; empty if none may."""
     notices: tuple[str, ...] = ()
     complete: bool = True
     duration_s: float = 0.0

@@ -37,6 +37,8 @@ class Curve:
     background_hours: float
     sources: tuple[str, ...]
     protocol: str = ""
+    gate: str | None = None
+    """``Scores.gate`` of the test recordings, if known. With another, the detector works otherwise."""
 
     def at(self, threshold: float) -> OperatingPoint | None:
         """The point measured at this very threshold; nothing is interpolated."""
@@ -53,7 +55,9 @@ class Curve:
         if not all(0 <= one.found <= 1 and 0 <= one.false_per_day < float("inf") for one in points):
             raise ValueError("the curve holds an impossible figure")
         amounts = int(stored["seizures"]), float(stored["background_hours"])
-        return cls(points, *amounts, tuple(map(str, stored["sources"])), str(stored["protocol"]))
+        return cls(
+            points, *amounts, tuple(map(str, stored["sources"])), str(stored["protocol"]), stored.get("gate")
+        )
 
 
 @dataclass(frozen=True)

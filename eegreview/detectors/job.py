@@ -1,6 +1,7 @@
 """The window's analysis, as it runs in the worker process."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,8 +22,7 @@ def analyse_file(
     path: str,
     opened: tuple[str, float],
     folders: dict[str, str | None],
-    bad: list[int],
-    assigned: list[tuple[int, str]],
+    setup: dict[str, Any],
     trends: bool,
     focus_s: float,
     progress: Progress,
@@ -54,7 +54,7 @@ def analyse_file(
             tell(name, error)
     with open_recording(path) as recording:
         _cut_to_opened(recording, *opened)
-        eeg = AnalysisInput(recording, ChannelSetup(frozenset(bad), dict(assigned)))
+        eeg = AnalysisInput(recording, ChannelSetup.from_json(setup))
         waiting = {start_s for start_s, _ in eeg.spans()}
         watcher = Watcher(lambda: link.told.get("focus_s", focus_s), tell, tell_trends)
         stages = [TrendStage()] if trends and any(eeg.derivations) else []

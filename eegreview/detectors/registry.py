@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from eegreview.detectors.card import ModelCard, read_card
 from eegreview.detectors.contract import Detector, Example, FitOptions, Fitted
+from eegreview.detectors.curve import BALANCED, PRESETS
+from eegreview.detectors.declaration import Declaration, Gate
 from eegreview.errors import EegReviewError, ModelError
 from eegreview.places import resource_dir
 
@@ -20,6 +24,27 @@ SUMMARIES = {
     "few-shot": "Learned from this patient's accepted seizures",
 }
 NAMES = tuple(SUMMARIES)
+
+
+@cache
+def declaration(name: str) -> Declaration:
+    """A detector that declares nothing, or that this version lacks, has the defaults."""
+    module = f"{package_of(name)}.declaration"
+    return import_module(module).DECLARATION if name in NAMES and find_spec(module) else Declaration()
+
+
+@cache
+def declared_gates() -> tuple[Gate, ...]:
+    return tuple(dict.fromkeys(gate for name in NAMES for gate in declaration(name).gates))
+
+
+def learns_patient(name: str) -> bool:
+    return declaration(name).learns_patient
+
+
+def patient_learner() -> str:
+    """The detector that learns a patient from their accepted seizures."""
+    return next(filter(learns_patient, NAMES))
 
 
 def shipped_folder(name: str) -> Path:
@@ -46,6 +71,19 @@ class Model:
     def name(self) -> str:
         return self.card.detector
 
+    def threshold(self, chosen: float | str | None = None) -> float:
+        """The probability threshold for a number, for one of ``PRESETS``, or for None, the model's own."""
+        if chosen is None or chosen == BALANCED:
+            return self.card.threshold
+        if not isinstance(chosen, str):
+            return float(chosen)
+        if chosen not in PRESETS:
+            raise EegReviewError(f"There is no preset {chosen!r}. Choose from {', '.join(PRESETS)}.")
+        if chosen not in self.card.presets:
+            why = "no threshold reached it on test data" if self.card.curve else "it has no measured curve"
+            raise ModelError(self.folder, f"the model has no preset {chosen}: {why}; give a threshold")
+        return self.card.presets[chosen]
+
     def load(self) -> Detector:
         self.card.verify(self.folder)
         module = import_module(f"{package_of(self.name)}.model")
@@ -60,8 +98,8 @@ def find_model(name: str | None = None, folder: Path | None = None) -> Model:
     if name is not None and name not in NAMES:
         raise EegReviewError(f"There is no detector {name!r}. Choose from {', '.join(NAMES)}.")
     if folder is None:
-        if name == "few-shot":
-            raise EegReviewError("few-shot needs a patient's model: train one, then name its folder.")
+        if name and learns_patient(name):
+            raise EegReviewError(f"{name} needs a patient's model: train one, then name its folder.")
         folder = shipped_folder(name or default_name())
     card = read_card(folder)
     if card.detector not in NAMES:

@@ -1,19 +1,64 @@
 """The settings that turn scores into gated scores and candidates, without any new analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One control in the threshold panel: a slider, or a switch where it has no ``limits``."""
+
+    key: str
+    """Its name in reviews, presets and exports, which never changes."""
+    caption: str
+    meaning: str
+    default: float
+    limits: tuple[float, float] | None = None
+    step: float = 1.0
+    pattern: str = "{:g}"
+    symbol: str = ""
+    """Its letter in the detector's paper."""
+    prominent: bool = False
+    """Whether it is shown while the panel is folded."""
+
+
+PROBABILITY = Setting(
+    "probability",
+    "Probability",
+    "A candidate reaches this probability.",
+    0.5,
+    (0.01, 0.99),
+    0.01,
+    "{:.2f}",
+    prominent=True,
+)
+SHORTEST = Setting(
+    "shortest_s", "Shortest event", "Shorter candidates are left out.", 5.0, (1, 60), 1, "{:g} s"
+)
+MERGE_GAP = Setting(
+    "merge_gap_s", "Merge gap", "Candidates this close are joined.", 10.0, (0, 120), 1, "{:g} s"
+)
+GENERAL_SETTINGS = (PROBABILITY, SHORTEST, MERGE_GAP)
 
 
 @dataclass(frozen=True)
 class Thresholds:
-    probability: float = 0.5
-    shortest_s: float = 5.0
-    merge_gap_s: float = 10.0
-    delta: float = 1.0
-    """A window is anomalous above the mean plus ``delta`` standard deviations."""
-    rho: float = 3.0
-    """All electrodes have lost contact below the median bilateral amplitude over ``rho``."""
-    eta: float = 0.3
-    """One electrode has lost contact when it carries more than this share of all amplitude."""
-    gamma: float = 1.25
-    """An anomaly weaker than ``gamma`` times the median amplitude is a general artifact."""
-    ecod_gate: bool = False
+    """The three settings of every detector, and any that a detector declares for itself."""
+
+    probability: float = PROBABILITY.default
+    shortest_s: float = SHORTEST.default
+    merge_gap_s: float = MERGE_GAP.default
+    declared: frozenset[tuple[str, float]] = frozenset()
+    """The key and value of each declared setting that is not at its default."""
+
+    def __getitem__(self, setting: Setting) -> float:
+        if setting in GENERAL_SETTINGS:
+            return getattr(self, setting.key)
+        return dict(self.declared).get(setting.key, setting.default)
+
+    def with_value(self, setting: Setting, value: float) -> Self:
+        if setting in GENERAL_SETTINGS:
+            return replace(self, **{setting.key: value})  # type: ignore[arg-type]
+        others = {entry for entry in self.declared if entry[0] != setting.key}
+        own = set() if value == setting.default else {(setting.key, value)}
+        return replace(self, declared=frozenset(others | own))

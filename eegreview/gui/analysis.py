@@ -67,8 +67,7 @@ class _Job(ProcessJob):
             path=str(self._recording.path.absolute()),
             opened=(fingerprint(self._recording), self._recording.duration_s),
             folders={name: self._choices.folders.get(name) for name in missing},
-            bad=sorted(self._setup.bad),
-            assigned=sorted(self._setup.assigned.items()),
+            setup=self._setup.as_json(),
             trends=trends is None,
             focus_s=self._focus_s,
         )

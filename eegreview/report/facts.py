@@ -4,8 +4,8 @@ import contextlib
 from collections import Counter
 
 from eegreview import __version__
-from eegreview.detectors.gating import tunable
-from eegreview.detectors.thresholds import Thresholds
+from eegreview.detectors.gating import all_settings, tunable
+from eegreview.detectors.thresholds import GENERAL_SETTINGS
 from eegreview.errors import EegReviewError
 from eegreview.recording.model import Kind, Recording
 from eegreview.review.state import ReviewState
@@ -14,15 +14,6 @@ from eegreview.words import counted
 
 Fact = tuple[str, str]
 
-_SETTINGS = {
-    "probability": "probability {:.2f}",
-    "shortest_s": "shortest event {:g} s",
-    "merge_gap_s": "merge gap {:g} s",
-    "delta": "δ {:g}",
-    "rho": "ρ {:g}",
-    "eta": "η {:g}",
-    "gamma": "γ {:g}",
-}
 _KINDS = {Kind.EEG: "EEG", Kind.ECG: "ECG", Kind.EOG: "EOG", Kind.EMG: "EMG", Kind.OTHER: "other"}
 
 
@@ -74,16 +65,18 @@ def _detector(state: ReviewState, name: str) -> str:
     scores, model = state.results.get(name), ""
     if scores is None:
         own = state.thresholds if name == state.detectors[0] else state.choices.tuned.get(name)
-        fields = [
-            key
-            for at, key in enumerate(_SETTINGS)
-            if at < 3 or getattr(own, key, None) != getattr(Thresholds, key)
+        settings = [
+            one for one in all_settings() if one in GENERAL_SETTINGS or (own and own[one] != one.default)
         ]
     else:
-        own, fields = state.choices.thresholds(scores), [key for key in tunable(scores) if key in _SETTINGS]
+        own, settings = state.choices.thresholds(scores), list(tunable(scores))
         with contextlib.suppress(EegReviewError):
             model = f" (model {state.choices.model(name).card.digest[:8]})"
     if own is None:
         return f"{name}: its default thresholds"
-    settings = [_SETTINGS[key].format(getattr(own, key)) for key in fields] + ["ECOD gate on"] * own.ecod_gate
-    return f"{name}{model}: {', '.join(settings)}"
+    words = [
+        f"{one.caption.lower()} {one.pattern.format(own[one])}" if one.limits else one.caption.lower()
+        for one in settings
+        if one.limits or own[one]
+    ]
+    return f"{name}{model}: {', '.join(words)}"

@@ -1,22 +1,17 @@
 """Which detectors a review uses and with which thresholds, as kept in the review."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.registry import Model, default_name, find_model
+from eegreview.detectors.gating import parse_thresholds, stored_thresholds
+from eegreview.detectors.registry import Model, default_name, find_model, learns_patient, patient_learner
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.review.candidates import default_thresholds
 
-LEARNED = "few-shot"
-
-
-def parse_thresholds(stored: Mapping[str, Any]) -> Thresholds:
-    return Thresholds(
-        **{entry.name: stored[entry.name] for entry in fields(Thresholds) if entry.name in stored}
-    )
+LEARNED = patient_learner()
 
 
 @dataclass(frozen=True)
@@ -35,8 +30,8 @@ class Choices:
 
     @property
     def queued(self) -> tuple[str, ...]:
-        """Those whose candidates are in the queue: the patient's own model always adds its finds."""
-        return tuple(name for name in self.running if name in (self.chosen, LEARNED))
+        """Those whose candidates are in the queue: the patient's own model always adds its own."""
+        return tuple(name for name in self.running if name == self.chosen or learns_patient(name))
 
     def model(self, name: str) -> Model:
         return find_model(name, Path(self.folders[name]) if name in self.folders else None)
@@ -50,7 +45,13 @@ class Choices:
         return replace(self, tuned={key: value for key, value in tuned.items() if value})
 
     def stored(self) -> dict[str, Any]:
-        return {**asdict(self), "others": list(self.others)}
+        tuned = {name: stored_thresholds(thresholds) for name, thresholds in self.tuned.items()}
+        return {
+            "chosen": self.chosen,
+            "others": list(self.others),
+            "folders": dict(self.folders),
+            "tuned": tuned,
+        }
 
     @classmethod
     def parse(cls, stored: Mapping[str, Any] | None) -> Self:

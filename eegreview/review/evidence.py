@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.gating import ARTIFACT_REASONS, GatedScores
+from eegreview.detectors.gating import GatedScores
 from eegreview.review.events import Event
 from eegreview.signals.derivation import ELECTRODES
 
@@ -65,6 +65,6 @@ def _artifacts(gated: GatedScores, span: slice) -> tuple[tuple[str, int], ...]:
     pairs = np.column_stack([gated.artifact[span], gated.artifact_channel[span]]).astype(int)
     kinds, counts = np.unique(pairs[pairs[:, 0] > 0], axis=0, return_counts=True)
     return tuple(
-        (ARTIFACT_REASONS[code] + (f" ({ELECTRODES[electrode]})" if electrode >= 0 else ""), seconds)
+        (gated.reasons[code] + (f" ({ELECTRODES[electrode]})" if electrode >= 0 else ""), seconds)
         for (code, electrode), seconds in zip(kinds.tolist(), counts.tolist(), strict=True)
     )

@@ -5,7 +5,7 @@ The window, the commands and ``open_review`` all work through this object.
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, Self
 
@@ -13,12 +13,12 @@ import numpy as np
 
 from eegreview.detectors.cache import Cache
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.gating import GatedScores
+from eegreview.detectors.gating import GatedScores, parse_thresholds, stored_thresholds
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import EegReviewError
 from eegreview.recording.model import Recording, second_count
 from eegreview.review.candidates import GatingMemo, Settled, default_thresholds, queue_candidates
-from eegreview.review.choices import Choices, parse_thresholds
+from eegreview.review.choices import Choices
 from eegreview.review.events import Event, Status
 from eegreview.review.notes import FileNotes, stored_copies
 from eegreview.review.review import Review
@@ -157,7 +157,7 @@ class ReviewSession:
         found = self.proposals()
         stored = {
             "detectors": list(found.detectors),
-            "thresholds": asdict(found.thresholds),
+            "thresholds": stored_thresholds(found.thresholds),
             "analysed_share": found.analysed_share,
             "duration_s": self.recording.duration_s,
             "candidates": _stored_candidates(found.candidates),

@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eegreview.detectors.contract import Scores
 from eegreview.detectors.thresholds import Thresholds
-from eegreview.review.candidates import candidate_spans, gated_scores, overruled_spans
-from eegreview.review.events import Event, Status
-from eegreview.review.vocabulary import is_seizure
+from eegreview.review.candidates import candidate_spans, overruled_spans
+from eegreview.review.events import Event, EventKind, Status
 
 PROBABILITY_STEPS = 100
 _SAFETY_MARGIN = 0.1
@@ -32,7 +30,7 @@ class Decided:
 
     def __init__(self, events: Sequence[Event]) -> None:
         def edges(status: Status) -> np.ndarray:
-            chosen = [e for e in events if e.status is status and is_seizure(e.label)]
+            chosen = [e for e in events if e.status is status and e.kind is EventKind.SEIZURE]
             return np.array([(e.onset_s, e.stop_s) for e in chosen], float).reshape(-1, 2)
 
         self.accepted = edges(Status.ACCEPTED)
@@ -40,9 +38,8 @@ class Decided:
         self.overruled = overruled_spans(events)
 
 
-def consequences(scores: Scores, thresholds: Thresholds, decided: Decided) -> Consequences:
-    """Decisions in time that was not analysed count neither way."""
-    probability = gated_scores(scores, thresholds, decided.overruled).probability
+def consequences(probability: np.ndarray, thresholds: Thresholds, decided: Decided) -> Consequences:
+    """``probability`` is the gated one. Decisions in time that was not analysed count neither way."""
     starts, stops = candidate_spans(probability, thresholds)
     known = np.r_[0, np.cumsum(~np.isnan(probability))]
 
@@ -58,7 +55,7 @@ def consequences(scores: Scores, thresholds: Thresholds, decided: Decided) -> Co
     return Consequences(len(starts), per_hour, *count(decided.accepted), *count(decided.rejected))
 
 
-def suggest(scores: Scores, thresholds: Thresholds, decided: Decided) -> Thresholds | None:
+def suggest(probability: np.ndarray, thresholds: Thresholds, decided: Decided) -> Thresholds | None:
     """The probability threshold that misses the fewest accepted seizures, then drops the most rejected.
 
     Of equally good ones it takes the nearest to the present, leaving room below the weakest accepted seizure
@@ -67,7 +64,7 @@ def suggest(scores: Scores, thresholds: Thresholds, decided: Decided) -> Thresho
     steps = [
         replace(thresholds, probability=step / PROBABILITY_STEPS) for step in range(1, PROBABILITY_STEPS)
     ]
-    outcomes = [consequences(scores, step, decided) for step in steps]
+    outcomes = [consequences(probability, step, decided) for step in steps]
     if not outcomes[0].accepted:
         return None
     best = min((outcome.missed, -outcome.dropped) for outcome in outcomes)
@@ -76,7 +73,7 @@ def suggest(scores: Scores, thresholds: Thresholds, decided: Decided) -> Thresho
     return min(good, key=lambda step: abs(step.probability - wanted))
 
 
-def histogram(probability: np.ndarray, bins: int = 50) -> np.ndarray:
+def histogram(probability: np.ndarray, bins: int = PROBABILITY_STEPS) -> np.ndarray:
     """How many analysed seconds fall in each equal part of 0 to 1."""
     known = probability[~np.isnan(probability)]
-    return np.bincount(np.clip((known * bins).astype(int), 0, bins - 1), minlength=bins)
+    return np.bincount(np.clip((known * bins + 1e-5).astype(int), 0, bins - 1), minlength=bins)

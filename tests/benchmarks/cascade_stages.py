@@ -14,7 +14,8 @@ import numpy as np
 
 from eegreview.detectors.api import score_input
 from eegreview.detectors.cascade import screening
-from eegreview.detectors.gating import ALL_ELECTRODES, GENERAL, ONE_ELECTRODE, gated
+from eegreview.detectors.cascade.declaration import ALL_ELECTRODES, GENERAL, ONE_ELECTRODE
+from eegreview.detectors.gating import gated
 from eegreview.detectors.registry import find_model
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.training.data.datasets import load_examples
@@ -31,7 +32,7 @@ def stages(scores):
     """For each second, what each stage says, and the candidates."""
     thresholds = default_thresholds(scores)
     found = gated(scores, thresholds)
-    anomalous = found.anomaly > thresholds.delta
+    anomalous = found.anomaly > found.anomaly_limit
     marked = np.zeros(len(anomalous), bool)
     for event in find_candidates(scores, thresholds):
         marked[int(event.onset_s) : int(np.ceil(event.stop_s))] = True

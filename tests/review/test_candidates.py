@@ -62,12 +62,12 @@ def test_consequences_and_suggestion_follow_the_decisions():
     scores = scores_with((50, 70, 0.905), (150, 170, 0.705), (250, 270, 0.555), (300, 600, np.nan))
     events = [Event("a", 50, 20), Event("b", 150, 20), Event("c", 250, 20, status=Status.REJECTED)]
     decided = Decided([*events, Event("unanalysed", 400, 20)])
-    strict = consequences(scores, replace(USUAL, probability=0.8), decided)
+    strict = consequences(scores.probability, replace(USUAL, probability=0.8), decided)
     assert (strict.candidates, strict.per_hour) == (1, 12)
     assert (strict.accepted, strict.missed, strict.rejected, strict.dropped) == (2, 1, 1, 1)
-    assert suggest(scores, USUAL, decided).probability == 0.56
-    assert suggest(scores, replace(USUAL, probability=0.95), decided).probability == 0.6
-    assert suggest(scores, USUAL, Decided(events[2:])) is None
+    assert suggest(scores.probability, USUAL, decided).probability == 0.56
+    assert suggest(scores.probability, replace(USUAL, probability=0.95), decided).probability == 0.6
+    assert suggest(scores.probability, USUAL, Decided(events[2:])) is None
     assert histogram(scores.probability, 10).tolist() == [240, 0, 0, 0, 0, 20, 0, 20, 0, 20]
 
 

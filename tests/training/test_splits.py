@@ -62,15 +62,16 @@ def test_a_large_dataset_is_sampled_evenly_within_the_budget():
 
 
 def test_assembling_puts_each_seizure_behind_its_subjects_background():
-    calm, first = example(duration_s=40), example(seizures=[(10, 25)], duration_s=30)
+    calm, first = example(duration_s=300), example(seizures=[(10, 25)], duration_s=30)
     found = assemble([first, calm, example(seizures=[(0, 5)], duration_s=20), example("b", duration_s=9)])
-    assert [(one.subject, one.seizures) for one in found] == [
-        ("a", ((170, 185),)),
-        ("a", ((160, 165),)),
-        ("b", ()),
+    assert [(one.subject, one.seizures, one.repeated_s) for one in found] == [
+        ("a", ((850, 865),), 0),
+        ("a", ((840, 845),), 840),
+        ("b", (), 0),
     ]
     with found[0].open() as joined, first.open() as clip:
-        assert joined.recording.segments == found[0].known == ((0, 40), (160, 190))
-        samples = joined.recording.read_channel(1, 159, 190)
+        assert joined.recording.segments == ((0, 300), (420, 720), (840, 870))
+        assert found[0].known == joined.recording.segments[1:]  # the first only makes up the length
+        samples = joined.recording.read_channel(1, 839, 870)
         assert np.isnan(samples[:20]).all()
         assert np.array_equal(samples[20:], clip.recording.read_channel(1, 0, 30))

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from eegreview.detectors.gating import WINDOW_S
+from eegreview.detectors.cascade.declaration import WINDOW_S
 from eegreview.signals.derivation import CHAINS, ELECTRODES, Derivation
 from eegreview.signals.stream.input import AnalysisInput
 

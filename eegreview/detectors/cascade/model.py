@@ -13,10 +13,11 @@ from scipy.special import expit
 from eegreview.detectors.card import ModelCard
 from eegreview.detectors.cascade import features
 from eegreview.detectors.cascade.contact import HOPS_A_SECOND
+from eegreview.detectors.cascade.declaration import SCREENING_TRACKS
 from eegreview.detectors.cascade.outliers import METHODS
 from eegreview.detectors.cascade.potato import EMG_RATE_HZ, SIGNALS, Potato
 from eegreview.detectors.cascade.screening import SHORTEST_REFERENCE_S, ScreeningStage, is_own_reference
-from eegreview.detectors.gating import SCREENING_TRACKS, moving_mean
+from eegreview.detectors.gating import moving_mean
 from eegreview.errors import AnalysisError
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegreview.detectors.cascade.contact import HOPS_A_SECOND, ContactRows, hop_amplitudes, mean_of_usable
+from eegreview.detectors.cascade.declaration import SCREENING_TRACKS, WINDOW_S
 from eegreview.detectors.cascade.outliers import outlier_scores
 from eegreview.detectors.common import covariance, riemann_numpy
-from eegreview.detectors.gating import SCREENING_TRACKS, WINDOW_S
 from eegreview.jobs import Progress
 from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.stream.chunk import Chunk

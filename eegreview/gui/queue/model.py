@@ -7,9 +7,9 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QFont
 
+from eegreview.detectors.registry import learns_patient
 from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.gui.widgets.theme import colours
-from eegreview.review.choices import LEARNED
 from eegreview.review.events import FILE_ORIGIN, Event, EventKind, Status
 from eegreview.review.notes import is_ward_mark
 from eegreview.review.session import by_probability
@@ -26,7 +26,7 @@ FILTERS: dict[str, Callable[[Event], bool] | None] = {
     "To review": lambda event: event.status is Status.CANDIDATE,
     "Accepted": lambda event: event.status is Status.ACCEPTED,
     "Rejected": lambda event: event.status is Status.REJECTED,
-    "Learned finds": lambda event: event.origin == LEARNED,
+    "Learned finds": lambda event: learns_patient(event.origin),
     "Ward marks": is_ward_mark,
     "File notes": lambda event: event.origin == FILE_ORIGIN,
     "Without notes": lambda event: event.status is not Status.NOTE,
@@ -73,7 +73,7 @@ def status_text(event: Event) -> str:
     elif event.status is Status.CANDIDATE and is_ward_mark(event):
         words = f"Ward: {words}"
     elif event.label == "sz" and event.status is Status.CANDIDATE:
-        words = "Learned find" if event.origin == LEARNED else "To review"
+        words = "Learned find" if learns_patient(event.origin) else "To review"
     return " ".join(f"{_SIGNS[event.status]} {words[:200]}{' ✎' if event.comment else ''}".split())
 
 

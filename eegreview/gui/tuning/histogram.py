@@ -1,9 +1,15 @@
-"""How the probabilities are spread, with the threshold across them."""
+"""The place of the histogram in the panel, which is kept free until there are scores to plot."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from eegreview.review.tuning import histogram
+
+if TYPE_CHECKING:
+    from eegreview.gui.tuning.histogram_plot import HistogramPlot
 
 
 class Histogram(QWidget):
@@ -11,46 +17,27 @@ class Histogram(QWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.counts = np.zeros(0)
-        self.threshold = 0.5
-        self.setFixedHeight(3 * self.fontMetrics().height())
+        self.plot: HistogramPlot | None = None
+        self.counts = np.zeros(0, int)
+        self._counted: np.ndarray | None = None
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self.setFixedHeight(round(3.6 * self.fontMetrics().height()))
         self.setToolTip(
-            "Analysed seconds by probability, on a logarithmic scale. Drag to move the threshold."
+            "Analysed time by probability, on a logarithmic scale.\n"
+            "Drag the line to move the threshold. The wheel zooms, and a double click zooms out."
         )
         self.setAccessibleName("Histogram of probabilities")
 
-    def show_counts(self, counts: np.ndarray, threshold: float) -> None:
-        self.counts, self.threshold = counts, threshold
-        self.update()
+    def show_scores(self, probability: np.ndarray | None, threshold: float = 0.0) -> None:
+        if probability is not self._counted:
+            self._counted = probability
+            self.counts = np.zeros(0, int) if probability is None else histogram(probability)
+        if self.plot is None and probability is not None:
+            from eegreview.gui.tuning.histogram_plot import HistogramPlot
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.mouseMoveEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.dragged.emit(event.position().x() / self.width())
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        palette, width = self.palette(), self.width()
-        with QPainter(self) as painter:
-            font = painter.font()
-            font.setPointSizeF(font.pointSizeF() * 0.85)
-            painter.setFont(font)
-            floor = self.height() - painter.fontMetrics().height()
-            painter.fillRect(0, 0, width, floor, palette.base())
-            heights = np.log1p(self.counts) / max(1.0, np.log1p(self.counts.max(initial=0))) * (floor - 2)
-            step = width / max(1, len(heights))
-            for at, height in enumerate(heights):
-                above = (at + 0.5) / len(heights) >= self.threshold
-                brush = palette.highlight() if above else palette.placeholderText()
-                painter.fillRect(QRectF(at * step, floor - height, step - 1, height), brush)
-            painter.setPen(palette.placeholderText().color())
-            axis, align = QRectF(0, floor, width, self.height() - floor), Qt.AlignmentFlag
-            for side, text in (
-                (align.AlignLeft, "0"),
-                (align.AlignHCenter, "seconds by probability (log)"),
-                (align.AlignRight, "1"),
-            ):
-                painter.drawText(axis, side, text)
-            if len(self.counts):
-                painter.setPen(QPen(palette.text(), 1.5))
-                painter.drawLine(QPointF(self.threshold * width, 0), QPointF(self.threshold * width, floor))
+            self.plot = HistogramPlot(self)
+            self.plot.dragged.connect(self.dragged)
+            self._layout.addWidget(self.plot)
+        if self.plot is not None:
+            self.plot.show_counts(self.counts, threshold)

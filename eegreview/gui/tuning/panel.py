@@ -1,34 +1,29 @@
 """The thresholds of a detector, and what they would make of the queue and the decisions."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
-import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.gating import tunable
-from eegreview.detectors.thresholds import Thresholds
+from eegreview.detectors.gating import all_settings, tunable
+from eegreview.detectors.thresholds import PROBABILITY, Setting, Thresholds
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.session import Session
 from eegreview.gui.tuning.histogram import Histogram
 from eegreview.gui.tuning.presets import PresetMenu
-from eegreview.gui.tuning.sliders import DIALS, DialRow
+from eegreview.gui.tuning.sliders import SliderRow, SwitchRow, setting_tooltip
+from eegreview.gui.tuning.tradeoff import Tradeoff
 from eegreview.gui.widgets.actions import make_action, make_button
 from eegreview.gui.widgets.plain import plain_label
-from eegreview.review.tuning import Consequences, consequences, histogram, suggest
-
-_ALWAYS_SHOWN = ("probability", "delta")
+from eegreview.review.tuning import Consequences, consequences, suggest
 
 
 class TuningPanel(QWidget):
     def __init__(self, session: Session, preferences: Preferences, say: Callable[[str], None]) -> None:
         super().__init__()
         self._session, self._preferences, self._say = session, preferences, say
-        self._counted: np.ndarray | None = None
         self._title = plain_label("Thresholds")
         self._title.setStyleSheet("font-weight: bold")
         self.which = QComboBox()
@@ -36,19 +31,23 @@ class TuningPanel(QWidget):
         self.which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.which.activated.connect(self.refresh)
         self.histogram = Histogram()
-        self.rows = {dial.field: DialRow(dial) for dial in DIALS}
-        for field, row in self.rows.items():
-            row.moved.connect(partial(self._set, field))
-        self.histogram.dragged.connect(self.rows["probability"].move_to)
-        self.gate = QCheckBox("Only outlying windows (ECOD gate)")
-        self.gate.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.gate.clicked.connect(lambda: self._set("ecod_gate", self.gate.isChecked()))
+        settings = sorted(all_settings(), key=lambda setting: not setting.prominent)
+        self.rows = {one.key: SliderRow(one, one.limits) for one in settings if one.limits}
+        self.switches = {one.key: SwitchRow(one) for one in settings if not one.limits}
+        for row in self.rows.values():
+            row.moved.connect(partial(self._set, row.setting))
+        for switch in self.switches.values():
+            switch.clicked[bool].connect(partial(self._set, switch.setting))
+        self.histogram.dragged.connect(self.rows[PROBABILITY.key].move_to)
+        self.tradeoff = Tradeoff(self, session, say)
         self.outcome = plain_label(wrap=True)
         self.presets = PresetMenu(self, preferences, self._current, self._use)
         self.expanded = make_action(self, "Show every threshold", self._toggle, "T")
         self.expanded.setCheckable(True)
         self.expanded.setChecked(preferences.get("tuning/expanded", False))
-        self._more = make_button("", self.expanded.trigger, "Every threshold, presets and a suggestion (T)")
+        self._more = make_button(
+            "", self.expanded.trigger, "Every threshold, your own presets and a suggestion (T)"
+        )
         self._more.setFlat(True)
         self._tools = self._make_tools()
 
@@ -61,12 +60,16 @@ class TuningPanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
         layout.addLayout(heading)
-        for widget in (self.histogram, *self.rows.values(), self.gate, self.outcome, self._tools):
+        first, *others = (*self.rows.values(), *self.switches.values())
+        measured = (self.tradeoff.buttons, self.histogram, first, self.tradeoff.words)
+        for widget in (*measured, *others, self.outcome, self._tools):
             layout.addWidget(widget)
         session.events_changed.connect(self.refresh)
         self.refresh()
 
     def add_to(self, menu: QMenu) -> None:
+        self.tradeoff.add_to(menu)
+        menu.addSeparator()
         menu.addAction(self.expanded)
         for text, change, key in (("Lower", -0.05, "Ctrl+Down"), ("Raise", 0.05, "Ctrl+Up")):
             nudge = partial(self._nudge, change)
@@ -78,7 +81,10 @@ class TuningPanel(QWidget):
     def suggest(self) -> None:
         if not (scores := self._scores):
             return
-        better = suggest(scores, self._session.choices.thresholds(scores), self._session.decided)
+        session = self._session
+        better = suggest(
+            session.gated(scores).probability, session.choices.thresholds(scores), session.decided
+        )
         if better is None:
             self._say("Accept at least one seizure first: a suggestion must know what to keep.")
         else:
@@ -95,35 +101,37 @@ class TuningPanel(QWidget):
             self.which.addItems(names)
         self.which.setVisible(len(names) > 1)
         scores, expanded = self._scores, self.expanded.isChecked()
-        fields = tunable(scores) if scores else _ALWAYS_SHOWN
-        thresholds = self._session.choices.thresholds(scores) if scores else None
-        for field, row in self.rows.items():
-            row.setVisible(field in fields and (expanded or field in _ALWAYS_SHOWN))
-            row.setEnabled(thresholds is not None)
-            if thresholds:
-                row.show_value(getattr(thresholds, field))
-        self.gate.setVisible(expanded and "ecod_gate" in fields)
+        self._show_settings(scores, expanded)
+        self.tradeoff.follow(scores)
         self._tools.setVisible(expanded)
         self._tools.setEnabled(scores is not None)
         self._more.setText("Fewer ▴" if expanded else "More ▾")
-        if scores is None or thresholds is None:
-            self._counted = None
-            self.histogram.show_counts(np.zeros(0), 0)
+        if scores is None:
+            self.histogram.show_scores(None)
             self.outcome.setText("No scores yet.")
             return
-        self.gate.setChecked(thresholds.ecod_gate)
-        delta = self.rows["delta"]
-        vetoes = scores.gate == "cascade"
-        delta.setToolTip(
-            delta.dial.meaning + ("" if vetoes else " Here it moves the overlays, not the queue.")
+        session = self._session
+        probability, thresholds = session.gated(scores).probability, session.choices.thresholds(scores)
+        self.histogram.show_scores(probability, thresholds.probability)
+        found = consequences(probability, thresholds, session.decided)
+        self.outcome.setText(_outcome_text(found, scores.complete))
+
+    def _show_settings(self, scores: Scores | None, expanded: bool) -> None:
+        """Folded, the panel holds only what changes the queue."""
+        deciding = tunable(scores, candidates_only=True) if scores else (PROBABILITY,)
+        shown = (
+            (tunable(scores) if scores else deciding) if expanded else [s for s in deciding if s.prominent]
         )
-        probability, counts = self._session.gated(scores).probability, self.histogram.counts
-        if probability is not self._counted:
-            self._counted, counts = probability, histogram(probability)
-        self.histogram.show_counts(counts, thresholds.probability)
-        self.outcome.setText(
-            _outcome_text(consequences(scores, thresholds, self._session.decided), scores.complete)
-        )
+        controls: list[SliderRow | SwitchRow] = [*self.rows.values(), *self.switches.values()]
+        for control in controls:
+            control.setVisible(control.setting in shown)
+            control.setEnabled(scores is not None)
+            control.setToolTip(setting_tooltip(control.setting, control.setting not in deciding))
+            if scores:
+                control.show_value(self._session.choices.thresholds(scores)[control.setting])
+        widest = max(self.fontMetrics().horizontalAdvance(one.caption) for one in shown if one.limits)
+        for row in self.rows.values():
+            row.caption.setFixedWidth(widest + 4)
 
     @property
     def _scores(self) -> Scores | None:
@@ -137,13 +145,13 @@ class TuningPanel(QWidget):
         if scores := self._scores:
             self._session.set_thresholds(scores.detector, thresholds)
 
-    def _set(self, field: str, value: Any) -> None:
+    def _set(self, setting: Setting, value: float) -> None:
         if current := self._current():
-            self._use(replace(current[1], **{field: value}))
+            self._use(current[1].with_value(setting, value))
 
     def _nudge(self, change: float) -> None:
         if current := self._current():
-            self.rows["probability"].move_to(current[1].probability + change)
+            self.rows[PROBABILITY.key].move_to(current[1].probability + change)
 
     def _toggle(self) -> None:
         self._preferences.set("tuning/expanded", self.expanded.isChecked())
@@ -151,7 +159,7 @@ class TuningPanel(QWidget):
 
     def _make_tools(self) -> QWidget:
         tools = QWidget()
-        presets = make_button("Presets", lambda: None)
+        presets = make_button("Saved", lambda: None, "Your own presets")
         presets.setMenu(self.presets)
         row = QHBoxLayout(tools)
         row.setContentsMargins(0, 2, 0, 0)

@@ -1,18 +1,17 @@
 """Named settings of the thresholds, kept for each detector."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QMenu, QWidget
 
+from eegreview.detectors.gating import parse_thresholds, stored_thresholds
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.dialogs import ask_text
 from eegreview.gui.widgets.plain import menu_text
-from eegreview.review.choices import parse_thresholds
 
 
 class PresetMenu(QMenu):
@@ -25,7 +24,7 @@ class PresetMenu(QMenu):
         current: Callable[[], tuple[str, Thresholds] | None],
         use: Callable[[Thresholds], object],
     ) -> None:
-        super().__init__("Presets", parent)
+        super().__init__("Saved presets", parent)
         self._owner, self._preferences, self._current, self._use = parent, preferences, current, use
         self.aboutToShow.connect(self.fill)
 
@@ -50,7 +49,7 @@ class PresetMenu(QMenu):
         if name.strip() and (current := self._current()):
             detector, thresholds = current
             self._preferences.set(
-                f"presets/{detector}", {**self._stored(detector), name.strip(): asdict(thresholds)}
+                f"presets/{detector}", {**self._stored(detector), name.strip(): stored_thresholds(thresholds)}
             )
 
     def _delete(self, detector: str, name: str) -> None:

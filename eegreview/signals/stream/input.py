@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from eegreview.recording.model import ChannelSetup, Recording, second_count
+from eegreview.recording.scale import ScaleJudgement, judge_scale
 from eegreview.signals.derivation import CHAINS, ELECTRODES, LONGITUDINAL, Derivation, Wiring
 from eegreview.signals.scalp import side
 from eegreview.signals.stream.mains import find_mains_hz
@@ -26,7 +27,7 @@ class AnalysisInput:
 
     def __init__(self, recording: Recording, setup: ChannelSetup | None = None) -> None:
         self.recording = recording
-        self.setup = setup or ChannelSetup()
+        self.setup = setup or recording.stated_setup
         self.channels = self.setup.apply(recording.channels)
         self.wiring = Wiring(self.channels, self.setup.bad)
         found = [self.wiring.between(*pair) for pair in LONGITUDINAL]
@@ -54,6 +55,10 @@ class AnalysisInput:
     def rate_hz(self) -> float:
         """The lowest rate among the channels in use; 0 without any."""
         return min((self.channels[index].rate_hz for index in self._row_channels), default=0.0)
+
+    @cached_property
+    def scale(self) -> ScaleJudgement:
+        return judge_scale(self.recording, self.setup)
 
     @cached_property
     def mains_hz(self) -> float | None:

@@ -69,7 +69,9 @@ def read_clip(example: Example, longest_s: int) -> Clip | None:
         start_s = int(np.clip(np.argmax(labels == 1) - longest_s // 3, 0, max(0, len(labels) - longest_s)))
         labels = labels[start_s : start_s + longest_s]
         signal_uv = np.array(eeg.recording.read(indices, start_s, start_s + len(labels)))
-        return Clip(tuple(eeg.channels[index] for index in indices), np.nan_to_num(signal_uv), labels)
+        signal_uv *= np.array([[eeg.channels[index].correction] for index in indices], signal_uv.dtype)
+        channels = tuple(replace(eeg.channels[index], correction=1.0) for index in indices)
+        return Clip(channels, np.nan_to_num(signal_uv), labels)
 
 
 def join(clips: Sequence[Clip]) -> Clip:

@@ -8,8 +8,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from eegreview.timeline.spans import Span
 _GAP_S = 120
 """Longer than SzCORE's tolerances, so that a mark in one clip never counts for another."""
 _MOST_CLIPS = 32
+_LEAST_S = 610
+"""Below 10 minutes, a detector may not compare a window with its recording at all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +42,19 @@ def assemble(examples: Sequence[Example]) -> list[Example]:
     for group in groups.values():
         calm = [example for example in group if not example.seizures][:_MOST_CLIPS]
         lists = [[*calm, example] for example in group if example.seizures] or [calm]
-        assembled += [_join(parts, repeated=number > 0) for number, parts in enumerate(lists)]
+        assembled += [
+            _join([*_lead_in(parts, calm), *parts], repeated=number > 0) for number, parts in enumerate(lists)
+        ]
     return assembled
+
+
+def _lead_in(parts: Sequence[Example], calm: Sequence[Example]) -> list[Example]:
+    """Repeats of the calm clips that make up ``_LEAST_S``. They have no labels, so no second counts twice."""
+    lead_in: list[Example] = []
+    supply = cycle([replace(one, known=()) for one in calm])
+    while calm and sum(one.duration_s for one in (*lead_in, *parts)) < _LEAST_S:
+        lead_in.append(next(supply))
+    return lead_in
 
 
 def _join(parts: Sequence[Example], repeated: bool) -> Assembled:
@@ -70,7 +84,8 @@ def _shifted(spans: Sequence[Sequence[Span]], offsets_s: Sequence[int]) -> tuple
 @contextmanager
 def _open(parts: Sequence[Example], offsets_s: Sequence[int]) -> Iterator[AnalysisInput]:
     with ExitStack() as stack:
-        sources = [stack.enter_context(part.open()) for part in parts]
+        opened = {opener: stack.enter_context(opener()) for opener in {part.open for part in parts}}
+        sources = [opened[part.open] for part in parts]
         yield AnalysisInput(_Joined([eeg.recording for eeg in sources], offsets_s), sources[-1].setup)
 
 

@@ -19,7 +19,7 @@ from eegreview.errors import RecordingError
 _ROOT = Path(eegreview.__file__).parent.parent
 _COMPUTING = ("eegreview.detectors.", "eegreview.signals.", "eegreview.simulation.", "eegreview.timeline.")
 """The readers are not among these: what they give is in the recordings' digests."""
-_BOOKKEEPING = tuple(f"eegreview.detectors.{name}" for name in ("card", "curve", "registry"))
+_BOOKKEEPING = tuple(f"eegreview.detectors.{name}" for name in ("cache", "card", "curve", "registry"))
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "lightgbm", "torch", "pyriemann", "pyod")
 
 
@@ -30,7 +30,7 @@ def signal_digest(example: Example) -> str:
         used = [index for index, channel in enumerate(eeg.channels) if channel.electrode]
         rates_hz = [eeg.channels[index].rate_hz for index in used]
         electrodes = [(eeg.channels[index].electrode, eeg.channels[index].reference) for index in used]
-        facts = (electrodes, rates_hz, sorted(eeg.setup.bad), eeg.labels, eeg.recording.segments)
+        facts = (electrodes, rates_hz, eeg.setup.as_json(), eeg.labels, eeg.recording.segments)
         digest.update(json.dumps(facts).encode())
         for span in eeg.spans():
             for row in eeg.recording.read(used, *span):

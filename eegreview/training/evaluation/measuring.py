@@ -12,9 +12,8 @@ import numpy as np
 from eegreview.detectors.api import score_input
 from eegreview.detectors.contract import Example, FitOptions, Scores
 from eegreview.detectors.curve import WHOLE_HEAD_DERIVATIONS
-from eegreview.detectors.gating import gated
+from eegreview.detectors.gating import gated, parse_thresholds
 from eegreview.detectors.registry import Model, find_model
-from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import AnalysisError, EegReviewError, ModelError, RecordingError
 from eegreview.jobs import Progress, no_progress
 from eegreview.training.data.provenance import familiar_subjects
@@ -40,7 +39,8 @@ class Judging:
     """How scores become candidates and figures. By default each model's own threshold is used."""
 
     threshold: float | None = None
-    ecod_gate: bool = False
+    switches: tuple[str, ...] = ()
+    """The keys of declared switches that are on."""
     assembled: bool = False
     false_per_day: float | None = None
     """Judge each fold at the threshold that keeps this rate on the whole heads of the other folds."""
@@ -72,8 +72,10 @@ def judge(example: Example, scores: Scores, judging: Judging | None = None) -> S
     """The probability and the candidates as the window shows them with its default settings."""
     judging = judging or Judging()
     threshold = scores.threshold if judging.threshold is None else judging.threshold
-    shown = gated(scores, Thresholds(probability=threshold, ecod_gate=judging.ecod_gate))
-    return ScoredExample(example, np.asarray(shown.probability, np.float32), ()).at(threshold)
+    shown = gated(scores, parse_thresholds(dict.fromkeys(judging.switches, True)))
+    return ScoredExample(example, np.asarray(shown.probability, np.float32), (), gate=scores.gate).at(
+        threshold
+    )
 
 
 def cross_validate(

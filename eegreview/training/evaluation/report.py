@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from statistics import median
+from statistics import median, mode
 from typing import Any
 
 from eegreview.detectors.card import ModelCard, write_card
@@ -83,20 +83,19 @@ def _warnings(results: Results) -> list[str]:
 def add_to_card(model: Model, report: Figures, results: Results, judging: Judging) -> ModelCard:
     """Keep the figures on the card, with the curve and the presets. The weights are not touched.
 
-    The curve is that of the window's default settings on recordings as they are, so a run with a gate or on
-    assembled recordings adds its figures only.
+    The curve is that of the window's default settings, so a run with a switch on adds its figures only.
     """
     model.card.verify(model.folder)
     if not results.outcomes:
         raise ModelError(model.folder, "it was trained on all these subjects, so they give it no figures")
-    heading = ("assembled" if judging.assembled else "by subject") + ", gated" * judging.ecod_gate
+    heading = ("assembled" if judging.assembled else "by subject") + ", gated" * bool(judging.switches)
     kept = ("protocol", "command", "specificity", "apart", "never_trained_on", "coverage", "datasets")
     entry = {key: _rounded(report[key]) for key in kept}
     entry["refused_recordings"] = len(report["refused"])
     entry["warnings"] = [warning for warning in report["warnings"] if warning == _ONLY_CLIPS]  # no file names
     card = replace(model.card, figures={**model.card.figures, heading: entry})
     heads = judging.whole_heads(results.outcomes)
-    if not (judging.assembled or judging.ecod_gate) and any(one.background.any() for one in heads):
+    if not judging.switches and any(one.background.any() for one in heads):
         if judging.false_per_day is not None:
             card = _with_threshold(card, heads, judging.false_per_day)
         if any(one.example.seizures for one in heads):
@@ -121,6 +120,7 @@ def _with_curve(card: ModelCard, heads: Sequence[ScoredExample], protocol: str) 
         round(sum(int(one.background.sum()) for one in heads) / 3600, 2),
         tuple(sorted({one.example.dataset for one in heads})),
         protocol,
+        mode(one.gate for one in heads if one.background.any() or one.marks),
     )
     return replace(card, curve=curve, presets=choose_presets(curve.points, card.threshold))
 

@@ -33,6 +33,8 @@ class ScoredExample:
     """False for a recording of single derivations."""
     repeated_s: float = 0.0
     """Up to this time the EEG is also in another example, so its background is not counted again."""
+    gate: str | None = None
+    """``Scores.gate``, if known."""
 
     def at(self, threshold: float) -> Self:
         """With the candidates that the queue holds at this threshold."""

@@ -9,8 +9,9 @@ import pytest
 from eegreview.detectors.api import score_input
 from eegreview.detectors.cascade import screening
 from eegreview.detectors.cascade.artifact_labels import label_artifacts
+from eegreview.detectors.cascade.declaration import ALL_ELECTRODES
 from eegreview.detectors.contract import FitOptions, Scores
-from eegreview.detectors.gating import ALL_ELECTRODES, gated
+from eegreview.detectors.gating import gated
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import AnalysisError, EegReviewError

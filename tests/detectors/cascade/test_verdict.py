@@ -3,15 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from eegreview.detectors.cascade.declaration import ALL_ELECTRODES, GENERAL, ONE_ELECTRODE, SCREENING_TRACKS
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.gating import (
-    ALL_ELECTRODES,
-    GENERAL,
-    ONE_ELECTRODE,
-    SCREENING_TRACKS,
-    gated,
-    tunable,
-)
+from eegreview.detectors.gating import gated, parse_thresholds, tunable
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.timeline.spans import runs
 
@@ -37,13 +31,13 @@ def test_only_what_is_anomalous_after_a_moving_average_of_seven_windows_passes(s
     expected = np.convolve(scores.tracks["screening_anomaly"][::5], np.ones(7) / 7, "same")
     assert found.anomaly == pytest.approx(np.repeat(expected, 5)[:298])
     assert spans(found.probability > 0) == [(95, 165)]
-    assert spans(gated(scores, Thresholds(delta=2.9)).probability > 0) == [(115, 145)]
+    assert spans(gated(scores, parse_thresholds({"delta": 2.9})).probability > 0) == [(115, 145)]
     assert not found.artifact.any()
 
 
 def test_a_weak_group_is_a_general_artifact_as_a_whole(scores):
-    assert not gated(scores, Thresholds(gamma=1.85)).artifact.any()  # the group's mean is 130 / 70
-    found = gated(scores, Thresholds(gamma=1.87))
+    assert not gated(scores, parse_thresholds({"gamma": 1.85})).artifact.any()  # the group's mean is 130 / 70
+    found = gated(scores, parse_thresholds({"gamma": 1.87}))
     assert spans(found.artifact == GENERAL) == [(95, 165)]
     assert not found.probability.any()
 
@@ -53,7 +47,7 @@ def test_a_flat_window_in_an_anomaly_rejects_itself_and_the_next_but_not_the_sei
     found = gated(scores, Thresholds())
     assert spans(found.artifact == ALL_ELECTRODES) == [(140, 150)]
     assert spans(found.probability > 0) == [(95, 140), (150, 165)]
-    assert not gated(scores, Thresholds(rho=4)).artifact.any()
+    assert not gated(scores, parse_thresholds({"rho": 4})).artifact.any()
 
 
 def test_a_loose_electrode_is_named_anywhere_and_can_be_overruled(scores):
@@ -66,7 +60,7 @@ def test_a_loose_electrode_is_named_anywhere_and_can_be_overruled(scores):
     overruled = gated(scores, Thresholds(), [(119.5, 121.2)])
     assert spans(overruled.artifact_channel >= 0) == [(10, 12)]
     assert spans(overruled.probability > 0) == [(95, 165)]
-    assert not gated(scores, Thresholds(eta=0.5)).artifact.any()
+    assert not gated(scores, parse_thresholds({"eta": 0.5})).artifact.any()
 
 
 def test_unknown_seconds_stay_unknown_and_do_not_dilute_their_neighbours(scores):
@@ -79,18 +73,18 @@ def test_unknown_seconds_stay_unknown_and_do_not_dilute_their_neighbours(scores)
 
 def test_screening_vetoes_no_other_detector_and_calls_no_seizure_of_its_a_general_artifact(scores):
     other = replace(scores, gate="", probability=np.full(298, 0.1, np.float32))
-    found = gated(other, Thresholds(gamma=3))
+    found = gated(other, parse_thresholds({"gamma": 3}))
     assert found.artifact.any()
     assert (found.probability == other.probability).all()
     other.probability[120:130] = 0.9
-    assert not gated(other, Thresholds(gamma=3)).artifact.any()
+    assert not gated(other, parse_thresholds({"gamma": 3})).artifact.any()
 
 
 def test_the_ecod_gate_is_a_switch():
     scores = Scores("net", np.ones(3, np.float32), 0.5, {"ecod_gate": np.array([0, 1, np.nan])}, gate="ecod")
     assert gated(scores, Thresholds()).probability.tolist() == [1, 1, 1]
-    found = gated(scores, Thresholds(ecod_gate=True))
+    found = gated(scores, parse_thresholds({"ecod_gate": True}))
     assert found.probability.tolist() == [0, 1, 1]
     assert found.anomaly is found.artifact is None
-    assert "ecod_gate" in tunable(scores)
-    assert "delta" not in tunable(scores)
+    assert "ecod_gate" in [setting.key for setting in tunable(scores)]
+    assert "delta" not in [setting.key for setting in tunable(scores)]

@@ -8,13 +8,13 @@ def test_sliders_move_the_queue_and_never_a_decision(window):
     decided = review.events
     tuning.rows["probability"].move_to(0.04)
     assert listed(window, Status.CANDIDATE) == [(170, 180), (210, 220)]
-    assert window.workspace.viewer.scene.overlay.threshold == 0.04
+    assert window.workspace.viewer.overlays.scores.threshold == 0.04
     assert "4 candidates, 60.0 an hour" in tuning.outcome.text()
     tuning.rows["probability"].move_to(0.98)
     assert listed(window) == [(30, 36), (100, 120)] and review.events == decided
     assert "Misses 1 of 1 accepted, drops 0 of 1 rejected" in tuning.outcome.text()
     tuning.rows["delta"].move_to(-0.5)
-    assert window.workspace.viewer.scene.overlay.delta == -0.5
+    assert window.workspace.viewer.overlays.scores.delta == -0.5
 
 
 def test_shortest_event_merge_gap_presets_and_reset(window):
