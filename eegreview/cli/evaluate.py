@@ -50,6 +50,7 @@ _NOT_WITHIN_PATIENT = (
     "threshold",
     "false_per_day",
     "apart",
+    "seizures_only",
     "specificity",
 )
 
@@ -80,6 +81,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     learning.add_common_arguments(parser)
     add("--test-on", type=learning.names, metavar="NAMES", default=[], help="score these datasets only")
     add("--apart", type=learning.names, metavar="NAMES", default=[], help="keep these datasets out of totals")
+    add(
+        "--seizures-only",
+        type=learning.names,
+        metavar="NAMES",
+        default=[],
+        help="totals take these datasets' seizures but not their background, as where it is post-ictal",
+    )
     level = parser.add_mutually_exclusive_group()
     level.add_argument("--threshold", type=probability, metavar="P", help="in place of each model's own")
     level.add_argument("--preset", choices=PRESETS, help="the threshold of this preset of a finished model")
@@ -143,7 +151,7 @@ def run(arguments: argparse.Namespace) -> int:
     arguments.detector = named.name if named else arguments.detector or default_name()
     dataset = learning.load(arguments)
     examples = dataset.examples
-    of_datasets(examples, arguments.apart)  # refuses a misspelt name
+    of_datasets(examples, arguments.apart + arguments.seizures_only)  # refuses a misspelt name
     if carded and model and carded.card.digest != model.card.digest:
         raise ModelError(
             carded.folder, "it is not the model that is measured, so the figures are not its own"
@@ -170,6 +178,8 @@ def _across_patients(
     protocol += (
         ", on assembled recordings" * arguments.assembled + ", with the ECOD gate" * arguments.ecod_gate
     )
+    if arguments.seizures_only:
+        protocol += f", totals without the background of {' + '.join(arguments.seizures_only)}"
     judging = _judging(arguments)
     report = make_report(
         arguments.detector, protocol, _command(arguments), results, dataset.failures, judging
@@ -179,12 +189,8 @@ def _across_patients(
         from eegreview.training.evaluation.plots import save_plots
 
         title = "subjects that it never saw" if results.outcomes else "ITS OWN TRAINING SUBJECTS"
-        save_plots(
-            results.outcomes or results.familiar,
-            f"{arguments.detector} on {title}",
-            arguments.out,
-            judging.apart,
-        )
+        plotted = results.outcomes or results.familiar
+        save_plots(plotted, f"{arguments.detector} on {title}", arguments.out, judging.counted(plotted))
     if carded:
         card = add_to_card(carded, report, results, judging)
         presets = ", ".join(f"{name} {threshold:g}" for name, threshold in card.presets.items())
@@ -214,6 +220,7 @@ def _judging(arguments: argparse.Namespace) -> Judging:
         arguments.false_per_day,
         tuple(arguments.apart),
         arguments.specificity,
+        tuple(arguments.seizures_only),
     )
 
 
@@ -293,7 +300,7 @@ def _within_patient(arguments: argparse.Namespace, examples: Sequence[Example]) 
 def _command(arguments: argparse.Namespace) -> str:
     words = ["eegreview", "evaluate", "CORPUS", "--detector", arguments.detector]
     words += ["--model", "MODEL"] if arguments.model else []
-    words += learning.choice_words(arguments, "train-on", "leave-out", "test-on", "apart")
+    words += learning.choice_words(arguments, "train-on", "leave-out", "test-on", "apart", "seizures-only")
     words += ["--subject", "IDS"] if arguments.subject else []
     words += ["--only-folds", ",".join(map(str, arguments.only_folds))] if arguments.only_folds else []
     for name in ("shipped", "folds", "threshold", "false_per_day", "specificity", "ecod_gate", "assembled"):

@@ -6,6 +6,7 @@ it before the first page, so it imports nothing heavier than NumPy.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -29,15 +30,9 @@ class GatedScores:
     reasons: Mapping[int, str] = field(default_factory=dict)
     anomaly_limit: float = 0.0
     """A second is anomalous above this."""
-    vetoed: np.ndarray | None = None
-    """Where a gate has set the probability to zero; None without one."""
 
-    def with_veto(self, vetoed: np.ndarray) -> "GatedScores":
-        vetoed = vetoed & ~np.isnan(self.probability)
-        probability = self.probability * ~vetoed  # a product keeps NaN
-        return replace(
-            self, probability=probability, vetoed=vetoed if self.vetoed is None else vetoed | self.vetoed
-        )
+    def with_veto(self, vetoed: np.ndarray) -> Self:
+        return replace(self, probability=self.probability * ~vetoed)  # a product keeps NaN
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ def point_words(point: OperatingPoint) -> str:
 def curve_words(curve: Curve) -> str:
     """What the figures rest on, and what they cannot say."""
     return (
-        f"Measured on {curve.seizures:,} seizures and {curve.background_hours:,.1f} h of other EEG, from people "
-        f"who were left out of training ({', '.join(curve.sources)}). The rate is for a day of such "
-        "recordings, and this patient's may differ widely."
+        f"Measured on {curve.seizures:,} seizures and {curve.background_hours:,.1f} h of other EEG, from "
+        f"people who were left out of training ({', '.join(curve.sources)}). The rate is for a day of "
+        "such recordings, and this patient's may differ widely."
     )

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from eegreview.detectors import cache as cache_module
 from eegreview.detectors.cache import Cache
 from eegreview.detectors.engine import Watcher, analyse
 from eegreview.errors import AnalysisError, CancelledError
@@ -104,6 +105,33 @@ def test_a_damaged_cache_is_rebuilt(user_home, damage):
     for path in user_home.rglob("*.npz"):
         path.write_bytes(damage(path.read_bytes()))
     np.testing.assert_array_equal(run(model_of("a", Amplitude()))["a"].probability, first.probability)
+
+
+def test_finished_scores_open_without_the_model_until_the_code_changes(tmp_path, monkeypatch):
+    source = tmp_path / "package" / "detectors" / "cache.py"
+    source.parent.mkdir(parents=True)
+    source.write_text("key = 1")
+    monkeypatch.setattr(cache_module, "__file__", str(source))
+    monkeypatch.setattr(cache_module, "_code_digest", cache_module._code_digest.__wrapped__)
+    model = model_of("a", stage := Amplitude())
+    run(model)
+    assert run(SimpleNamespace(name="a", card=model.card, load=None))["a"].complete
+    source.write_text("key = 2")
+    run(model)
+    assert len(stage.asked) == 2 * len(input_of().spans(20))
+
+
+def test_no_detector_runs_on_a_scale_that_cannot_be_eeg_until_it_is_corrected():
+    def in_volts(setup=None):
+        samples = 20e-6 * np.random.default_rng(0).normal(size=(3, 20_000))
+        return AnalysisInput(ArrayRecording(samples, input_of().channels), setup)
+
+    assert "scale" in str(run(model_of("a", Amplitude()), eeg=in_volts())["a"])
+    corrected = run(
+        model_of("a", Amplitude()), eeg=in_volts(ChannelSetup(scale=dict.fromkeys(range(3), 1e6)))
+    )
+    usual = run(model_of("a", Amplitude()))
+    np.testing.assert_allclose(corrected["a"].probability[:40], usual["a"].probability[:40], rtol=1e-3)
 
 
 def test_a_cache_that_cannot_be_written_is_no_error(user_home):

@@ -21,6 +21,7 @@ from eegreview.training.data.splits import Split
 from eegreview.training.evaluation.assembled import Assembled, assemble
 from eegreview.training.evaluation.held_out import model_folder, read_scores, save_scores
 from eegreview.training.evaluation.identity import signal_digest
+from eegreview.training.evaluation.metrics import in_totals
 from eegreview.training.evaluation.scored import ScoredExample
 from eegreview.training.evaluation.tradeoff import threshold_for
 from eegreview.training.fitting import train_model
@@ -48,9 +49,14 @@ class Judging:
     """Datasets that enter no total, curve or threshold."""
     specificity: float | None = None
     """Also give the sensitivity per second at this specificity."""
+    seizures_only: tuple[str, ...] = ()
+    """Datasets whose seizures enter totals, curve and threshold, and whose false candidates do not."""
+
+    def counted(self, outcomes: Sequence[ScoredExample]) -> list[ScoredExample]:
+        return in_totals(outcomes, self.apart, self.seizures_only)
 
     def whole_heads(self, outcomes: Sequence[ScoredExample]) -> list[ScoredExample]:
-        return [one for one in outcomes if one.whole_head and one.example.dataset not in self.apart]
+        return [one for one in self.counted(outcomes) if one.whole_head]
 
 
 @dataclass
@@ -116,9 +122,9 @@ def cross_validate(
 def _thresholds_from_others(
     folds: Sequence[Sequence[ScoredExample]], judging: Judging, false_per_day: float
 ) -> list[float]:
-    thresholds = []
-    for own in folds:
-        others = judging.whole_heads([one for fold in folds if fold is not own for one in fold])
+    thresholds, heads = [], [judging.whole_heads(fold) for fold in folds]
+    for own in heads:
+        others = [one for fold in heads if fold is not own for one in fold]
         if not any(one.background.any() for one in others):
             raise EegReviewError("--false-per-day needs background from whole heads in two folds or more.")
         thresholds.append(threshold_for(others, false_per_day)[0])

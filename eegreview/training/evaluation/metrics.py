@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -139,24 +140,35 @@ def grouped(
     return dict(sorted(groups.items()))
 
 
-def by_coverage(
-    outcomes: Sequence[ScoredExample], apart: Collection[str] = ()
-) -> dict[str, list[ScoredExample]]:
-    """Whole heads and single derivations, where there are any, without the datasets ``apart``."""
-    counted = [outcome for outcome in outcomes if outcome.example.dataset not in apart]
+def in_totals(
+    outcomes: Sequence[ScoredExample], apart: Collection[str] = (), seizures_only: Collection[str] = ()
+) -> list[ScoredExample]:
+    """Without the datasets ``apart``, and with no false candidate counted in those ``seizures_only``."""
+    return [
+        replace(one, repeated_s=len(one.probability)) if one.example.dataset in seizures_only else one
+        for one in outcomes
+        if one.example.dataset not in apart
+    ]
+
+
+def by_coverage(outcomes: Sequence[ScoredExample]) -> dict[str, list[ScoredExample]]:
+    """Whole heads and single derivations, where there are any."""
     groups = {
-        WHOLE_HEADS: [outcome for outcome in counted if outcome.whole_head],
-        SINGLE_DERIVATIONS: [outcome for outcome in counted if not outcome.whole_head],
+        WHOLE_HEADS: [outcome for outcome in outcomes if outcome.whole_head],
+        SINGLE_DERIVATIONS: [outcome for outcome in outcomes if not outcome.whole_head],
     }
     return {name: group for name, group in groups.items() if group}
 
 
 def summarise(
-    outcomes: Sequence[ScoredExample], apart: Collection[str] = (), at_specificity: float | None = None
+    outcomes: Sequence[ScoredExample],
+    apart: Collection[str] = (),
+    at_specificity: float | None = None,
+    seizures_only: Collection[str] = (),
 ) -> Figures:
     """Figures for ``all``, each ``coverage``, each of ``datasets``, and ``subjects`` within each dataset.
 
-    The datasets ``apart`` enter no total. ``subject_mean`` averages the subjects' figures where they are
+    Totals are of ``in_totals``. ``subject_mean`` averages the subjects' figures where they are
     defined, as SzCORE and the papers do.
     """
 
@@ -166,14 +178,12 @@ def summarise(
 
     datasets = grouped(outcomes, lambda example: example.dataset)
     subjects = {name: by_subject(group) for name, group in datasets.items()}
-    counted = [outcome for outcome in outcomes if outcome.example.dataset not in apart]
+    counted = in_totals(outcomes, apart, seizures_only)
     return {
         "all": figures(counted, at_specificity) | _subject_mean(list(by_subject(counted).values()))
         if counted
         else None,
-        "coverage": {
-            name: figures(group, at_specificity) for name, group in by_coverage(outcomes, apart).items()
-        },
+        "coverage": {name: figures(group, at_specificity) for name, group in by_coverage(counted).items()},
         "datasets": {
             name: figures(group, at_specificity)
             | _subject_mean(list(subjects[name].values()))

@@ -1,6 +1,6 @@
 """An evaluation's figures as pictures."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import cycle
 from pathlib import Path
@@ -19,13 +19,16 @@ _MOST_NAMED = 80
 
 
 def save_plots(
-    outcomes: Sequence[ScoredExample], title: str, folder: Path, apart: Collection[str] = ()
+    outcomes: Sequence[ScoredExample], title: str, folder: Path, counted: Sequence[ScoredExample]
 ) -> None:
-    """Write ``tradeoff.png``, ``roc.png``, ``thresholds.png`` and ``subjects.png``."""
+    """Write ``tradeoff.png``, ``roc.png``, ``thresholds.png`` and ``subjects.png``.
+
+    Totals are of ``counted``.
+    """
     datasets = grouped(outcomes, lambda example: example.dataset)
     groups = list(zip(map(_plain, datasets), datasets.values(), cycle(_COLOURS)))
     plots: dict[str, Callable[[Figure, Groups], None]] = {
-        "tradeoff": partial(_tradeoff, by_coverage(outcomes, apart)),
+        "tradeoff": partial(_tradeoff, by_coverage(counted)),
         "roc": _roc,
         "thresholds": _thresholds,
         "subjects": _subjects,
@@ -62,8 +65,10 @@ def _tradeoff(coverages: Mapping[str, list[ScoredExample]], figure: Figure, grou
             )
             continue
         found = [100 * point.found for point in tradeoff(outcomes)]
-        members = set(outcomes)
-        lines = [(name, [one for one in own if one in members], colour) for name, own, colour in groups]
+        members = {one.example for one in outcomes}
+        lines = [
+            (name, [one for one in own if one.example in members], colour) for name, own, colour in groups
+        ]
         for name, own, colour in [*lines, (f"All {coverage}", outcomes, "black")]:
             if any(one.background.any() for one in own):
                 rates = np.array([point.false_per_day for point in tradeoff(own)])

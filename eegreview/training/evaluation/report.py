@@ -34,7 +34,7 @@ def make_report(
 ) -> Figures:
     """The figures are of unseen subjects only; the others are in ``trained_on``."""
     judging = judging or Judging()
-    unseen = summarise(results.outcomes, judging.apart, judging.specificity)
+    unseen = summarise(results.outcomes, judging.apart, judging.specificity, judging.seizures_only)
     return {
         "format_version": REPORT_VERSION,
         "detector": detector,
@@ -43,11 +43,12 @@ def make_report(
         "thresholds": results.thresholds,
         "specificity": judging.specificity,
         "apart": list(judging.apart),
+        "seizures_only": list(judging.seizures_only),
         "never_trained_on": sorted(set(unseen["datasets"]) - results.trained_on),
         **unseen,
         "curves": {
             name: [_defined(asdict(point)) for point in tradeoff(group)]
-            for name, group in by_coverage(results.outcomes, judging.apart).items()
+            for name, group in by_coverage(judging.counted(results.outcomes)).items()
         },
         "trained_on": summarise(results.familiar, (), judging.specificity) if results.familiar else None,
         "refused": results.refused,
@@ -89,7 +90,16 @@ def add_to_card(model: Model, report: Figures, results: Results, judging: Judgin
     if not results.outcomes:
         raise ModelError(model.folder, "it was trained on all these subjects, so they give it no figures")
     heading = ("assembled" if judging.assembled else "by subject") + ", gated" * bool(judging.switches)
-    kept = ("protocol", "command", "specificity", "apart", "never_trained_on", "coverage", "datasets")
+    kept = (
+        "protocol",
+        "command",
+        "specificity",
+        "apart",
+        "seizures_only",
+        "never_trained_on",
+        "coverage",
+        "datasets",
+    )
     entry = {key: _rounded(report[key]) for key in kept}
     entry["refused_recordings"] = len(report["refused"])
     entry["warnings"] = [warning for warning in report["warnings"] if warning == _ONLY_CLIPS]  # no file names
@@ -114,11 +124,13 @@ def _with_threshold(card: ModelCard, heads: Sequence[ScoredExample], false_per_d
 
 
 def _with_curve(card: ModelCard, heads: Sequence[ScoredExample], protocol: str) -> ModelCard:
+    calm = {one.example.dataset for one in heads if one.background.any()}
+    sources = sorted({one.example.dataset for one in heads if one.example.seizures} | calm)
     curve = Curve(
         tuple(tradeoff(heads, [card.threshold])),
         sum(len(one.example.seizures) for one in heads),
         round(sum(int(one.background.sum()) for one in heads) / 3600, 2),
-        tuple(sorted({one.example.dataset for one in heads})),
+        tuple(name if name in calm else f"the seizures of {name}" for name in sources),
         protocol,
         mode(one.gate for one in heads if one.background.any() or one.marks),
     )

@@ -17,6 +17,7 @@ _LEGEND = (
     "over the analysed seconds. Seizure-free marked: recordings without a seizure that got a candidate. "
     "Event and sample scores are SzCORE's, in percent; its FP a day merges and forgives candidates."
 )
+_NO_REMARKS = {"apart": (), "seizures_only": ()}
 _RATES_PER_DAY = (1, 2, 5, 10, 20, 50, 100)
 
 
@@ -28,7 +29,7 @@ def format_report(report: Figures) -> str:
         blocks += [
             "SUBJECTS THAT THE MODEL WAS TRAINED ON: no measure of accuracy",
             _table(report["trained_on"]),
-            _false_candidates(report | report["trained_on"]),
+            _false_candidates(report | report["trained_on"] | _NO_REMARKS),
         ]
     blocks += [textwrap.fill(text, _WIDTH) for text in (_LEGEND, *report["warnings"])]
     return "\n\n".join(blocks)
@@ -70,7 +71,11 @@ def _false_candidates(report: Figures) -> str:
         )
 
     def titled(name: str) -> str:
-        return name + " (never trained on)" * (name in report["never_trained_on"])
+        remarks = {
+            "never_trained_on": " (never trained on)",
+            "seizures_only": " (total has its seizures only)",
+        }
+        return name + "".join(remark for key, remark in remarks.items() if name in report[key])
 
     sources = dict(report["datasets"])
     for coverage, total in report["coverage"].items():
