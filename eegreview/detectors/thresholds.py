@@ -21,6 +21,11 @@ class Setting:
     prominent: bool = False
     """Whether it is shown while the panel is folded."""
 
+    def text(self, value: float) -> str:
+        """A value between two steps, as a model's own may be, is given in full."""
+        on_step = abs(value / self.step - round(value / self.step)) < 1e-6
+        return self.pattern.format(value) if on_step else f"{value:g}{self.pattern.rpartition('}')[2]}"
+
 
 PROBABILITY = Setting(
     "probability",

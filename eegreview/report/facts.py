@@ -75,7 +75,7 @@ def _detector(state: ReviewState, name: str) -> str:
     if own is None:
         return f"{name}: its default thresholds"
     words = [
-        f"{one.caption.lower()} {one.pattern.format(own[one])}" if one.limits else one.caption.lower()
+        f"{one.caption.lower()} {one.text(own[one])}" if one.limits else one.caption.lower()
         for one in settings
         if one.limits or own[one]
     ]

@@ -11,7 +11,7 @@ import pytest
 from eegreview.cli.main import main
 from eegreview.detectors import registry
 from eegreview.detectors.card import read_card
-from eegreview.detectors.common.calibration import LabelledRows, held_out_odds, offset_for_background
+from eegreview.detectors.common.calibration import LabelledRows, offset_for_specificity, train_while_gaining
 from eegreview.detectors.contract import FitOptions, Fitted
 from eegreview.detectors.curve import ThresholdOrigin
 from eegreview.training import fitting
@@ -107,10 +107,12 @@ def test_those_who_calibrate_were_not_fitted_on_and_the_calibrated_share_holds()
         return values[:, 1]
 
     examples = [example(part.subject, [(0, 9)]) for part in parts]
-    scored = held_out_odds(parts, examples, 0, lambda own: {part.values[0, 0] for part in own}, predict)
+    scored = train_while_gaining(
+        parts, examples, 0, lambda own: iter([{part.values[0, 0] for part in own}]), predict
+    ).held_out
     assert sorted(part.subject for part in scored) == [part.subject for part in parts]
     others = rng.normal(size=20_000)
-    assert np.mean(others + offset_for_background(scored, 1, 0.05) > 0) == pytest.approx(0.05, abs=0.015)
+    assert np.mean(others + offset_for_specificity(scored, 1, 0.95) > 0) == pytest.approx(0.05, abs=0.015)
 
 
 def change_a_sample(folders, monkeypatch):

@@ -44,7 +44,7 @@ class SliderRow(QWidget):
         self.slider.blockSignals(True)
         self.slider.setValue(round(value / self.setting.step))
         self.slider.blockSignals(False)
-        self._value.setText(self.setting.pattern.format(value))
+        self._value.setText(self.setting.text(value))
 
     def move_to(self, value: float) -> None:
         self.slider.setValue(round(value / self.setting.step))

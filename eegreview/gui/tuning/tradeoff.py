@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton, QWid
 from eegreview.detectors.card import ModelCard
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.curve import BALANCED, PRESETS, WHOLE_HEAD_DERIVATIONS
+from eegreview.detectors.thresholds import PROBABILITY
 from eegreview.errors import EegReviewError
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.actions import make_action
@@ -79,9 +80,7 @@ class Tradeoff(QObject):
             text = "No threshold of this model reached that in tests"
             if (threshold := self._card.presets.get(name)) is not None:
                 preset = as_measured(scores, self._session.choices.thresholds(scores), threshold)
-                text = (
-                    f"Probability {threshold:.2f}. {measured_words(curve, scores, preset, self._whole_head)}"
-                )
+                text = f"Probability {PROBABILITY.text(threshold)}. {measured_words(curve, scores, preset, self._whole_head)}"
             action.setToolTip(f"{text}.")
 
     def _use(self, name: str) -> None:
