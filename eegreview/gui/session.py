@@ -9,12 +9,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.gating import GatedScores
-from eegreview.detectors.registry import find_model
+from eegreview.detectors.registry import find_model, learns_patient
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.gui.analysis import Analysis
 from eegreview.gui.jobs import ThreadJob
 from eegreview.recording.model import ChannelSetup, Recording
-from eegreview.review.choices import LEARNED, Choices
+from eegreview.review.choices import Choices
 from eegreview.review.events import Event
 from eegreview.review.notes import FileNotes, file_notes
 from eegreview.review.review import Review
@@ -159,7 +159,7 @@ class Session(QObject):
         """Use the model in ``folder``. A patient's model adds its finds; any other fills the queue."""
         name = find_model(folder=Path(folder)).name
         self.use_folder(name, Path(folder).absolute())
-        if name == LEARNED:
+        if learns_patient(name):
             self.use_detectors(self.choices.chosen, (*self.choices.others, name))
         else:
             self.use_detectors(name, self.choices.others)

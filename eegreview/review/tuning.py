@@ -1,13 +1,14 @@
 """What a setting of the thresholds would have made of the decisions so far."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.review.candidates import candidate_spans, overruled_spans
-from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.events import Event, Status
+from eegreview.review.seizures import merged_seizures
 
 PROBABILITY_STEPS = 100
 _SAFETY_MARGIN = 0.1
@@ -29,12 +30,11 @@ class Decided:
     """The accepted seizures and rejected candidates, as arrays that a slider step can afford."""
 
     def __init__(self, events: Sequence[Event]) -> None:
-        def edges(status: Status) -> np.ndarray:
-            chosen = [e for e in events if e.status is status and e.kind is EventKind.SEIZURE]
-            return np.array([(e.onset_s, e.stop_s) for e in chosen], float).reshape(-1, 2)
+        def edges(chosen: Iterable[Event]) -> np.ndarray:
+            return np.array([(event.onset_s, event.stop_s) for event in chosen], float).reshape(-1, 2)
 
-        self.accepted = edges(Status.ACCEPTED)
-        self.rejected = edges(Status.REJECTED)
+        self.accepted = edges(merged_seizures(events))
+        self.rejected = edges(event for event in events if event.status is Status.REJECTED and event.proposed)
         self.overruled = overruled_spans(events)
 
 

@@ -60,8 +60,13 @@ def test_no_setting_puts_a_candidate_on_settled_or_unknown_time(seed, threshold,
 
 def test_consequences_and_suggestion_follow_the_decisions():
     scores = scores_with((50, 70, 0.905), (150, 170, 0.705), (250, 270, 0.555), (300, 600, np.nan))
-    events = [Event("a", 50, 20), Event("b", 150, 20), Event("c", 250, 20, status=Status.REJECTED)]
-    decided = Decided([*events, Event("unanalysed", 400, 20)])
+    events = [
+        Event("a", 50, 20),
+        Event("b", 150, 20),
+        Event("c", 250, 20, status=Status.REJECTED, proposed=(250, 270)),
+    ]
+    ward = [Event("same seizure", 55, 0), Event("no candidate", 10, 0, status=Status.REJECTED)]
+    decided = Decided([*events, *ward, Event("unanalysed", 400, 20)])
     strict = consequences(scores.probability, replace(USUAL, probability=0.8), decided)
     assert (strict.candidates, strict.per_hour) == (1, 12)
     assert (strict.accepted, strict.missed, strict.rejected, strict.dropped) == (2, 1, 1, 1)

@@ -12,7 +12,7 @@ from eegreview.errors import EegReviewError
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.actions import make_action, make_button
 from eegreview.gui.widgets.plain import menu_text, plain_label, plain_tooltip, show_message
-from eegreview.review.state import analysed_share
+from eegreview.review.session import analysed_share
 
 
 class DetectorBar(QWidget):

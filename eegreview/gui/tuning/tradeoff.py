@@ -80,7 +80,8 @@ class Tradeoff(QObject):
             text = "No threshold of this model reached that in tests"
             if (threshold := self._card.presets.get(name)) is not None:
                 preset = as_measured(scores, self._session.choices.thresholds(scores), threshold)
-                text = f"Probability {PROBABILITY.text(threshold)}. {measured_words(curve, scores, preset, self._whole_head)}"
+                words = measured_words(curve, scores, preset, self._whole_head)
+                text = f"Probability {PROBABILITY.text(threshold)}. {words}"
             action.setToolTip(f"{text}.")
 
     def _use(self, name: str) -> None:
