@@ -1,57 +1,66 @@
 """What the report says, as plain text and rows. ``gui/report`` draws it."""
 
-import statistics
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
-import numpy as np
-
-from eegreview.exchange.anonymity import anonymous_event, scrubber
+from eegreview.recording.scale import scale_notices
+from eegreview.report.burden import burden_facts
+from eegreview.report.draft import SECTIONS, ChosenPage, Draft
 from eegreview.report.facts import Fact, method_facts, recording_facts
+from eegreview.report.wording import ReportChoices, Wording
 from eegreview.review.events import Event, Status
-from eegreview.review.labels import seizure_code, with_seizure_codes
-from eegreview.review.progress import accepted_events, doubt, remaining
+from eegreview.review.notes import WardMark
+from eegreview.review.progress import doubt, open_points
+from eegreview.review.seizures import accepted_seizures, seizure_groups
 from eegreview.review.state import ReviewState
 from eegreview.review.vocabulary import describe
-from eegreview.timeline.clock import DAY_S, day_and_time, day_number, format_date, format_duration
-from eegreview.timeline.spans import Span, covered_share, union
+from eegreview.signals.coverage import channel_coverage
+from eegreview.timeline.clock import (
+    day_and_time,
+    format_date,
+    format_duration,
+    format_time,
+    is_dated,
+)
 from eegreview.words import counted, percent
-
-_HOUR_S = 3600.0
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
     state: ReviewState
-    anonymous: bool
+    choices: ReportChoices
     subject: str
     """Whose EEG it is, for the head of each page."""
+    preliminary: bool
     cautions: tuple[str, ...]
     recording: tuple[Fact, ...]
     finding: str
     burden: tuple[Fact, ...]
-    text: str
+    sections: tuple[Fact, ...]
+    """The title and text of each section that the clinician wrote."""
     seizures: tuple[Event, ...]
+    """Overlapping ones are one."""
     others: tuple[Event, ...]
-    """Accepted events that are no seizures."""
+    """Accepted events of every other kind."""
+    ward_marks: tuple[tuple[str, str, str], ...]
+    """Time, the ward's words and the clinician's answer."""
+    pages: tuple[ChosenPage, ...]
     review: tuple[Fact, ...]
     method: tuple[Fact, ...]
     reviewers: str
 
     @property
     def start(self) -> datetime | None:
-        return None if self.anonymous else self.state.recording.start
+        return None if self.choices.anonymous else self.state.recording.start
 
     def time(self, time_s: float) -> str:
         return day_and_time(self.start, self.state.recording.duration_s, time_s)
 
     def moment(self, time_s: float) -> str:
         """With the date, where there is one."""
-        return (
-            f"{self.time(time_s)} on {format_date(self.start, time_s)}" if self.start else self.time(time_s)
-        )
+        date = f" on {format_date(self.start, time_s)}" if self.start and is_dated(self.start) else ""
+        return self.time(time_s) + date
 
     def row(self, number: int, event: Event) -> tuple[str, ...]:
         """Number, onset, end, length, type, and channels and comment."""
@@ -59,118 +68,129 @@ class Report:
         return (
             str(number),
             self.time(event.onset_s),
-            day_and_time(self.start, 0, event.stop_s) if event.duration_s else "",
-            format_duration(event.duration_s) if event.duration_s else "",
+            format_time(self.start, event.stop_s) if event.duration_s else "–",
+            format_duration(event.duration_s) if event.duration_s else "–",
             describe(event.label),
             "\n".join(filter(None, (event.comment, channels))),
         )
 
 
-def make_report(state: ReviewState, anonymous: bool = False) -> Report:
-    recording = state.recording
-    scrub: Callable[[str], str] = scrubber(recording) if anonymous else str
-    events = with_seizure_codes(accepted_events(state))
-    if anonymous:
-        events = [anonymous_event(event, scrub) for event in events]
-    seizures = tuple(event for event in events if seizure_code(event.label))
-    named = [recording.identity.get(field) for field in ("Name", "Patient ID")]
+def make_report(
+    state: ReviewState, choices: ReportChoices | None = None, draft: Draft | None = None
+) -> Report:
+    """``draft`` stands in for the one that the review keeps. It may scan the file for its notes."""
+    recording, choices = state.recording, choices or ReportChoices()
+    draft, anonymous = draft or Draft.stored_in(state.values), choices.anonymous
+    wording = Wording(recording, choices)
+    seizures, others = (tuple(map(wording.event, events)) for events in (state.seizures, state.findings))
+    start = None if anonymous else recording.start
+    preliminary = bool(open_points(state) or state.scale.refusal)
+    sections = (
+        (title, wording.text(draft.sections.get(name, "")).strip()) for name, title in SECTIONS.items()
+    )
     return Report(
         state=state,
-        anonymous=anonymous,
-        subject="Identifying fields left out"
-        if anonymous
-        else ", ".join(filter(None, [*named, recording.path.name])),
-        cautions=_cautions(state),
-        recording=recording_facts(recording, anonymous),
-        finding=_finding(seizures, sum(stop_s - start_s for start_s, stop_s in recording.segments)),
-        burden=_burden(seizures, recording.segments, None if anonymous else recording.start),
-        text=scrub(state.text).strip(),
+        choices=choices,
+        subject=_subject(state, choices),
+        preliminary=preliminary,
+        cautions=tuple(map(wording.sentence, _cautions(state))),
+        recording=recording_facts(recording, anonymous, choices.hide_patient),
+        finding=_finding(state, preliminary),
+        burden=(*burden_facts(seizures, recording.segments, start), *_overlaps(state)),
+        sections=tuple(section for section in sections if section[1]),
         seizures=seizures,
-        others=tuple(event for event in events if not seizure_code(event.label)),
-        review=_review(state),
-        method=tuple(
-            (name, scrub(value) if name == "Notices" else value) for name, value in method_facts(state)
-        ),
+        others=others,
+        ward_marks=_ward_rows(state, start, wording),
+        pages=tuple(replace(page, caption=wording.text(page.caption)) for page in draft.pages),
+        review=_review(state, wording),
+        method=tuple(method_facts(state, wording)),
         reviewers="" if anonymous else ", ".join(dict.fromkeys(change.reviewer for change in state.history)),
     )
 
 
+def _subject(state: ReviewState, choices: ReportChoices) -> str:
+    recording = state.recording
+    if choices.anonymous:
+        return "Identifying fields left out"
+    number = recording.patient_id and f"ID {recording.patient_id}"
+    patient = (
+        ["Patient hidden"]
+        if choices.hide_patient
+        else [recording.patient_name, number, recording.patient_age]
+    )
+    return ", ".join(filter(None, [*patient, recording.path.name]))
+
+
+def _scale_in_doubt(state: ReviewState) -> bool:
+    return bool(state.scale.cause) and not state.scale.confirmed
+
+
 def _cautions(state: ReviewState) -> tuple[str, ...]:
     found = ["This recording is simulated. It is no patient's EEG."] * state.recording.simulated
-    if state.unreviewed:
-        found.append(f"Preliminary: {remaining(state)} Candidates are not counted in this report.")
-    if open_question := doubt(state):
+    if points := open_points(state):
+        found.append(f"Preliminary: {' '.join(points)} What is undecided is not counted.")
+    found += scale_notices(state.recording, state.setup, state.scale)
+    if (open_question := doubt(state)) and not _scale_in_doubt(state):
         found.append(open_question)
     elif max(state.analysed_share, state.seen_share) < 0.99:
-        found.append("Part of the recording was neither analysed nor displayed, and may hold more seizures.")
+        found.append("Part of the recording was neither analysed nor displayed, and may hold seizures.")
     return tuple(found)
 
 
-def _finding(seizures: Sequence[Event], recorded_s: float) -> str:
-    count = counted(len(seizures), "seizure") if seizures else "No seizure"
+def _finding(state: ReviewState, preliminary: bool) -> str:
+    count = len(state.seizures)
+    if not count and _scale_in_doubt(state):
+        return "Whether there are seizures cannot be told while the scale is in doubt."
+    recorded = format_duration(sum(stop_s - start_s for start_s, stop_s in state.recording.segments))
+    seizures = counted(count, "seizure") if count else "No seizure"
     return (
-        f"{count} {'were' if len(seizures) > 1 else 'was'} accepted in {format_duration(recorded_s)} of EEG."
+        f"{seizures} {'were' if count > 1 else 'was'} accepted in {recorded} of EEG{' so far' * preliminary}."
     )
 
 
-def _burden(seizures: Sequence[Event], segments: Sequence[Span], start: datetime | None) -> tuple[Fact, ...]:
-    if not seizures or not segments:
-        return ()
-    spans = union((event.onset_s, event.stop_s) for event in seizures)
-    share = covered_share(spans, segments)
-    total_s = share * sum(stop_s - start_s for start_s, stop_s in segments)
-    facts = [("Seizure burden", f"{format_duration(total_s)}, {share * 100:.3g} % of the recorded time")]
-    if segments[-1][1] > _HOUR_S:
-        worst_s, from_s = worst_hour(spans, segments)
-        when = day_and_time(start, segments[-1][1], from_s)
-        facts.append(("Worst hour", f"{format_duration(worst_s)} ({worst_s / 36:.3g} %), from {when}"))
-    if len(seizures) > 1:
-        lengths_s = sorted(event.duration_s for event in seizures)
-        shortest, median, longest = map(
-            format_duration, (lengths_s[0], statistics.median(lengths_s), lengths_s[-1])
-        )
-        facts.append(("Length", f"median {median}, from {shortest} to {longest}"))
-    types = Counter(describe(event.label) if event.label != "sz" else "Type not given" for event in seizures)
-    facts.append(("Types", "; ".join(f"{name} ({count})" for name, count in types.most_common())))
-    if segments[-1][1] > DAY_S:
-        days = Counter(day_number(start, event.onset_s) for event in seizures)
-        last = day_number(start, segments[-1][1] - 1e-3)
-        facts.append(("By day", "; ".join(f"day {day}: {days[day]}" for day in range(1, last + 1))))
-    return tuple(facts)
+def _overlaps(state: ReviewState) -> list[Fact]:
+    """Why the queue may show more accepted seizures than the report counts."""
+    stored, count = len(accepted_seizures(state.events)), len(state.seizures)
+    words = f"{stored:,} accepted events count as {counted(count, 'seizure')}, since some overlap"
+    return [("Counting", words)] * (stored != count)
 
 
-def worst_hour(spans: Sequence[Span], segments: Sequence[Span]) -> tuple[float, float]:
-    """The most recorded seizure time in any 60 minutes, and where they start."""
+def _ward_rows(
+    state: ReviewState, start: datetime | None, wording: Wording
+) -> tuple[tuple[str, str, str], ...]:
+    numbers = {part.id: at for at, parts in enumerate(seizure_groups(state.events), 1) for part in parts}
 
-    def so_far_s(within: Sequence[Span], times_s: np.ndarray) -> np.ndarray:
-        edges = np.array(within, float)
-        totals = np.cumsum(edges[:, 1] - edges[:, 0])
-        return np.interp(times_s, edges.ravel(), np.column_stack([np.r_[0, totals[:-1]], totals]).ravel())
+    def answer(mark: WardMark) -> str:
+        if mark.stored is None:
+            return mark.answer
+        number = f" (no. {numbers[mark.stored.id]})" if mark.stored.id in numbers else ""
+        return replace(mark, stored=wording.event(mark.stored)).answer + number
 
-    def seizing_s(times_s: np.ndarray) -> np.ndarray:
-        either = union([*spans, *segments])
-        return so_far_s(spans, times_s) + so_far_s(segments, times_s) - so_far_s(either, times_s)
+    def when(mark: WardMark) -> str:
+        end = f" to {format_time(start, mark.onset_s + mark.duration_s)}" if mark.duration_s else ""
+        return day_and_time(start, state.recording.duration_s, mark.onset_s) + end
 
-    starts_s = np.array(sorted(start_s for start_s, _ in (*spans, *segments[1:])))
-    totals_s = (seizing_s(starts_s + _HOUR_S) - seizing_s(starts_s)).round(6)
-    return float(totals_s.max()), float(starts_s[totals_s.argmax()])
+    return tuple((when(mark), wording.note(mark.words), answer(mark)) for mark in state.ward_marks)
 
 
-def _review(state: ReviewState) -> tuple[Fact, ...]:
+def _review(state: ReviewState, wording: Wording) -> tuple[Fact, ...]:
     statuses = Counter(event.status for event in state.events)
-    proposed = sum(event.status is Status.ACCEPTED and bool(event.proposed) for event in state.events)
+    proposed = sum(
+        event.status is Status.ACCEPTED and event.probability is not None for event in state.events
+    )
     decisions = [
         f"{statuses[Status.ACCEPTED]:,} accepted"
         + (f" ({proposed:,} proposed by a detector)" if proposed else ""),
         f"{statuses[Status.REJECTED]:,} rejected",
     ]
     if state.unreviewed is not None:
-        decisions.append(f"{counted(len(state.unreviewed), 'candidate')} unreviewed")
+        decisions.append(f"{counted(state.undecided, 'candidate')} unreviewed")
     if statuses[Status.OVERRULED]:
-        decisions.append(f"{counted(statuses[Status.OVERRULED], 'artifact gated')} overruled")
-    analysed = f"{percent(state.analysed_share)} of the recorded time"
+        decisions.append(f"{counted(statuses[Status.OVERRULED], 'artifact')} overruled")
+    channels = wording.sentence(channel_coverage(state.recording, state.setup).words)
+    analysed = f"{percent(state.analysed_share)} of the recorded time, on {channels}"
     return (
         ("Analysed", analysed if state.detectors else "0 %: no detector has analysed the recording"),
-        ("Reviewed", f"{percent(state.seen_share)} of the recorded time was displayed as EEG pages"),
+        ("Displayed", f"{percent(state.seen_share)} of the recorded time, as EEG pages"),
         ("Decisions", ", ".join(decisions)),
     )

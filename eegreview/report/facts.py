@@ -8,6 +8,7 @@ from eegreview.detectors.gating import all_settings, tunable
 from eegreview.detectors.thresholds import GENERAL_SETTINGS
 from eegreview.errors import EegReviewError
 from eegreview.recording.model import Kind, Recording
+from eegreview.report.wording import Wording
 from eegreview.review.state import ReviewState
 from eegreview.timeline.clock import format_date, format_duration, format_time
 from eegreview.words import counted
@@ -17,11 +18,13 @@ Fact = tuple[str, str]
 _KINDS = {Kind.EEG: "EEG", Kind.ECG: "ECG", Kind.EOG: "EOG", Kind.EMG: "EMG", Kind.OTHER: "other"}
 
 
-def recording_facts(recording: Recording, anonymous: bool) -> tuple[Fact, ...]:
-    facts = [] if anonymous else [*recording.identity.items(), ("File", recording.path.name)]
+def recording_facts(recording: Recording, anonymous: bool, hide_patient: bool) -> tuple[Fact, ...]:
+    facts = [] if anonymous or hide_patient else _patient(recording)
+    facts += [] if anonymous else [("File", recording.path.name)]
     if (start := recording.start) and not anonymous:
         for name, time_s in (("Start", 0.0), ("End", recording.duration_s)):
             facts.append((name, f"{format_date(start, time_s)}, {format_time(start, time_s)}"))
+        facts += [] if recording.dated else [("Date", "not in the file")]
     else:
         facts.append(("Times", "from the start of the recording"))
     length = format_duration(recording.duration_s)
@@ -42,13 +45,22 @@ def recording_facts(recording: Recording, anonymous: bool) -> tuple[Fact, ...]:
     )
 
 
-def method_facts(state: ReviewState) -> list[Fact]:
-    facts = [("Detector", _detector(state, name)) for name in state.detectors] or [("Detector", "none")]
-    labels = [channel.label for channel in state.recording.channels]
+def _patient(recording: Recording) -> list[Fact]:
+    first = {"Name": recording.patient_name, "Patient ID": recording.patient_id, "Age": recording.patient_age}
+    facts = [*first.items(), *(fact for fact in recording.identity.items() if fact[0] not in first)]
+    return [fact for fact in facts if fact[1]]
+
+
+def method_facts(state: ReviewState, wording: Wording) -> list[Fact]:
+    used = [wording.detector(name) + _detector(state, name).removeprefix(name) for name in state.detectors]
+    facts = [("Detector", words) for words in used or ["none"]]
+    labels = [wording.sentence(channel.label) for channel in state.recording.channels]
     if bad := [labels[index] for index in sorted(state.setup.bad) if index < len(labels)]:
         facts.append(("Bad channels", f"{', '.join(bad)} (left out of the analysis)"))
     if assigned := [
-        f"{labels[at]} as {name}" for at, name in state.setup.assigned.items() if at < len(labels)
+        f"{labels[at]} as {wording.sentence(name)}"
+        for at, name in state.setup.assigned.items()
+        if at < len(labels)
     ]:
         facts.append(("Assigned", ", ".join(assigned)))
     notices = [
@@ -56,7 +68,8 @@ def method_facts(state: ReviewState) -> list[Fact]:
         *(text for scores in state.results.values() for text in scores.notices),
     ]
     if notices:
-        facts.append(("Notices", "\n".join(dict.fromkeys(notices))))
+        told = wording.text(wording.sentence("\n".join(dict.fromkeys(notices))))
+        facts.append(("Notices", told or f"{len(set(notices))}, left out as free text"))
     return [*facts, ("Software", f"eegreview {__version__}, which is not a certified medical device")]
 
 

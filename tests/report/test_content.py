@@ -7,17 +7,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eegreview.report.content import make_report, worst_hour
+from eegreview.recording.memory import ArrayRecording
+from eegreview.recording.model import Channel
+from eegreview.report.burden import worst_hour
+from eegreview.report.content import make_report
 from eegreview.review.events import Event, Status
 from eegreview.review.state import load_state
 from eegreview.timeline.spans import second_mask, union
-from tests.exchange.builders import header_only
+from tests.exchange.builders import START
 
 
 @pytest.fixture
 def state(tmp_path):
     """30 h from 22:30, of which 20 h are recorded."""
-    return load_state(header_only(name=tmp_path / "days.edf", segments=[(0, 36_000), (72_000, 108_000)]))
+    channels, segments = [Channel("C3", 256.0), Channel("P3", 256.0)], [(0, 36_000), (72_000, 108_000)]
+    return load_state(ArrayRecording(np.zeros((2, 0)), channels, segments, START, tmp_path / "days.edf"))
 
 
 def test_burden_counts_recorded_seizure_time_once(state):
@@ -29,13 +33,14 @@ def test_burden_counts_recorded_seizure_time_once(state):
         Event("", 35_940, 120),
     )
     report = make_report(replace(state, events=events))
-    assert report.finding == "3 seizures were accepted in 20 h of EEG."
+    assert report.finding == "2 seizures were accepted in 20 h of EEG."
     assert dict(report.burden) == {
         "Seizure burden": "6 min, 0.5 % of the recorded time",
         "Worst hour": "5 min (8.33 %), from day 1, 22:31:40",
-        "Length": "median 2 min, from 1 min to 5 min",
-        "Types": "Focal seizure (2); Type not given (1)",
-        "By day": "day 1: 2; day 2: 1; day 3: 0",
+        "Length": "median 3 min 30 s, from 2 min to 5 min",
+        "Types": "Focal seizure (1); Type not given (1)",
+        "By day": "day 1: 1; day 2: 1; day 3: 0",
+        "Counting": "3 accepted events count as 2 seizures, since some overlap",
     }
     assert dict(report.recording)["Length"] == "30 h, with 1 gap of 10 h in all"
     assert "neither analysed nor displayed" in report.cautions[0]

@@ -83,6 +83,12 @@ def wrapped(text: str, width: float, style: Style) -> list[str]:
     return lines
 
 
+def one_line(text: str, width: float, style: Style) -> str:
+    """As much of the text as fits, with an ellipsis for the rest."""
+    first, *more = wrapped(" ".join(text.split())[:1000], width - 5 * MM, style) or [""]
+    return f"{first.rstrip()}…" if more else first
+
+
 class Flow:
     """Fills sheets from the top, and starts a new one where something does not fit."""
 

@@ -1,32 +1,29 @@
-"""The order and look of the report: findings first, then the trends, then EEG pages of each seizure."""
+"""The order and look of the report: findings first, then the trends, then pages of EEG."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QRectF, QSizeF
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QSizeF
 
+from eegreview.detectors.gating import gated
 from eegreview.gui.drawing.display_options import DisplayOptions
-from eegreview.gui.drawing.picture import draw_page, draw_trends
+from eegreview.gui.drawing.picture import draw_trends
 from eegreview.gui.learning.report import explanation_section
-from eegreview.gui.report.flow import BODY, MM, MUTED, Flow, PaperSheet, Style, wrapped
+from eegreview.gui.report.eeg_pages import add_eeg_pages
+from eegreview.gui.report.flow import BODY, MM, MUTED, Flow, PaperSheet, Style, one_line
 from eegreview.gui.widgets.theme import LIGHT
 from eegreview.report.content import Report
-from eegreview.review.candidates import gated_scores, overruled_spans
+from eegreview.review.candidates import overruled_spans
 from eegreview.review.events import Event
-from eegreview.review.vocabulary import describe
-from eegreview.timeline.clock import format_date, format_duration
+from eegreview.timeline.clock import format_date
 
 _SMALL = Style(7.5, colour=LIGHT.muted)
-_LEAD_IN = 0.2
-"""The share of a page that lies before an onset, or after an end."""
 
 
 def lay_out(
-    report: Report, paper: QSizeF, trends: Mapping[str, np.ndarray], view: DisplayOptions, eeg_pages: int
+    report: Report, paper: QSizeF, trends: Mapping[str, np.ndarray], options: DisplayOptions
 ) -> list[PaperSheet]:
     flow = Flow(paper)
     _findings(flow, report)
@@ -34,28 +31,10 @@ def lay_out(
     _learned(flow, report, view.old_names)
     if trends:
         _trends(flow, report, trends)
-    view = replace(
-        view, elapsed=report.start is None, page_s=view.page_s if 5 <= view.page_s <= 30 else 10.0, mm_per_s=0
-    )
-    for number, seizure in enumerate(report.seizures, 1):
-        for part, start_s in page_starts(seizure, view.page_s, report.state.recording.duration_s)[:eeg_pages]:
-            _eeg_page(flow, report, number, part, start_s, view)
+    add_eeg_pages(flow, report, options)
     for number, sheet in enumerate(flow.sheets, 1):
         _margins(sheet, report, f"Page {number} of {len(flow.sheets)}")
     return flow.sheets
-
-
-def page_starts(seizure: Event, page_s: float, duration_s: float) -> list[tuple[str, float]]:
-    """The onset; for a seizure that outlasts that page, also its middle and its end."""
-    onset_s = seizure.onset_s - _LEAD_IN * page_s
-    middle_s = max(onset_s + page_s, seizure.onset_s + (seizure.duration_s - page_s) / 2)
-    end_s = seizure.stop_s - (1 - _LEAD_IN) * page_s
-    starts = [("onset", onset_s)]
-    if middle_s + page_s < seizure.stop_s:
-        starts.append(("middle", middle_s))
-    if seizure.stop_s > onset_s + page_s:
-        starts.append(("end", end_s))
-    return [(part, max(0.0, min(round(start_s), duration_s - page_s))) for part, start_s in starts]
 
 
 def _findings(flow: Flow, report: Report) -> None:
@@ -69,10 +48,13 @@ def _findings(flow: Flow, report: Report) -> None:
     flow.paragraph(report.finding, Style(10, True))
     flow.y += MM
     flow.facts(report.burden)
-    if report.text:
-        flow.heading("Clinician's interpretation")
-        flow.paragraph(report.text, Style(9.5))
+    for title, text in report.sections:
+        flow.heading(title)
+        flow.paragraph(text, Style(9.5))
     _events(flow, report, "Accepted seizures", "Type", report.seizures)
+    if report.ward_marks:
+        flow.heading("The ward's marks")
+        flow.table(("Time", "Marked as", "Clinician's answer"), (0.3, 0.39, 0.31), report.ward_marks)
     _events(flow, report, "Other accepted events", "Label", report.others)
     flow.heading("Extent of the review and method", 52 * MM)  # the signature never stands alone
     flow.facts([*report.review, *report.method])
@@ -114,7 +96,7 @@ def _learned(flow: Flow, report: Report, old_names: bool) -> None:
 def _trends(flow: Flow, report: Report, trends: Mapping[str, np.ndarray]) -> None:
     state, probability = report.state, None
     if state.scores:
-        probability = gated_scores(state.scores, state.thresholds, overruled_spans(state.events)).probability
+        probability = gated(state.scores, state.thresholds, overruled_spans(state.events)).probability
     events = sorted([*report.seizures, *(state.unreviewed or ())], key=lambda event: event.onset_s)
     flow.new_sheet(landscape=True)
     flow.heading("Trends over the whole recording")
@@ -133,38 +115,17 @@ def _trends(flow: Flow, report: Report, trends: Mapping[str, np.ndarray]) -> Non
     )
 
 
-def _eeg_page(
-    flow: Flow, report: Report, number: int, part: str, start_s: float, view: DisplayOptions
-) -> None:
-    state, seizure = report.state, report.seizures[number - 1]
-    flow.new_sheet(landscape=True)
-    flow.heading(f"Seizure {number} of {len(report.seizures)}: {part}")
-    onset, length = report.moment(seizure.onset_s), format_duration(seizure.duration_s)
-    about = f"{describe(seizure.label)}. Onset at {onset}, lasting {length}."
-    flow.paragraph(_one_line(f"{about} {seizure.comment}", flow.sheet.area.width() - 4 * MM, BODY))
-    flow.y += MM
-
-    def draw(painter: QPainter, rect: QRectF) -> None:
-        events = sorted([*report.seizures, *report.others], key=lambda event: event.onset_s)
-        draw_page(painter, rect, state.recording, start_s, view, events, state.setup, MM, fit=True)
-
-    flow.picture(flow.room, draw)
-
-
-def _one_line(text: str, width: float, style: Style) -> str:
-    first, *more = wrapped(" ".join(text.split())[:1000], width - 5 * MM, style)
-    return f"{first.rstrip()}…" if more else first
-
-
 def _margins(sheet: PaperSheet, report: Report, page: str) -> None:
     area, right = sheet.area, sheet.area.right()
     sheet.write(
-        area.left(), area.top() - 8 * MM, _one_line(report.subject, area.width() - 26 * MM, _SMALL), _SMALL
+        area.left(), area.top() - 8 * MM, one_line(report.subject, area.width() - 26 * MM, _SMALL), _SMALL
     )
-    if report.state.unreviewed:
+    if report.preliminary:
         sheet.write(
             right, area.top() - 8 * MM, "PRELIMINARY", Style(7.5, True, LIGHT.warning), ends_at_x=True
         )
-    made = "Made with eegreview" + ("" if report.anonymous else f" on {format_date(datetime.now(), 0)}")
+    made = "Made with eegreview" + (
+        "" if report.choices.anonymous else f" on {format_date(datetime.now(), 0)}"
+    )
     sheet.write(area.left(), area.bottom() + 3 * MM, f"{made}. Not a certified medical device.", _SMALL)
     sheet.write(right, area.bottom() + 3 * MM, page, _SMALL, ends_at_x=True)

@@ -16,6 +16,8 @@ from eegreview.gui.report.flow import MM, PaperSheet
 from eegreview.gui.report.pages import lay_out
 from eegreview.jobs import Progress, no_progress
 from eegreview.report.content import make_report
+from eegreview.report.draft import Draft
+from eegreview.report.wording import ReportChoices
 from eegreview.review.state import ReviewState
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import store_rows
@@ -29,20 +31,20 @@ _NO_XMP = b'<x:xmpmeta xmlns:x="adobe:ns:meta/"/>'
 def write_report(
     state: ReviewState,
     path: Path,
-    view: DisplayOptions,
-    anonymous: bool = False,
-    eeg_pages: int = 2,
+    options: DisplayOptions,
+    choices: ReportChoices,
     progress: Progress = no_progress,
+    draft: Draft | None = None,
 ) -> int:
-    """``eeg_pages`` is the most for each seizure. Returns the number of pages."""
+    """``options`` are those of the seizures' pages. Returns the number of pages."""
     check_target(path, state.recording)
     trends = _whole_trends(state, lambda share: progress(_TRENDS_SHARE * share))
     letter = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
     paper = QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
     size = paper.size(QPageSize.Unit.Millimeter) * MM
-    sheets = lay_out(make_report(state, anonymous), size, trends, view, eeg_pages)
+    sheets = lay_out(make_report(state, choices, draft), size, trends, options)
     content = _painted(sheets, paper, lambda share: progress(_TRENDS_SHARE + (1 - _TRENDS_SHARE) * share))
-    if anonymous:  # Qt always dates the file; spaces keep every offset in it right
+    if choices.anonymous:  # Qt always dates the file; spaces keep every offset in it right
         content = _DATES.sub(lambda found: b" " * len(found[0]), content)
     with atomic_path(path) as temporary:
         temporary.write_bytes(content)

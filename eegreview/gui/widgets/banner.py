@@ -74,7 +74,8 @@ class Banner(FittingArea):
         run()
 
     def _make_row(self, key: str, notice: Notice) -> QFrame:
-        row = QFrame(self._content, objectName="notice")
+        row = QFrame(self._content)
+        row.setObjectName("notice")
         tint = "213, 94, 0" if notice.urgent else "86, 150, 220"
         row.setStyleSheet(f"#notice {{ background: rgba({tint}, 50); border-left: 4px solid rgb({tint}); }}")
         long = len(notice.text) > _LONGEST_TEXT

@@ -18,7 +18,7 @@ def add_dock(window: QMainWindow, tool: QWidget, title: str) -> QDockWidget:
     window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock, Qt.Orientation.Vertical)
     dock.hide()
     guard_wheel(window)
-    dock.topLevelChanged.connect(lambda floating: floating and guard_wheel(dock))
+    dock.topLevelChanged.connect(lambda: guard_wheel(dock))
     width_px = max(_NARROWEST_PX, round(_WIDTH_SHARE * window.width()))
     dock.resize(width_px, dock.sizeHint().height())
     window.resizeDocks([dock], [width_px], Qt.Orientation.Horizontal)

@@ -136,7 +136,7 @@ def apply_theme(name: str) -> None:
     if chosen is DARK:
         outlined.setColor(QPalette.ColorRole.Window, QColor(chosen.muted))
     for kind in ("QCheckBox", "QRadioButton", "QMenu", "QListView", "QTableView", "QTreeView"):
-        QApplication.setPalette(outlined, kind)
+        QApplication.setPalette(outlined, kind)  # type: ignore[arg-type]  # the stubs say bytes
     for widget in QApplication.allWidgets() if switched else ():
         if sheet := widget.styleSheet():  # such a widget keeps its old colours until it is styled again
             widget.setStyleSheet(sheet)
