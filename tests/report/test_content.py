@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegreview.recording.memory import ArrayRecording
-from eegreview.recording.model import Channel
+from eegreview.recording.model import Channel, Kind
 from eegreview.report.burden import worst_hour
 from eegreview.report.content import make_report
 from eegreview.review.events import Event, Status
@@ -20,7 +20,10 @@ from tests.exchange.builders import START
 @pytest.fixture
 def state(tmp_path):
     """30 h from 22:30, of which 20 h are recorded."""
-    channels, segments = [Channel("C3", 256.0), Channel("P3", 256.0)], [(0, 36_000), (72_000, 108_000)]
+    channels, segments = (
+        [Channel(name, 256.0, kind=Kind.EEG, electrode=name) for name in ("C3", "P3")],
+        [(0, 36_000), (72_000, 108_000)],
+    )
     return load_state(ArrayRecording(np.zeros((2, 0)), channels, segments, START, tmp_path / "days.edf"))
 
 

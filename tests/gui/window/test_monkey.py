@@ -1,0 +1,30 @@
+import pytest
+
+from eegreview.review.events import Status
+from tests.gui.window import rules
+from tests.gui.window.driving import press
+from tests.gui.window.monkey import Monkey
+
+
+def test_a_short_run_breaks_no_rule(window, path):
+    monkey = Monkey(window, path, seed=1)
+    monkey.play(250)
+    assert not monkey.faults, "\n\n".join(monkey.faults)
+    assert len(set(monkey.diary)) > 60
+
+
+def test_each_rule_notices_its_fault(window, path):
+    press(window, "N")
+    session, before, kept = window.workspace.session, rules.Moment.of(window), rules.KeptFiles([path])
+    *_, far = (event for event in session.events if event.status is Status.CANDIDATE)
+    session.add([far], "Unasked")
+    with pytest.raises(AssertionError, match="not highlighted"):
+        rules.check_key(before)
+    before, after = rules.Moment.of(window), rules.Moment.of(window)
+    del after.listed[window.workspace.side.queue.current.id]
+    with pytest.raises(AssertionError, match="undecided"):
+        rules.check_queue(before, after)
+    window.close()
+    path.write_bytes(b"%PDF")
+    with pytest.raises(AssertionError, match="replaced"):
+        kept.check()
