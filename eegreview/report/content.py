@@ -130,6 +130,7 @@ def _cautions(state: ReviewState) -> tuple[str, ...]:
     if points := open_points(state):
         found.append(f"Preliminary: {' '.join(points)} What is undecided is not counted.")
     found += scale_notices(state.recording, state.setup, state.scale)
+    found += filter(None, [state.unsure_notice])
     if (open_question := doubt(state)) and not _scale_in_doubt(state):
         found.append(open_question)
     elif max(state.analysed_share, state.seen_share) < 0.99:

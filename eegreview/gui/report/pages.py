@@ -28,7 +28,7 @@ def lay_out(
     flow = Flow(paper)
     _findings(flow, report)
     _signature(flow, report)
-    _learned(flow, report, view.old_names)
+    _learned(flow, report, options.old_names)
     if trends:
         _trends(flow, report, trends)
     add_eeg_pages(flow, report, options)

@@ -47,6 +47,7 @@ class TypingGuard(QObject):
         self.blocked = False
         self._window = window
         self._typed_at = -SENTENCE_GAP_S
+        self._held_over = False
         self._early: list[QKeyEvent] | None = None
         window.installEventFilter(self)
 
@@ -98,6 +99,7 @@ class TypingGuard(QObject):
     def _adopt(self, dialog: QWidget | None) -> None:
         if dialog is None:
             return
+        self._held_over = True
         dialog.installEventFilter(self)
         dialog.windowHandle().installEventFilter(self)
         guard_wheel(dialog)
@@ -115,6 +117,10 @@ class TypingGuard(QObject):
             if pressed and letter and not event.isAutoRepeat():
                 self._early.append(QKeyEvent(event.type(), event.key(), event.modifiers(), event.text()))
                 self._typed_at = time.monotonic()
+            event.accept()
+            return True
+        self._held_over &= event.isAutoRepeat()
+        if self._held_over and not in_window:  # the key that opened the dialog is still down
             event.accept()
             return True
         if event.key() == Qt.Key.Key_Escape:
