@@ -40,7 +40,7 @@ def save_plots(
         for axes in figure.axes:
             axes.grid(alpha=0.25)
             axes.spines[["top", "right"]].set_visible(False)
-        if figure.axes[0].get_legend_handles_labels()[0]:
+        if name != "tradeoff" and figure.axes[0].get_legend_handles_labels()[0]:
             figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
         with atomic_path(folder / f"{name}.png", durable=False) as temporary:
             figure.savefig(temporary, format="png")
@@ -66,10 +66,9 @@ def _tradeoff(coverages: Mapping[str, list[ScoredExample]], figure: Figure, grou
             continue
         found = [100 * point.found for point in tradeoff(outcomes)]
         members = {one.example for one in outcomes}
-        lines = [
-            (name, [one for one in own if one.example in members], colour) for name, own, colour in groups
-        ]
-        for name, own, colour in [*lines, (f"All {coverage}", outcomes, "black")]:
+        sources = {name: [one for one in own if one.example in members] for name, own, _ in groups}
+        lines = zip(filter(sources.get, sources), filter(None, sources.values()), cycle(_COLOURS))
+        for name, own, colour in [*lines, ("all", outcomes, "black")]:
             if any(one.background.any() for one in own):
                 rates = np.array([point.false_per_day for point in tradeoff(own)])
                 first = int(rates.argmax())  # below this threshold candidates merge, and their number falls
@@ -80,6 +79,7 @@ def _tradeoff(coverages: Mapping[str, list[ScoredExample]], figure: Figure, grou
         if interval := total["false_per_day_interval"]:
             axes.plot(interval, [share, share], "|-", color="black", linewidth=1)
         axes.set_xlim(left=0)
+        axes.legend(loc="lower right", title="Background of", frameon=False, fontsize=9)
 
 
 def _roc(figure: Figure, groups: Groups) -> None:

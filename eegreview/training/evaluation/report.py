@@ -35,6 +35,7 @@ def make_report(
     """The figures are of unseen subjects only; the others are in ``trained_on``."""
     judging = judging or Judging()
     unseen = summarise(results.outcomes, judging.apart, judging.specificity, judging.seizures_only)
+    known = results.trained_on | {outcome.example.dataset for outcome in results.familiar}
     return {
         "format_version": REPORT_VERSION,
         "detector": detector,
@@ -44,7 +45,7 @@ def make_report(
         "specificity": judging.specificity,
         "apart": list(judging.apart),
         "seizures_only": list(judging.seizures_only),
-        "never_trained_on": sorted(set(unseen["datasets"]) - results.trained_on),
+        "never_trained_on": sorted(set(unseen["datasets"]) - known) if results.trained_on else [],
         **unseen,
         "curves": {
             name: [_defined(asdict(point)) for point in tradeoff(group)]

@@ -73,7 +73,7 @@ def _false_candidates(report: Figures) -> str:
     def titled(name: str) -> str:
         remarks = {
             "never_trained_on": " (never trained on)",
-            "seizures_only": " (total has its seizures only)",
+            "seizures_only": " (seizures only in total)",
         }
         return name + "".join(remark for key, remark in remarks.items() if name in report[key])
 
