@@ -27,7 +27,10 @@ _SUPPORT = round(np.log(_SEARCHED) ** 2 / CELL)
 
 
 def find_change_points(sources: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
-    """The samples at which the covariance of the rows changes at any scale, ``SHORTEST_S`` apart or more."""
+    """The samples at which the covariance of the rows changes at any scale, ``SHORTEST_S`` apart or more.
+
+    ``sources`` is (components, samples), and ``thresholds`` (scales, pairs of components).
+    """
     sums, pairs = _periodogram_sums(sources), _pairs(len(sources))
     strength = np.zeros(sums.shape[1])
     for scale_sums, scale_thresholds in zip(sums, thresholds, strict=True):
@@ -95,7 +98,10 @@ def _accumulate(running: np.ndarray, half: int, pairs: np.ndarray, sums: np.ndar
 
 @inner
 def _cusum(sums: np.ndarray, pairs: np.ndarray, pair: int, start: int, stop: int, out: np.ndarray) -> None:
-    """The statistic C* of one periodogram, for each split of the cells from ``start`` to ``stop``."""
+    """The statistic C* of one periodogram I, for each split of the cells from ``start`` to ``stop``.
+
+    With l samples before the split and r after it: √(l r / (l + r)) |mean of I before - after| / mean of I.
+    """
     i, j = pairs[pair, 0], pairs[pair, 1]
     # (w_i - sign(correlation) w_j)² off the diagonal; on it the three terms make w_i².
     cross = -1.0 if i == j else (-2.0 if sums[stop, pair] >= sums[start, pair] else 2.0)
@@ -120,7 +126,10 @@ def _null_peaks(sums: np.ndarray, pairs: np.ndarray, peaks: np.ndarray) -> None:
 
 @compiled
 def _segment(sums: np.ndarray, pairs: np.ndarray, thresholds: np.ndarray, strength: np.ndarray) -> None:
-    """Equation 14, again in both parts. ``strength`` takes each change point's relative statistic."""
+    """Equation 14, again in both parts. ``strength`` takes each change point's relative statistic.
+
+    The equation's balance constraint is left out: a split may lie as near to an end as Δ allows.
+    """
     statistic, pooled = np.zeros(len(sums)), np.zeros(len(sums))
     ends = np.zeros(len(sums), np.int64)
     start, ends[0] = 0, len(sums) - 1

@@ -15,8 +15,7 @@ from eegreview.detectors.few_shot.dictionary import RATE_HZ
 from eegreview.detectors.few_shot.forest import SegmentTable, paper_threshold, quiet_threshold
 from eegreview.detectors.few_shot.importances import explain
 from eegreview.detectors.few_shot.model import FOREST_NAME, MODEL_VERSION, SOURCES_NAME
-from eegreview.detectors.few_shot.needs import Presumed, check_enough
-from eegreview.detectors.few_shot.options import FewShotOptions
+from eegreview.detectors.few_shot.needs import FewShotOptions, Presumed, check_enough
 from eegreview.detectors.few_shot.regions import find_rows
 from eegreview.detectors.few_shot.segments import SMOOTHING_S
 from eegreview.detectors.few_shot.sources import SourceStage, learn_sources, least_margin_s

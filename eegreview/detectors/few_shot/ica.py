@@ -1,15 +1,18 @@
 """Seizure components: their choice from labelled EEG, and spatially constrained ICA (section III-A)."""
 
+import warnings
+
 import numpy as np
 
-COMPONENTS = 5
+from eegreview.detectors.few_shot.needs import COMPONENTS
+
 CONE_RAD = np.radians(1.0)
 _RANK_FLOOR = 1e-4
 """Of the median eigenvalue. Bipolar chains that share their ends are linearly dependent."""
 
 
 def whitening(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The matrix V of equation 2, with a row for each direction that holds signal, and its inverse."""
+    """V = Λ^-½ Eᵀ of equation 2, as (directions that hold signal, channels), and its inverse E Λ^½."""
     values, vectors = np.linalg.eigh((samples @ samples.T).astype(float) / samples.shape[1])
     kept = values > max(_RANK_FLOOR * np.median(values), 1e-7 * values[-1], 1e-12)
     scale = np.sqrt(values[kept])
@@ -17,29 +20,29 @@ def whitening(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _fixed_point(directions: np.ndarray, white: np.ndarray) -> np.ndarray:
-    """One FastICA step with the log cosh contrast, for each column."""
+    """One FastICA step for each column w: mean(z tanh wᵀz) - mean(1 - tanh² wᵀz) w, over the white z."""
     bent = np.tanh(directions.T.astype(white.dtype) @ white)
     slope = 1 - np.einsum("ij,ij->i", bent, bent) / white.shape[1]
     return white @ bent.T / white.shape[1] - directions * slope
 
 
-def _orthogonal(matrix: np.ndarray) -> np.ndarray:
-    left, _, right = np.linalg.svd(matrix)
-    return left @ right
-
-
 def fast_ica(
     samples: np.ndarray, rng: np.random.Generator, steps: int = 100
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The mixing matrix and the sources, which have unit variance (equation 1)."""
+    """Equation 1, x = A s: the mixing matrix (channels, sources), and the sources, of unit variance.
+
+    The whitening is ours, because it must leave out the directions that a bipolar montage lacks.
+    """
+    from sklearn.decomposition import FastICA  # only learning needs it
+    from sklearn.exceptions import ConvergenceWarning
+
     whiten, colour = whitening(samples)
     white = whiten.astype(np.float32) @ samples
-    directions = _orthogonal(rng.standard_normal((len(white), len(white))))
-    for _ in range(steps):
-        previous, directions = directions, _orthogonal(_fixed_point(directions, white))
-        if np.abs(np.sum(previous * directions, axis=0)).min() > 1 - 1e-4:
-            break
-    return colour @ directions, directions.T.astype(np.float32) @ white
+    start = rng.standard_normal((len(white), len(white))).T.astype(white.dtype)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # nearly Gaussian sources never settle
+        unmixing = FastICA(whiten=False, max_iter=steps, w_init=start).fit(white.T).components_
+    return colour @ unmixing.T, unmixing @ white
 
 
 def choose_components(
@@ -49,7 +52,7 @@ def choose_components(
 
     These are the first ``count`` to enter both the list by Spearman correlation with the channels
     (equation 4) and the list by energy ratio. A component's sign is arbitrary, so correlations count by size.
-    Each column is as large as what its component gains in a seizure, which matters to the head map alone.
+    Each column is as large as what its component gains in a seizure, which matters to the picture alone.
     """
     mixing, sources = fast_ica(np.concatenate([seizure, background], axis=1), rng)
     during, outside = np.split(sources, [seizure.shape[1]], axis=1)
@@ -73,6 +76,7 @@ def constrained_ica(
 
     Each column follows FastICA, held in a cone around its constraint. The free columns are kept orthogonal
     to these in the whitened space, so they cannot alter the constrained sources and are not estimated.
+    No library has this constraint. ``constraint`` is (channels, components), and so is the first result.
     """
     whiten, colour = whitening(samples)
     white = whiten.astype(np.float32) @ samples

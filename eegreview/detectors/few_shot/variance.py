@@ -19,7 +19,7 @@ def smooth(rows: np.ndarray, bandwidth: float) -> np.ndarray:
 
 
 def local_variance(rows: np.ndarray, mean_bandwidth: float, variance_bandwidth: float) -> np.ndarray:
-    """Equation 5, averaged over the rows. Bandwidths are in samples."""
+    """Equation 5, smooth((x - smooth(x))²), from (rows, samples) to their mean. Bandwidths are in samples."""
     residuals = rows - smooth(rows, mean_bandwidth)
     return np.maximum(smooth(np.mean(residuals**2, axis=0), variance_bandwidth), 0)
 

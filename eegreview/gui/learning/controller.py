@@ -1,26 +1,28 @@
 """“Learn this patient”: offering it, running it in the background, and handing the model to the session."""
 
+import shutil
 from dataclasses import asdict
 from pathlib import Path
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog
 
+from eegreview.detectors.card import CARD_NAME
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.few_shot.explanation import change_times_s
 from eegreview.detectors.few_shot.needs import TooLittleError
-from eegreview.detectors.registry import default_name
+from eegreview.detectors.registry import Model, default_name
 from eegreview.errors import EegReviewError
 from eegreview.gui.host import Host
 from eegreview.gui.jobs import ProcessJob
-from eegreview.gui.learning.panel import ExplanationPanel
-from eegreview.gui.learning.store import copy_model, explanation_in_use
+from eegreview.gui.learning.panel import ExplanationPanel, explanation_in_use
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.plain import show_message
 from eegreview.review.choices import LEARNED
 from eegreview.review.events import EventKind, Status
+from eegreview.training.fitting import check_replaceable, staged
 from eegreview.training.patient.from_review import examples_of
 
 NOTICE = "learning"
@@ -92,7 +94,7 @@ class LearningController(QObject):
 
     def save(self, folder: Path) -> None:
         try:
-            copy_model(self._session.choices.model(LEARNED), folder)
+            _copy_model(self._session.choices.model(LEARNED), folder)
         except EegReviewError as error:
             show_message(self._host.window, "The model was not saved", str(error))
         else:
@@ -185,3 +187,12 @@ class LearningController(QObject):
         )
         if name:
             self.save(Path(name))
+
+
+def _copy_model(model: Model, folder: Path) -> None:
+    """``folder`` is new, empty or an earlier model, and ends up either whole or untouched."""
+    check_replaceable(folder)
+    model.card.verify(model.folder)
+    with staged(folder) as staging:
+        for name in (*model.card.files, CARD_NAME):
+            shutil.copyfile(model.folder / name, staging / name)

@@ -6,9 +6,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from eegreview.detectors.few_shot.explanation import Explanation
-from eegreview.gui.learning.panel import TITLE
+from eegreview.gui.learning.panel import TITLE, explanation_in_use
 from eegreview.gui.learning.picture import CAUTION, LEGEND, draw_explanation
-from eegreview.gui.learning.store import explanation_in_use
 from eegreview.gui.widgets.theme import LIGHT
 from eegreview.review.state import ReviewState
 from eegreview.signals.page.names import with_old_names

@@ -9,7 +9,7 @@ import numpy as np
 from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.contract import Example, FitOptions, Scores
 from eegreview.detectors.few_shot.model import blend
-from eegreview.detectors.few_shot.options import FewShotOptions
+from eegreview.detectors.few_shot.needs import FewShotOptions
 from eegreview.errors import EegReviewError
 from eegreview.training.evaluation.measuring import judge
 from eegreview.training.evaluation.metrics import Figures, ScoredExample, figures

@@ -16,7 +16,7 @@ def mixture(rng, mixing, seizure_size, count=6000):
     return (mixing @ sources).astype(np.float32), sources[0]
 
 
-def test_fast_ica_agrees_with_scikit_learn():
+def test_our_whitening_gives_the_same_sources_as_scikit_learns():
     rng = np.random.default_rng(0)
     samples, _ = mixture(rng, rng.standard_normal((6, 6)), 2)
     mixing, sources = fast_ica(samples, rng)
