@@ -53,7 +53,8 @@ def open_review(
     Raises
     ------
     EegReviewError
-        If the recording cannot be read, or the detector is unknown or cannot run on it.
+        If the recording cannot be read, or the detector is unknown or cannot run on it. Also if its review
+        is damaged, is of another recording or comes from a newer release: only the window sets one aside.
 
     Examples
     --------
@@ -65,7 +66,7 @@ def open_review(
         raise EegReviewError(f"The threshold must lie between 0 and 1, and {threshold} does not.")
     with contextlib.ExitStack() as on_failure:
         recording = on_failure.enter_context(open_recording(path))
-        session = _analysed(recording, Review.open(recording, reviewer), detector, threshold)
+        session = _analysed(recording, Review.open(recording, reviewer, repair=False), detector, threshold)
         on_failure.pop_all()
     return OpenReview(session)
 

@@ -52,9 +52,14 @@ class Review:
         self._replace_history(found.changes)
 
     @classmethod
-    def open(cls, recording: Recording, reviewer: str | None = None, create: bool = True) -> Self:
-        """With ``create`` false nothing on disk changes, and an unusable review raises ``ReviewError``."""
-        found = locate(recording, repair=create)
+    def open(
+        cls, recording: Recording, reviewer: str | None = None, create: bool = True, repair: bool = True
+    ) -> Self:
+        """With ``create`` false nothing on disk changes.
+
+        Without it or without ``repair``, an unusable review is not set aside, and raises ``ReviewError``.
+        """
+        found = locate(recording, repair=create and repair)
         review = cls(found, reviewer or login_name(), create)
         if found.recovered or found.notices:
             review.save()

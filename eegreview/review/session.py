@@ -22,6 +22,7 @@ from eegreview.review.choices import Choices
 from eegreview.review.events import Event, Status
 from eegreview.review.notes import FileNotes, stored_copies
 from eegreview.review.review import Review
+from eegreview.review.seizures import seizure_groups
 from eegreview.review.tuning import Decided
 from eegreview.timeline.spans import covered_share, runs_of
 
@@ -116,6 +117,7 @@ class ReviewSession:
         if self.outdated:
             self._stored = stored = self.review.events
             self.decided = Decided(stored)
+            self.seizure_groups = seizure_groups(stored)
             self._settled = Settled(stored, second_count(self.recording.duration_s))
             copies = stored_copies(self.notes.events, stored, self.review.history())
             notes = [note for note in self.notes.listed if note.id not in copies]

@@ -82,3 +82,10 @@ def test_bad_input_is_refused_and_stores_nothing(path):
     with pytest.raises(eegreview.EegReviewError, match="closed"):
         review.mark(1, 1)
     assert not review_path(path).exists()
+
+
+def test_a_damaged_review_stops_a_script_and_is_left_alone(path):
+    review_path(path).write_bytes(broken := b"no database" * 99)
+    with pytest.raises(eegreview.EegReviewError, match="damaged"):
+        eegreview.open_review(path)
+    assert review_path(path).read_bytes() == broken

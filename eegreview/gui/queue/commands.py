@@ -242,10 +242,8 @@ def _question(verb: str, events: Sequence[Event], unseen: int) -> str:
     """What to ask before acting on rows of the list. Empty if none is decided or ``unseen``."""
     decided = [event for event in events if event.status in (Status.ACCEPTED, Status.REJECTED)]
     seizures = sum(e.status is Status.ACCEPTED and e.kind is EventKind.SEIZURE for e in decided)
-    facts = {
-        "Accepted seizures": seizures,
-        "Otherwise decided": len(decided) - seizures,
-        "Not on the screen": unseen,
-    }
-    lines = [f"{name}: {count:,}" for name, count in facts.items() if count]
-    return "\n".join([f"{verb} {counted(len(events), 'event')}?", "", *lines]) if lines else ""
+    others = len(decided) - seizures
+    lines = [f"This includes {counted(seizures, 'accepted seizure')}."] * bool(seizures)
+    lines += [f"{others:,} {'has' if others == 1 else 'have'} been decided before."] * bool(others)
+    lines += [f"The EEG of {unseen:,} is not on the screen."] * bool(unseen)
+    return " ".join([f"{verb} {counted(len(events), 'event')}?", *lines]) if lines else ""

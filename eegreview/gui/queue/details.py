@@ -1,6 +1,7 @@
 """The current event: what it is, and why it was proposed."""
 
 import contextlib
+from itertools import chain
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
@@ -66,7 +67,7 @@ class EventDetails(QScrollArea):
         if count > 1:
             title, body = (
                 f"{count:,} events selected",
-                "A and R decide the undecided ones. Label, comment and merge act on all.",
+                "A and R decide the candidates among them. Label, comment and merge act on all.",
             )
         elif event is None:
             title, body = "No event selected", _HINT
@@ -99,7 +100,7 @@ class EventDetails(QScrollArea):
         if event.status is Status.REJECTED or not (asked or event.kind is EventKind.SEIZURE):
             return []
         lines = ["A: it is a seizure. R: it is none."] * asked
-        if others := overlapping_seizures(event, self._session.review.events):
+        if others := overlapping_seizures(event, chain(*self._session.core.seizure_groups)):
             whole = span_text(self._timeline, joined([event, *others]))
             lead = "Counts as" if event.status is Status.ACCEPTED else "If accepted, it is"
             lines.append(f"{lead} one seizure with {counted(len(others), 'other accepted event')}: {whole}")

@@ -53,8 +53,8 @@ _ORDERS: dict[int, Callable[[Event], Any]] = {
 
 
 def status_words(event: Event) -> str:
-    if event.kind is EventKind.NOTE and event.status is Status.ACCEPTED:
-        return "Note"
+    if event.kind is not EventKind.SEIZURE and event.status is Status.ACCEPTED:
+        return event.kind.capitalize()
     if event.status is Status.CANDIDATE and is_ward_mark(event):
         return "Ward mark"
     return STATUS_WORDS[event.status]
@@ -74,13 +74,18 @@ def status_text(event: Event) -> str:
         words = f"Ward: {words}"
     elif event.label == "sz" and event.status is Status.CANDIDATE:
         words = "Learned find" if learns_patient(event.origin) else "To review"
-    return " ".join(f"{_SIGNS[event.status]} {words[:200]}{' ✎' if event.comment else ''}".split())
+    sign = _SIGNS[event.status]
+    if event.status is Status.ACCEPTED and event.kind is not EventKind.SEIZURE:
+        sign = "▸" if event.kind is EventKind.NOTE else "●"
+    return " ".join(f"{sign} {words[:200]}{' ✎' if event.comment else ''}".split())
 
 
 class QueueModel(QAbstractTableModel):
     def __init__(self, timeline: Timeline, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.rows: Sequence[Event] = ()
+        self.later_parts: set[str] = set()
+        """The ids of accepted events that count as one seizure with an earlier one."""
         self._timeline = timeline
 
     def show(self, events: Sequence[Event], filter_name: str, search: str, order: int) -> None:
@@ -119,13 +124,13 @@ class QueueModel(QAbstractTableModel):
             return _length_text(event.duration_s)
         if column == PEAK:
             return "" if event.probability is None else f"{event.probability:.2f}"
-        return status_text(event)
+        return "   ↳ Same seizure" if event.id in self.later_parts else status_text(event)
 
     def _tooltip(self, event: Event, column: int) -> str:
         return plain_tooltip(f"{status_words(event)}: {describe(event.label)}\n{event.comment}".strip())
 
     def _font(self, event: Event, column: int) -> QFont | None:
-        if event.status not in (Status.ACCEPTED, Status.CANDIDATE):
+        if not self._stands_out(event):
             return None
         font = QFont()
         font.setBold(column == STATUS)
@@ -134,7 +139,15 @@ class QueueModel(QAbstractTableModel):
     def _ink(self, event: Event, column: int) -> Any:
         if event.status not in (Status.ACCEPTED, Status.CANDIDATE):
             return QColor(colours().muted)
-        return QColor(colours().status(event.status)) if column == STATUS else None
+        return (
+            QColor(colours().status(event.status)) if column == STATUS and self._stands_out(event) else None
+        )
+
+    def _stands_out(self, event: Event) -> bool:
+        """What is undecided, and each accepted seizure once."""
+        if event.status is Status.ACCEPTED:
+            return event.kind is EventKind.SEIZURE and event.id not in self.later_parts
+        return event.status is Status.CANDIDATE
 
     def _alignment(self, event: Event, column: int) -> Any:
         align = Qt.AlignmentFlag

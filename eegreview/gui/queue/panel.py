@@ -11,6 +11,7 @@ from eegreview.gui.session import Session
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.review.events import Event, EventKind, Status
 from eegreview.timeline.position import Timeline
+from eegreview.words import counted
 
 _SELECT_ROWS = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
 
@@ -30,7 +31,7 @@ class QueuePanel(QWidget):
         self._selected: list[str] = []
         self._selecting = False
         self.model = QueueModel(timeline, self)
-        self.summary = plain_label()
+        self.summary = plain_label(wrap=True)
         self.summary.setStyleSheet("font-weight: bold")
         self.filter = QComboBox()
         self.filter.addItems(list(FILTERS))
@@ -104,7 +105,9 @@ class QueuePanel(QWidget):
 
     def refresh(self) -> None:
         events, scrolled = self._session.events, self.table.verticalScrollBar().value()
+        groups = self._session.core.seizure_groups
         self._selecting = True
+        self.model.later_parts = {part.id for group in groups for part in group[1:]}
         self.model.show(events, self.filter.currentText(), self.search.text(), self.order)
         self.table.verticalScrollBar().setValue(scrolled)
         before = self.current
@@ -117,10 +120,9 @@ class QueuePanel(QWidget):
             self.current = next(iter(self.selected), None)
         self._show_selection()
         statuses = [event.status for event in events]
-        waiting, accepted, rejected = map(
-            statuses.count, (Status.CANDIDATE, Status.ACCEPTED, Status.REJECTED)
-        )
-        self.summary.setText(f"{waiting:,} to review · {accepted:,} accepted · {rejected:,} rejected")
+        waiting, rejected = map(statuses.count, (Status.CANDIDATE, Status.REJECTED))
+        seizures = counted(len(groups), "seizure")
+        self.summary.setText(f"{waiting:,} to review · {seizures} accepted · {rejected:,} rejected")
         self._explain_emptiness()
         if self.current != before:
             self.current_changed.emit()

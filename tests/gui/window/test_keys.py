@@ -104,11 +104,11 @@ def test_select_all_changes_no_decision_unasked(window):
 
 def test_candidates_off_the_page_are_not_accepted_unasked(window):
     press(window, "Ctrl+A A")
-    assert stored(window) == () and "Not on the screen: 3" in answer(window, "Accept")
+    assert stored(window) == () and "3 is not on the screen" in answer(window, "Accept")
     assert len(listed(window, ACCEPTED)) == 3
     window.workspace.side.queue.filter.setCurrentText("Accepted")
     press(window, "Ctrl+A R")
-    assert "Accepted seizures: 3" in answer(window, "Cancel") and listed(window, REJECTED) == []
+    assert "3 accepted seizures" in answer(window, "Cancel") and listed(window, REJECTED) == []
 
 
 def test_a_lone_merge_takes_no_unseen_candidate(window):
@@ -155,6 +155,8 @@ def test_the_wards_marks_are_queued_answered_and_counted_once(ward):
     state = session.state()
     assert [(seizure.onset_s, seizure.stop_s) for seizure in state.seizures] == [(10, 30), (50, 58)]
     assert [mark.answer for mark in state.ward_marks] == ["Seizure", "Seizure", "No seizure"]
+    queue = ward.workspace.side.queue
+    assert "2 seizures accepted" in queue.summary.text() and "Same seizure" in queue.model.index(1, 3).data()
     assert open_points(state) == []
 
 
