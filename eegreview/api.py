@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 def open_review(
     path: str | Path,
     detector: str | None = None,
-    threshold: float | None = None,
+    threshold: float | str | None = None,
     *,
     reviewer: str | None = None,
 ) -> "OpenReview":
@@ -45,8 +45,9 @@ def open_review(
     detector
         Whose candidates fill the queue. By default the review's choice, or else the default detector.
     threshold
-        The probability, from 0 to 1, from which a second belongs to a candidate. By default the review's, or
-        else the detector's own. Neither this nor ``detector`` changes what the window has chosen.
+        The probability, from 0 to 1, from which a second belongs to a candidate, or a preset:
+        ``"few-false-alarms"``, ``"balanced"`` or ``"miss-least"``. By default the review's, or else the
+        detector's own. Neither this nor ``detector`` changes what the window has chosen.
     reviewer
         The name that decisions are stored under. By default the login.
 
@@ -62,7 +63,7 @@ def open_review(
     ...     for candidate in review.queue(order="probability"):
     ...         print(candidate.onset_s, candidate.probability)
     """
-    if threshold is not None and not 0 <= threshold <= 1:
+    if threshold is not None and not isinstance(threshold, str) and not 0 <= threshold <= 1:
         raise EegReviewError(f"The threshold must lie between 0 and 1, and {threshold} does not.")
     with contextlib.ExitStack() as on_failure:
         recording = on_failure.enter_context(open_recording(path))
@@ -72,18 +73,19 @@ def open_review(
 
 
 def _analysed(
-    recording: Recording, review: Review, detector: str | None, threshold: float | None
+    recording: Recording, review: Review, detector: str | None, threshold: float | str | None
 ) -> ReviewSession:
     choices = Choices.parse(review.recall("choices"))
     choices = replace(choices, chosen=detector) if detector else choices
     model, scores = choices.model(choices.chosen), cached_scores(recording, review, choices)
+    probability = None if threshold is None else model.threshold(threshold)
     if model.name not in scores:
         outcome = analyse(AnalysisInput(recording, review.setup), [model])[model.name]
         if isinstance(outcome, EegReviewError):
             raise outcome
         scores[model.name] = outcome
-    if threshold is not None:
-        tuned = replace(choices.thresholds(scores[model.name]), probability=float(threshold))
+    if probability is not None:
+        tuned = replace(choices.thresholds(scores[model.name]), probability=probability)
         choices = choices.with_thresholds(model.name, tuned)
     session = ReviewSession(recording, review, scores)
     session.choices = choices

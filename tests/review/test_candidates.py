@@ -41,9 +41,9 @@ def test_flanks_of_a_rejected_span_do_not_return_but_a_second_event_does():
 
 
 def test_a_second_detector_adds_only_what_the_first_lacks():
-    learned = scores_with((98, 125, 0.9), (300, 320, 0.9), detector="few-shot")
+    learned = scores_with((98, 125, 0.9), (300, 320, 0.9), detector="second")
     found = queue_candidates([(scores_with((100, 120, 0.8)), USUAL), (learned, USUAL)], (), Settled([], 600))
-    assert [(event.onset_s, event.origin) for event in found] == [(100, "rhythm"), (300, "few-shot")]
+    assert [(event.onset_s, event.origin) for event in found] == [(100, "rhythm"), (300, "second")]
 
 
 @given(st.integers(0, 10_000), st.floats(0.05, 0.95), st.integers(0, 30))

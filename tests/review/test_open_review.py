@@ -59,7 +59,10 @@ def test_it_analyses_what_the_cache_lacks(simulated, tmp_path):
 
 
 def test_a_scripts_threshold_is_its_own_and_two_scripts_see_each_other(path):
-    with eegreview.open_review(path, threshold=0.03) as low, eegreview.open_review(path) as usual:
+    with (
+        eegreview.open_review(path, threshold=0.03) as low,
+        eegreview.open_review(path, threshold="balanced") as usual,
+    ):
         assert len(low.queue()) == 4
         low.reject(low.queue()[0])
         assert spans(usual.queue()) == [(100, 120), (170, 180)]
@@ -68,7 +71,12 @@ def test_a_scripts_threshold_is_its_own_and_two_scripts_see_each_other(path):
 
 
 def test_bad_input_is_refused_and_stores_nothing(path):
-    for arguments in ({"threshold": 1.5}, {"threshold": float("nan")}, {"detector": "none such"}):
+    for arguments in (
+        {"threshold": 1.5},
+        {"threshold": "lax"},
+        {"threshold": float("nan")},
+        {"detector": "none such"},
+    ):
         with pytest.raises(eegreview.EegReviewError):
             eegreview.open_review(path, **arguments)
     with eegreview.open_review(path) as review:
