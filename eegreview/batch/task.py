@@ -43,16 +43,14 @@ class Settings:
 def choose_settings(
     detector: str | None = None,
     folder: Path | None = None,
-    threshold: float | None = None,
+    threshold: float | str | None = None,
     scores: bool = False,
 ) -> Settings:
     """A model that cannot be used is an error now, and not once for each recording."""
     model = find_model(detector, folder)
     model.card.verify(model.folder)
-    threshold = float(model.card.threshold if threshold is None else threshold)
-    return Settings(
-        model.name, str(folder.resolve()) if folder else None, model.card.digest, threshold, scores
-    )
+    level = float(model.threshold(threshold))
+    return Settings(model.name, str(folder.resolve()) if folder else None, model.card.digest, level, scores)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from eegreview.batch.receipts import Receipt
 from eegreview.batch.results import ResultsFolder
 from eegreview.batch.task import Task, choose_settings
 from eegreview.cli.values import probability
+from eegreview.detectors.curve import PRESETS
 from eegreview.detectors.registry import NAMES, default_name
 from eegreview.words import counted
 
@@ -30,7 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", required=True, type=Path, metavar="DIR", help="the folder for the results")
     add("--detector", choices=NAMES, metavar="NAME", help=f"{', '.join(NAMES)} (default {default_name()})")
     add("--model", type=Path, metavar="DIR", help="a model's folder, in place of the shipped one")
-    add("--threshold", type=probability, metavar="P", help="in place of the model's own")
+    level = parser.add_mutually_exclusive_group()
+    level.add_argument("--threshold", type=probability, metavar="P", help="in place of the model's own")
+    level.add_argument(
+        "--preset", dest="threshold", choices=PRESETS, help="one of the model's measured thresholds"
+    )
     add("--scores", action="store_true", help="also write <stem>_scores.csv, one row a second")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=_jobs, metavar="N", help="recordings at a time (default 1)")
