@@ -131,3 +131,39 @@ def test_muscle_removal_does_not_flatten_the_eeg_under_muscle_in_every_channel_o
     found = shown(recording, (10, 20), filters).between(10, 20)
     assert found == pytest.approx(shown(recording, (3.3, 27), filters).between(10, 20), abs=0.1)
     assert found.std() == pytest.approx(20 / np.sqrt(2), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "filters"), [(2048, Filters()), (1000, Filters(0, 35, 50)), (5000, Filters(5, 100, 60))]
+)
+def test_a_lower_rate_behind_the_high_cut_leaves_spikes_and_gaps_as_they_are(rate_hz, filters):
+    times_s = np.arange(14 * rate_hz) / rate_hz
+    samples = scalp_noise(14, 5, ["C3"], rate_hz)["C3"] + sine(450, 30, 14, rate_hz) + 500
+    for at_s in (2.5003, 4.0011, 5.2507, 9.7499):  # spikes of 20 ms, the shortest that count as one
+        samples -= 200 * np.maximum(0, 1 - np.abs(times_s - at_s) / 0.01)
+    recording = recording_of({"C3": samples}, rate_hz, [(0, 7.0013), (8.0007, 14)])
+    full, thinned = (shown(recording, (1, 11), filters, columns=columns) for columns in (None, 1500))
+    assert len(thinned.values) < len(full.values) / 1.9
+    for at_s in (2.5, 4, 5.25, 9.75):
+        peaks = [curve.between(at_s - 0.02, at_s + 0.02).min() for curve in (full, thinned)]
+        assert peaks[1] == pytest.approx(peaks[0], abs=5)
+    assert np.ptp(thinned.between(3, 3.8)) < np.ptp(full.between(3, 3.8)) + 2
+    assert np.isnan(thinned.between(7.01, 7.99)).all() and np.isfinite(thinned.between(8.01, 11)).all()
+
+
+@given(st.integers(0, 2047), st.sampled_from([-1, 1]))
+def test_one_wild_sample_shows_at_a_lower_rate_wherever_it_lies(at, sign):
+    samples = np.zeros(12 * 2048)
+    samples[4096 + at] = 1000 * sign
+    recording = recording_of({"C3": samples}, 2048)
+    full, thinned = (shown(recording, (0, 10), Filters(), columns=columns) for columns in (None, 1500))
+    assert 0.7 < np.nanmax(sign * thinned.values) / np.nanmax(sign * full.values) < 1.1
+
+
+@given(st.integers(0, 40), st.integers(1, 40))
+def test_the_shortest_segment_survives_a_lower_rate(first, count):
+    segments = [(0, 1), ((4096 + first) / 2048, (4096 + first + count) / 2048), (3, 12)]
+    recording = recording_of({"C3": np.full(12 * 2048, 7.0)}, 2048, segments)
+    curve = shown(recording, (0, 10), Filters(0, 70), columns=1500)
+    assert curve.values[~np.isnan(curve.values)] == pytest.approx(7, abs=1e-3)
+    assert count < 4 or np.isfinite(curve.between(1.5, 2.5)).any()

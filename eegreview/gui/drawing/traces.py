@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import groupby, repeat
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from eegreview.signals.page.curves import Curve
 from eegreview.timeline.clock import tick_step_s, ticks_s
 
 _PRINTED_PEN_PX = 0.55
+_UNSEEN_PX = 0.2
 _SMOTHERING_ROWS = 2.0
 """The ink at which a trace hides others."""
 
@@ -77,7 +78,7 @@ def draw_traces(painter: QPainter, geometry: PageGeometry, rows: Sequence[Drawn]
     painter.setClipRect(geometry.rect, Qt.ClipOperation.IntersectClip)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.translate(-shift_x * (strokes - 1) / 2, -shift_y * (strokes - 1) / 2)
-    lines = list(_lines(geometry, rows))
+    lines = list(_lines(geometry, rows, scale if on_pixels else 0.0))
     inks = sorted(line.ink for line in lines)
     too_much = max(_SMOTHERING_ROWS * geometry.row_px, 5 * inks[len(inks) // 2]) if inks else 0.0
     for line in sorted(lines, key=lambda one: (not geometry.traces[one.row].bad, -one.ink)):
@@ -94,8 +95,11 @@ def draw_traces(painter: QPainter, geometry: PageGeometry, rows: Sequence[Drawn]
     painter.restore()
 
 
-def _lines(geometry: PageGeometry, rows: Sequence[Drawn]) -> Iterator[_Line]:
-    """Neighbours that share their times are placed together. A bad trace is kept to its own row."""
+def _lines(geometry: PageGeometry, rows: Sequence[Drawn], scale: float) -> Iterator[_Line]:
+    """Neighbours that share their times are placed together. A bad trace is kept to its own row.
+
+    ``scale`` is the pixels to a unit, or 0 for a surface without pixels.
+    """
     for _, members in groupby(range(len(rows)), key=lambda row: id(rows[row].curve.times_s)):
         group = list(members)
         facts = [
@@ -120,7 +124,36 @@ def _lines(geometry: PageGeometry, rows: Sequence[Drawn]) -> Iterator[_Line]:
         whole = ~np.isnan(lengths) & (y.shape[1] > 1)
         inks = (lengths if whole.all() else np.nansum(steps, axis=1)) / geometry.width
         x = geometry.x(rows[group[0]].curve.times_s)
-        yield from map(_Line, group, repeat(x), y, whole.tolist(), inks.tolist())
+        needed = _needed(y, _UNSEEN_PX / scale) if scale and y.shape[1] > geometry.width * scale else None
+        for at, (row, is_whole, ink) in enumerate(zip(group, whole.tolist(), inks.tolist(), strict=True)):
+            kept = slice(None) if needed is None else np.flatnonzero(needed[at])
+            yield _Line(row, x[kept], y[at][kept], is_whole, ink)
+
+
+def _needed(y: np.ndarray, unseen: float) -> np.ndarray:
+    """Which points change the picture, where they lie closer than a pixel: Qt's time goes by the point.
+
+    Every second point may go if it lies between its neighbours, and then every fourth if it lies on the line
+    between its own. A peak goes only if it stands out by less than ``unseen``.
+    """
+    needed = np.ones(y.shape, bool)
+    ends = np.ascontiguousarray(y[:, ::2])
+    inner = slice(1, 2 * ends.shape[1] - 1, 2)
+    off, rise = _off_the_chord(ends, y[:, inner])
+    idle = off <= rise + 2 * unseen  # false for NaN, so a break stays
+    needed[:, inner] = ~idle
+    ends, middles = ends[:, ::2], ends[:, 1::2]
+    count = ends.shape[1] - 1
+    off, rise = _off_the_chord(ends, middles[:, :count])
+    both = idle[:, : 2 * count : 2] & idle[:, 1 : 2 * count : 2]
+    needed[:, 2 : 4 * count : 4] = ~(both & (off <= 0.25 * rise + 2 * unseen))
+    return needed
+
+
+def _off_the_chord(ends: np.ndarray, middles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Twice the height of each middle over the mean of its two ends, and the height between those."""
+    before, after = middles - ends[:, :-1], ends[:, 1:] - middles
+    return np.abs(before - after), np.abs(before + after)
 
 
 def _mostly_far(geometry: PageGeometry, line: _Line) -> bool:

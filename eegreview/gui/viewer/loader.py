@@ -4,6 +4,7 @@ import threading
 import time
 from collections import deque
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 
@@ -15,6 +16,7 @@ from eegreview.jobs import Progress
 from eegreview.recording.model import Recording
 
 _KEPT_PAGES = 3
+_DENSE_PAGE_BYTES = 24_000_000
 _LINGER_S = 1.0
 """The thread ends after this long without work."""
 _WORTH_FINISHING_S = 0.15
@@ -90,6 +92,9 @@ class PageLoader(QObject):
             self._job.start()
 
     def _work(self, progress: Progress) -> None:
+        # Once it has freed a block this large, glibc keeps a dense page's memory for the next page. Otherwise
+        # it gives it back each time, and a fifth of a turn goes in page faults. The block is never touched.
+        np.empty(_DENSE_PAGE_BYTES, np.uint8)
         while True:
             with self._state:
                 self._state.wait_for(lambda: self._wanted or self._ahead or self._stopped, _LINGER_S)

@@ -13,6 +13,7 @@ from eegreview.recording.model import Kind, Recording, sample_range
 from eegreview.signals.montage import Trace
 from eegreview.signals.page.filters import Filters, apply_filters
 from eegreview.signals.page.muscle import without_muscle
+from eegreview.signals.page.thinning import extremes, thin_into, thinning_factor
 from eegreview.timeline.spans import Span
 
 _BLOCK_SAMPLES = 2_000_000
@@ -76,39 +77,31 @@ def read_curves(
         if own.remove_muscle:  # it separates all traces together, whatever their own filters
             others = (row for row, trace in enumerate(traces) if rates_hz[row] == rate_hz and trace.voltage)
             members += [traces[row] for row in others if row not in rows]
+        indices = {index for trace in members for index, _ in trace.terms}
+        factor = 1
+        if columns and all(recording.channels[index].rate_hz == rate_hz for index in indices):
+            factor = thinning_factor(rate_hz, own, (span[1] - span[0]) * rate_hz / columns)
+        rate_hz /= factor
         width = int((span[1] - span[0]) * rate_hz / columns) if columns else 1
         width = width if width > 2 else 1
         first = math.floor(span[0] * rate_hz / width) * width
         stop = (math.ceil(span[1] * rate_hz / width) + 1) * width
-        channels = len({index for trace in members for index, _ in trace.terms})
-        step = max(1, _BLOCK_SAMPLES // max(channels, len(members)) // width) * width
+        step = (
+            max(1, _BLOCK_SAMPLES // max(len(indices), len(members)) // max(1, factor // 2) // width) * width
+        )
         blocks = []
         for begin in range(first, stop, step):
             progress((begin - first) / (stop - first))
             wanted = range(begin, min(begin + step, stop))
-            block = _read_block(recording, members, wanted, rate_hz, own)[: len(rows)]
+            block = _read_block(recording, members, wanted, rate_hz, own, factor)[: len(rows)]
             blocks.append(block if width == 1 else extremes(block, width))
-        values = np.concatenate(blocks, axis=1)
+        values = np.concatenate(blocks, axis=1) if len(blocks) > 1 else blocks[0]
         if width == 1:
             times_s = np.arange(first, stop) / rate_hz
         else:
             times_s = (first - 0.5 + (np.arange(values.shape[1]) + 0.5) * width / 2) / rate_hz
         curves.update((row, Curve(times_s, one)) for row, one in zip(rows, values, strict=True))
     return [curves[row] for row in range(len(traces))]
-
-
-def extremes(rows: np.ndarray, width: int) -> np.ndarray:
-    """The lowest and highest of every ``width`` samples, ordered by the way the trace is going."""
-    bins = rows.reshape(len(rows), -1, width)
-    if width < 48:  # NumPy is slow along a short last axis
-        turned = np.ascontiguousarray(bins.transpose(0, 2, 1))
-        low, high = np.fmin.reduce(turned, axis=1), np.fmax.reduce(turned, axis=1)
-    else:
-        edges = np.arange(0, rows.shape[1], width)
-        low, high = np.fmin.reduceat(rows, edges, axis=1), np.fmax.reduceat(rows, edges, axis=1)
-    falling = bins[:, :, 0] > bins[:, :, -1]
-    pairs = np.stack([np.where(falling, high, low), np.where(falling, low, high)], axis=2)
-    return pairs.reshape(len(rows), -1)
 
 
 def swing(values: np.ndarray) -> float:
@@ -130,8 +123,14 @@ def usual_swings(recording: Recording, traces: Sequence[Trace], pieces: int = 7)
 
 
 def _read_block(
-    recording: Recording, traces: Sequence[Trace], wanted: range, rate_hz: float, filters: Filters
+    recording: Recording,
+    traces: Sequence[Trace],
+    wanted: range,
+    rate_hz: float,
+    filters: Filters,
+    factor: int,
 ) -> np.ndarray:
+    """At ``rate_hz``, which is the traces' own rate over ``factor``."""
     indices = sorted({index for trace in traces for index, _ in trace.terms})
     weights = np.zeros((len(traces), len(indices)), np.float32)
     column = {index: at for at, index in enumerate(indices)}
@@ -146,7 +145,7 @@ def _read_block(
         low, high = max(held.start, wanted.start), min(held.stop, wanted.stop)
         if low >= high:
             continue
-        samples = _read_at_rate(recording, indices, piece, rate_hz)
+        samples = _read_at_rate(recording, indices, piece, rate_hz, factor)
         missing = _bridge(samples)
         lacking = max(0, before - (low - held.start)), max(0, after - (held.stop - high))
         rows, kept = _derive(weights, samples), slice(low - held.start, high - held.start)
@@ -157,7 +156,7 @@ def _read_block(
             rows[eeg, near:] = without_muscle(rows[eeg, near:], held.start + near, rate_hz)
             rows = apply_filters(rows, rate_hz, Filters(0.0, filters.high_cut_hz), *lacking)
         else:
-            rows = apply_filters(rows, rate_hz, filters, *lacking)
+            rows = apply_filters(rows, rate_hz, filters, *lacking, thinned=factor)
         if missing is not None:
             rows[(np.abs(weights) > _MINOR_WEIGHT).astype(np.float32) @ missing > 0] = np.nan
         result[:, low - wanted.start : high - wanted.start] = rows[:, kept]
@@ -166,7 +165,8 @@ def _read_block(
 
 def _derive(weights: np.ndarray, samples: np.ndarray) -> np.ndarray:
     if np.count_nonzero(weights) == len(weights) == np.count_nonzero(weights == 1):
-        return samples[weights.argmax(axis=1)]
+        chosen = weights.argmax(axis=1)
+        return samples if np.array_equal(chosen, np.arange(len(samples))) else samples[chosen]
     if np.count_nonzero(weights) > _MOST_SUMMED_TERMS:
         return weights @ samples
     # A matrix product wakes BLAS's threads, which then spin on the core that the next page needs.
@@ -176,7 +176,9 @@ def _derive(weights: np.ndarray, samples: np.ndarray) -> np.ndarray:
     return rows
 
 
-def _read_at_rate(recording: Recording, indices: Sequence[int], span: Span, rate_hz: float) -> np.ndarray:
+def _read_at_rate(
+    recording: Recording, indices: Sequence[int], span: Span, rate_hz: float, factor: int
+) -> np.ndarray:
     """Channels at a lower rate are interpolated, so that they can be subtracted from the others."""
     held = sample_range(*span, rate_hz)
     samples = np.empty((len(indices), len(held)), np.float32)
@@ -184,6 +186,9 @@ def _read_at_rate(recording: Recording, indices: Sequence[int], span: Span, rate
         own_hz = recording.channels[index].rate_hz
         if own_hz == rate_hz:
             target[:] = row
+        elif factor > 1:
+            with np.errstate(all="ignore"):  # damaged samples, which ``_bridge`` finds
+                thin_into(target, held.start, row, sample_range(*span, own_hz).start, factor)
         elif not len(row):
             target[:] = np.nan
         else:

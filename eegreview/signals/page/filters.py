@@ -18,7 +18,7 @@ _SETTLED_AFTER = 9
 _RINGING_S = 0.6
 _NOTCH_WIDTH_HZ = 2.0
 _LEVEL_S = 0.25
-_ROWS_AT_ONCE = 8
+_ROWS_AT_ONCE = 16
 """Few enough to stay in the processor's cache."""
 FILTER_NAMES = {"low_cut_hz": "low cut", "high_cut_hz": "high cut", "notch_hz": "notch"}
 TIME_CONSTANTS_S = {1 / (2 * math.pi * seconds): seconds for seconds in (2, 1, 0.3, 0.1, 0.03, 0.01)}
@@ -82,18 +82,22 @@ class Filters:
 
 
 def apply_filters(
-    rows: np.ndarray, rate_hz: float, filters: Filters, before: int = 0, after: int = 0
+    rows: np.ndarray, rate_hz: float, filters: Filters, before: int = 0, after: int = 0, thinned: int = 1
 ) -> np.ndarray:
     """Filter finite float32 rows that lie within one segment.
 
     ``before`` and ``after`` count the samples of margin that the segment could not supply. There the signal
-    is held at its level near the edge, which is the same whatever page asks.
+    is held at its level near the edge, which is the same whatever page asks. ``thinned`` is the factor by
+    which ``thinning.thin_into`` has lowered their rate to ``rate_hz``: the response is that at the full rate.
     """
     count = rows.shape[1]
     length = _fast_length(before + count + after)
-    beyond = filters.beyond(rate_hz)
+    beyond = filters.beyond(rate_hz * thinned)
     response = _response(
-        length, rate_hz, *(0 if one in beyond else getattr(filters, one) for one in FILTER_NAMES)
+        length,
+        rate_hz * thinned,
+        thinned,
+        *(0 if one in beyond else getattr(filters, one) for one in FILTER_NAMES),
     )
     if response is None:
         return rows
@@ -116,17 +120,21 @@ def apply_filters(
 
 
 def _fast_length(count: int) -> int:
-    return min(factor << max(0, math.ceil(math.log2(count / factor))) for factor in (1, 3, 5, 9, 15, 27))
+    return min(
+        factor << max(0, math.ceil(math.log2(count / factor))) for factor in (1, 3, 5, 9, 15, 25, 27, 45)
+    )
 
 
 @lru_cache(maxsize=16)
 def _response(
-    length: int, rate_hz: float, low_cut_hz: float, high_cut_hz: float, notch_hz: float
+    length: int, rate_hz: float, thinned: int, low_cut_hz: float, high_cut_hz: float, notch_hz: float
 ) -> np.ndarray | None:
     """None without any filter. Frequencies are warped as by the bilinear transform."""
-    hz = np.fft.rfftfreq(length, 1 / rate_hz)
+    hz = np.fft.rfftfreq(length, thinned / rate_hz)
     warped = np.tan(np.pi * hz / rate_hz)
     factors: list[np.ndarray] = []
+    if thinned > 1:
+        factors.append((np.sinc(hz / rate_hz) / np.sinc(hz * thinned / rate_hz)) ** 2)
     if low_cut_hz:
         factors.append(1j * warped / (1j * warped + math.tan(math.pi * low_cut_hz / rate_hz)))
     if high_cut_hz:

@@ -1,11 +1,12 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 
 from eegreview.detectors.gating import ONE_ELECTRODE, GatedScores
-from eegreview.gui.drawing import frame
+from eegreview.gui.drawing import frame, traces
 from eegreview.gui.drawing.scales import Scaler
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.viewer.ruler import RulerDialog, px_per_mm
@@ -13,7 +14,7 @@ from eegreview.gui.widgets.theme import DARK, LIGHT, apply_theme
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.opening import open_recording
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
 from eegreview.signals import trends
 from eegreview.signals.derivation import ELECTRODES
 from eegreview.timeline.spans import runs_of
@@ -224,3 +225,37 @@ def test_real_files_open_with_signal_in_every_row(read, shared, name):
             assert len(reader.page_widget.frame.rows) >= 2
             assert all(np.isfinite(row.curve.values).any() for row in reader.page_widget.frame.rows)
         reader.viewer.shut_down()
+
+
+def test_points_are_left_out_only_where_no_peak_is_lost():
+    walks = np.cumsum(np.random.default_rng(0).normal(0, 0.4, (20, 3001)), axis=1).astype(np.float32)
+    walks[:, 1500:1504] = np.nan
+    needed = traces._needed(walks, 0.2)
+    assert needed.mean() < 0.6 and needed[:, 1499:1505].all()
+    for walk, kept in zip(walks[:, :1499], needed[:, :1499], strict=True):
+        for at in np.flatnonzero(~kept[:1496]):
+            near = walk[max(0, at - 3) : at + 4][kept[max(0, at - 3) : at + 4]]
+            assert near.min() - 0.41 <= walk[at] <= near.max() + 0.41
+
+
+def test_kinds_and_points_differ_without_colour(read):
+    reader = read(recording_of({"C3": np.full(2560, np.nan), "C4": np.full(2560, np.nan)}))
+    strip, looks = reader.viewer.strip, []
+    for kind, status, length_s in product(EventKind, (Status.ACCEPTED, Status.CANDIDATE), (0, 2)):
+        reader.viewer.set_events([Event("one", 3.5, length_s, "x", status, ("C4",), kind=kind)])
+        page = reader.patch(reader.geometry, 3, 6).min(axis=-1) < 240
+        mark = reader.patch(strip.lanes()["Events"], 3.4, 3.6, strip)[:10].min(axis=-1) < 200
+        looks.append((length_s, page.tobytes(), mark.tobytes()))
+    assert len({mark for length_s, _, mark in looks if not length_s}) == 8
+    assert len({page for length_s, page, _ in looks if length_s}) == 8
+
+
+def test_a_point_rings_its_channel_and_leaves_the_wave_clear(read):
+    reader = read(recording_of({"C3": np.full(2560, np.nan), "C4": np.full(2560, np.nan)}))
+    reader.viewer.set_events([Event("one", 3.5, 0, "Spike", channels=("C4",))])
+    ink = reader.picture().min(axis=-1) < 150
+    on, off = (
+        ink[place.y(), place.x() - 11 : place.x() + 11]
+        for place in (reader.at(3.5, "C4"), reader.at(3.5, "C3"))
+    )
+    assert len(runs_of(on)) == 2 and not on[6:16].any() and not off[:6].any()
