@@ -2,12 +2,15 @@
 
 import argparse
 import math
+import sys
 from dataclasses import replace
 from pathlib import Path
 
 from eegreview.errors import FileError
+from eegreview.exchange.anonymity import FREE_TEXT_HELP, Anonymiser
 from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
+from eegreview.recording.scale import scale_notices
 from eegreview.review.state import load_state
 from eegreview.signals.montage import Headbox, Montage
 from eegreview.signals.montage_files import all_montages, read_montage
@@ -26,8 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--anonymous",
         action="store_true",
-        help="show time elapsed, and leave out comments and the file's notes",
+        help="show time elapsed, and leave out the patient, free text and the file's notes",
     )
+    add("--keep-free-text", action="store_true", help=FREE_TEXT_HELP)
     parser.set_defaults(usage_error=parser.error)
 
 
@@ -36,6 +40,8 @@ def run(arguments: argparse.Namespace) -> int:
     from eegreview.gui.app.application import ensure_application
     from eegreview.gui.drawing.display_options import DisplayOptions
     from eegreview.gui.drawing.printing import SUFFIXES, PrintedPage, save_page
+    from eegreview.gui.drawing.score_lanes import ScoreLanes
+    from eegreview.gui.preferences import Preferences
 
     if arguments.to.suffix.lower() not in SUFFIXES:
         arguments.usage_error("--to must end in .png, .jpg or .pdf")
@@ -45,6 +51,8 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.usage_error("--page takes 1 to 300 seconds")
     if arguments.sensitivity is not None and not 0.1 <= arguments.sensitivity <= 10_000:
         arguments.usage_error("--sensitivity takes 0.1 to 10000 µV/mm")
+    if arguments.keep_free_text and not arguments.anonymous:
+        arguments.usage_error("--keep-free-text goes with --anonymous")
     montage = _montage(arguments)
     ensure_application(headless=True)
     with open_recording(arguments.file) as recording:
@@ -53,16 +61,30 @@ def run(arguments: argparse.Namespace) -> int:
         headbox = Headbox(recording.channels, state.setup)
         if montage and not (layout := headbox.layout(montage)).traces:
             raise FileError(recording.path, layout.problem)
-        view = DisplayOptions(montage, page_s=arguments.page, elapsed=arguments.anonymous)
+        preferences = Preferences()
+        options = DisplayOptions(
+            montage,
+            page_s=arguments.page,
+            old_names=preferences.get("viewer.old_names", False),
+            anonymous=arguments.anonymous,
+            free_text=arguments.keep_free_text,
+        )
         if arguments.sensitivity is not None:
-            view = replace(
-                view, montage=view.montage_on(headbox), sensitivity_uv_per_mm=arguments.sensitivity
+            options = replace(
+                options, montage=options.montage_on(headbox), sensitivity_uv_per_mm=arguments.sensitivity
             )
         events = (*state.events, *(state.unreviewed or ()))
-        events = (
-            tuple(replace(one, comment="") for one in events) if arguments.anonymous else events + state.notes
+        if arguments.keep_free_text or not arguments.anonymous:
+            listed = {event.id for event in events}
+            events += tuple(note for note in state.notes if note.id not in listed)
+        named, scores = not preferences.patient_hidden, ScoreLanes.of_state(state)
+        save_page(
+            PrintedPage(recording, arguments.at, options, events, state.setup, named, scores), arguments.to
         )
-        save_page(PrintedPage(recording, arguments.at, view, events, state.setup), arguments.to)
+        for notice in scale_notices(recording, state.setup):
+            print(f"{recording.path}: {notice}", file=sys.stderr)
+        if arguments.anonymous:
+            print(Anonymiser(recording, arguments.keep_free_text).warning, file=sys.stderr)
     return 0
 
 

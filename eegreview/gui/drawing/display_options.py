@@ -52,6 +52,8 @@ class DisplayOptions:
     """Writes T3, T4, T5 and T6 for T7, T8, P7 and P8."""
     anonymous: bool = False
     """Paper shows time elapsed, and no words that could tell whose EEG it is."""
+    free_text: bool = False
+    """Anonymous paper keeps comments and notes, scrubbed."""
 
     def length_s(self, width_mm: float) -> float:
         return width_mm / self.mm_per_s if self.mm_per_s else self.page_s

@@ -3,11 +3,13 @@
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QColor, QPainter
 
+from eegreview.exchange.anonymity import Anonymiser
 from eegreview.gui.drawing import pens, score_lanes, strip_events
 from eegreview.gui.drawing.axes import (
     AXIS_PX,
@@ -32,7 +34,8 @@ from eegreview.jobs import Progress, no_progress
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.recording.scale import judge_scale, scale_notices
 from eegreview.review.events import Event
-from eegreview.signals.montage import Headbox
+from eegreview.signals.montage import Headbox, Trace
+from eegreview.signals.montage_files import standard_montages
 
 _CAPTION_PX = 18
 _HEADING_PX = 22
@@ -81,15 +84,26 @@ def draw_page(
     traces = options.traces(headbox)
     rows = range(len(traces)) if rows is None else rows
     traces = traces[rows.start : rows.stop]
-    names = tuple(map(options.name, traces))
     judgement = judge_scale(recording, setup)
+    name, notices, montage = (
+        options.name,
+        scale_notices(recording, setup, judgement),
+        options.montage_on(headbox),
+    )
+    if options.anonymous:
+        rule = Anonymiser(recording, options.free_text)
+        name, notices = partial(_anonymous_name, rule, options), list(map(rule.with_channels, notices))
+        traces = tuple(replace(trace, unit=rule.unit(trace.unit)) for trace in traces)
+        events = [replace(rule.event(event), channels=event.channels) for event in events]
+        scores = replace(scores, vetoed={rule.detector(key): one for key, one in scores.vetoed.items()})
+        montage = montage if montage in standard_montages() else replace(montage, name="Own montage")
+        heading = ""
+    names = tuple(map(name, traces))
     clock = None if options.elapsed or options.anonymous else recording.start
     with _in_units(painter, rect, px_per_mm) as (width, height):
         left = gutter_px(names)
         length_s = options.length_s(max(20, width - left) / _UNITS_PER_MM)
-        remarks = scale_notices(recording, setup, judgement) + page_remarks(
-            recording, headbox, options, rows, options.name
-        )
+        remarks = notices + page_remarks(recording, headbox, options, rows, name)
         lines = in_lines(remarks + scores.vetoes(start_s, start_s + length_s), width - left, most=8)
         heading_px = _HEADING_PX if heading else 0
         pens.write(
@@ -118,12 +132,17 @@ def draw_page(
         draw_events(painter, geometry, EventIndex(events).within(geometry.start_s, geometry.stop_s), LIGHT)
         draw_muscle_warning(painter, request)
         speed = geometry.px_per_s / _UNITS_PER_MM
-        caption = f"{options.montage_on(headbox).name}, {sensitivity:g} µV/mm, {speed:.3g} mm/s, negative up"
+        caption = f"{montage.name}, {sensitivity:g} µV/mm, {speed:.3g} mm/s, negative up"
         caption = f"{caption}; {filters_in_force(recording, traces, options.filters).describe()}" + (
             "; SIMULATED EEG" if recording.simulated else ""
         )
         line = QRectF(left, geometry.bottom + AXIS_PX, geometry.width, _CAPTION_PX)
         pens.write(painter, line, caption if traces else "There are no traces to show.", LIGHT.ink)
+
+
+def _anonymous_name(rule: Anonymiser, options: DisplayOptions, trace: Trace) -> str:
+    label = rule.channel(trace.label) or "-".join(rule.channel_labels[index] for index in trace.inputs[:2])
+    return options.name(replace(trace, label=label))
 
 
 def draw_trends(

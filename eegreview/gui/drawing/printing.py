@@ -1,5 +1,6 @@
 """One page by itself: saved as a picture or a PDF, or printed."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,6 +24,7 @@ _PICTURE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
 SUFFIXES = (*_PICTURE_FORMATS, ".pdf")
 _PICTURE_PX = (1920, 1080)
 _PICTURE_PX_PER_MM = 4.4
+_DATES = re.compile(rb'/(?:Creation|Mod)Date \(D:[^)]*\)|xmp:\w+Date="[^"]*"')
 _FILTERS = {"PNG picture (*.png)": ".png", "PDF (*.pdf)": ".pdf", "JPEG picture (*.jpg)": ".jpg"}
 
 
@@ -51,7 +53,7 @@ class PrintedPage:
             px_per_mm,
             rows=self.rows,
             scores=self.scores,
-            heading=patient_line(recording) if self.named and not self.options.anonymous else "",
+            heading=patient_line(recording) if self.named else "",
             progress=progress,
         )
 
@@ -72,9 +74,17 @@ def save_page(page: PrintedPage, path: Path, progress: Progress = no_progress) -
         draw_on_paper(page, writer, progress)
     else:
         _picture(page, progress).save(content, _PICTURE_FORMATS[suffix], 95 if suffix != ".png" else -1)  # type: ignore[call-overload]
+    written = bytes(content.data().data())
     with atomic_path(path) as temporary:
-        temporary.write_bytes(content.data().data())
+        temporary.write_bytes(
+            without_dates(written) if suffix == ".pdf" and page.options.anonymous else written
+        )
     return path
+
+
+def without_dates(pdf: bytes) -> bytes:
+    """Qt always dates a PDF. Spaces take the dates' place, which keeps every offset in the file right."""
+    return _DATES.sub(lambda found: b" " * len(found[0]), pdf)
 
 
 def draw_on_paper(page: PrintedPage, device: QPagedPaintDevice, progress: Progress = no_progress) -> None:

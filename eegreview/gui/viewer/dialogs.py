@@ -138,12 +138,13 @@ class Tools(QObject):
             self.save_page_as(path, anonymous)
 
     def save_page_as(self, path: Path, anonymous: bool = False) -> None:
+        from eegreview.exchange.anonymity import CAVEAT
         from eegreview.gui.drawing.printing import save_page
         from eegreview.gui.jobs import run_job
 
         page = self._printed_page(anonymous)
         if run_job(self._parent, "Saving the page", lambda progress: save_page(page, path, progress)):
-            self._display.message.emit(f"Saved {path}")
+            self._display.message.emit(f"Saved {path}. {CAVEAT}" if anonymous else f"Saved {path}")
 
     def print_page(self) -> None:
         from eegreview.gui.drawing.printing import print_page

@@ -1,5 +1,6 @@
 """What the page says and keeps, on the screen and on paper, through the real window."""
 
+import re
 from datetime import date, time
 
 import edfio
@@ -9,6 +10,7 @@ from PySide6.QtCore import QEvent, QPoint, QRect
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QDockWidget, QMenu
 
+from eegreview.cli.main import main
 from eegreview.detectors.cache import Cache
 from eegreview.detectors.registry import find_model
 from eegreview.gui.drawing import pens
@@ -16,6 +18,8 @@ from eegreview.gui.preferences import HIDE_PATIENT
 from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.recording.scale import with_scale
+from eegreview.review.events import Event
+from eegreview.signals.montage import Montage
 from tests.gui.window.driving import PATIENCE_MS, drag, plant_scores, point, press, shown
 from tests.signals.traces import scalp_noise, sine
 
@@ -206,3 +210,42 @@ def test_the_spectrum_and_the_map_cover_nothing(qtbot, window):
     assert not any(one.intersects(other) for at, one in enumerate(rects) for other in rects[:at])
     press(window, "PgDown F")
     assert window.workspace.viewer.page[0] == 10 and not parts[0].isVisible()
+
+
+def test_a_page_never_replaces_a_recording(path, slow, qapp):
+    disguised = slow.rename(slow.with_suffix(".png"))
+    before = disguised.read_bytes()
+    assert main(["snapshot", str(path), "--at", "0", "--to", str(disguised)]) == 1
+    assert disguised.read_bytes() == before
+
+
+def test_an_anonymous_page_holds_no_name_number_or_date(show, tmp_path, says, written, capsys):
+    signals = scalp_noise(12) | {label: sine(1, 900, 12) for label in ("ECG Mustermann", "Schmidt 4711")}
+    window = show(path := write_edf(tmp_path / "a.edf", signals, 256, notes=[(2, "Erika seizure 2.5.2024")]))
+    viewer, session = window.workspace.viewer, window.workspace.session
+    session.add([Event("", 4, 1, "Schmidt visits"), Event("", 6, 2, comment="left arm, H4711")], "mark")
+    rows = (("F7", "T7"), ("Schmidt 4711", "Cz"), ("Schmidt 4711", ""))
+    viewer.display.choose_montage(Montage("For Erika", (rows,)))
+    viewer.display.change(hidden=frozenset({"ECG Mustermann"}))
+    telling = ("Erika", "Mustermann", "Schmidt", "4711", "2024", "14:00", "44 years")
+    assert all(word in says(window)[1] for word in telling)
+    pages = [says(window, anonymous=True)[1]]
+    command = [
+        "snapshot",
+        str(path),
+        "--at",
+        "0",
+        "--montage",
+        "as",
+        "--to",
+        str(tmp_path / "a.pdf"),
+        "--anonymous",
+    ]
+    pages.append(written(lambda: main(command)))
+    for words in pages:
+        assert "Accepted: Seizure" in words and "+0:00:05" in words and "left arm" not in words
+        assert not [word for word in telling if word in words]
+    assert not re.search(rb"Date[ =]", (tmp_path / "a.pdf").read_bytes())
+    kept = written(lambda: main([*command, "--keep-free-text"]))
+    assert "left arm" in kept and "Erika" not in kept and "4711" not in kept
+    assert "free text is kept" in capsys.readouterr().err
