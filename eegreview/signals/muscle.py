@@ -17,11 +17,11 @@ def limit_in_hz(autocorrelation: float, lag_s: float) -> float:
     return float(np.arccos(autocorrelation) / (2 * np.pi * lag_s))
 
 
-def muscle_filter(signals: np.ndarray, rate_hz: float, limit_hz: float) -> np.ndarray:
+def muscle_filter(signals: np.ndarray, rate_hz: float, limit_hz: float, keep_one: bool = False) -> np.ndarray:
     """The matrix that drops from ``signals`` (channels, samples) each source faster than ``limit_hz``.
 
-    It is I - C Wᵀ W, where C is the covariance and W (sources, channels) unmixes those sources. The slowest
-    source always stays: with none, a page would look suppressed and a detector would be left no EEG to score.
+    It is I - C Wᵀ W, where C is the covariance and W (sources, channels) unmixes those sources. With
+    ``keep_one`` the slowest source stays whatever its speed, so that some EEG is always left.
     """
     centred = signals - signals.mean(axis=1, keepdims=True, dtype=float)
     now, before = centred[:, 1:], centred[:, :-1]
@@ -34,7 +34,9 @@ def muscle_filter(signals: np.ndarray, rate_hz: float, limit_hz: float) -> np.nd
     unmixing = directions.T @ white_now
     # Each source's own autocorrelation: the canonical one has no sign, and is 1 for any travelling wave.
     autocorrelation = np.sum(unmixing @ lagged * unmixing, axis=1)
-    least = min(np.cos(min(np.pi, 2 * np.pi * limit_hz / rate_hz)), autocorrelation.max(initial=-1))
+    least = np.cos(min(np.pi, 2 * np.pi * limit_hz / rate_hz))
+    if keep_one:
+        least = min(least, autocorrelation.max(initial=-1))
     muscle = unmixing[autocorrelation < least]
     return np.eye(len(signals)) - covariance @ muscle.T @ muscle
 

@@ -37,8 +37,3 @@ def test_gaps_and_dead_channels_stay_as_they_are():
 def test_too_little_to_separate_is_left_alone(shape):
     signals = np.random.default_rng(0).normal(size=shape).astype(np.float32)
     assert np.array_equal(remove_muscle(signals, 256), signals)
-
-
-def test_pure_muscle_is_not_turned_into_a_flat_page():
-    _, muscle = mixture(256)
-    assert 0.2 < np.std(remove_muscle(muscle, 256)) / np.std(muscle) < 0.95

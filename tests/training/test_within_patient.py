@@ -8,6 +8,7 @@ from eegreview.cli.main import main
 from eegreview.detectors.contract import FitOptions, Scores
 from eegreview.detectors.engine import analyse
 from eegreview.detectors.few_shot.sources import SourceStage
+from eegreview.detectors.few_shot.trials import plan_trials
 from eegreview.detectors.few_shot.waveforms import WaveformStage
 from eegreview.errors import EegReviewError
 from eegreview.recording.opening import open_recording
@@ -19,7 +20,6 @@ from eegreview.training.data.datasets import load_examples
 from eegreview.training.fitting import train_model
 from eegreview.training.patient import evaluation as within_patient
 from eegreview.training.patient.from_review import examples_of, review_examples
-from eegreview.training.patient.trials import plan_trials
 from tests.detectors.few_shot.patient import eeg, example, write_edf
 
 QUICK = FitOptions(settings={"trees": "40", "blend": "0"})
@@ -27,7 +27,8 @@ QUICK = FitOptions(settings={"trees": "40", "blend": "0"})
 
 def decide(recording, *events):
     made = [
-        Event(f"{start_s}", start_s, stop_s - start_s, status=status) for start_s, stop_s, status in events
+        Event(f"{start_s}", start_s, stop_s - start_s, status=status, proposed=(start_s, stop_s))
+        for start_s, stop_s, status in events
     ]
     Review.open(recording, "reader").add(made, "decide")
     return load_state(recording)
@@ -82,17 +83,17 @@ def test_background_keeps_away_from_candidates_as_far_as_it_can(tmp_path):
 
 
 def test_learning_goes_by_the_kind_of_an_event_and_not_by_its_words(tmp_path):
-    with open_recording(write_edf(tmp_path / "a.edf", 600, [], electrodes=("C3", "P3"))) as recording:
+    with open_recording(write_edf(tmp_path / "a.edf", 700, [], electrodes=("C3", "P3"))) as recording:
         events = (
             Event("a", 10, 20, "Focal aware", kind=EventKind.SEIZURE),
             Event("b", 100, 20, "sz", kind=EventKind.FINDING),
-            Event("c", 150, 5, "Spike", Status.REJECTED),
+            Event("c", 150, 5, "Spike", Status.REJECTED, proposed=(150, 155)),
             Event("d", 200, 10, "Chewing artifact", proposed=(200, 210)),
             Event("e", 300, 0, "sz"),
         )
         examples = examples_of(replace(load_state(recording), events=events))
     assert (examples.seizures, examples.rejected) == (((10, 30),), [(200, 210)])
-    assert examples.background == [(60, 200), (210, 270), (390, 600)]
+    assert examples.background == [(60, 200), (210, 270), (630, 700)]
 
 
 def test_learning_again_computes_only_what_the_new_decisions_change(tmp_path, monkeypatch):

@@ -66,7 +66,8 @@ class Extractor:
         raw, band = (signal[present].compress(kept, axis=1) for signal in (raw, band))
         if self.autocorrelation:
             limit_hz = limit_in_hz(self.autocorrelation, _PAPER_LAG_S)
-            band = muscle_filter(raw, RATE_HZ, limit_hz).astype(np.float32) @ band
+            # With no source left, the features would be those of the noise that is added next.
+            band = muscle_filter(raw, RATE_HZ, limit_hz, keep_one=True).astype(np.float32) @ band
         noise = _band_noise(self.band_hz, usable.shape)[present, : band.shape[1]]
         band += self.noise * raw.std(axis=1, keepdims=True) * noise
         edges = np.r_[0, np.cumsum(alive)] * RATE_HZ

@@ -11,7 +11,7 @@ from eegreview.detectors.card import CARD_NAME
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.few_shot.explanation import change_times_s
 from eegreview.detectors.few_shot.needs import TooLittleError
-from eegreview.detectors.registry import Model, default_name
+from eegreview.detectors.registry import Model, default_name, patient_learner
 from eegreview.errors import EegReviewError
 from eegreview.gui.host import Host
 from eegreview.gui.jobs import ProcessJob
@@ -20,12 +20,12 @@ from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.plain import show_message
-from eegreview.review.choices import LEARNED
 from eegreview.review.events import EventKind, Status
 from eegreview.training.fitting import check_replaceable, staged
 from eegreview.training.patient.from_review import examples_of
 
 NOTICE = "learning"
+_LEARNER = patient_learner()
 _OFFER = (
     "This patient's other seizures are likely to resemble the one that you accepted. Look for them (Ctrl+L)?"
 )
@@ -94,7 +94,7 @@ class LearningController(QObject):
 
     def save(self, folder: Path) -> None:
         try:
-            _copy_model(self._session.choices.model(LEARNED), folder)
+            _copy_model(self._session.choices.model(_LEARNER), folder)
         except EegReviewError as error:
             show_message(self._host.window, "The model was not saved", str(error))
         else:
@@ -106,9 +106,9 @@ class LearningController(QObject):
         """Its undecided candidates leave the queue; decisions on them stay."""
         self.cancel()
         choices = self._session.choices
-        chosen = default_name() if choices.chosen == LEARNED else choices.chosen
-        self._session.use_detectors(chosen, (name for name in choices.others if name != LEARNED))
-        self._session.use_folder(LEARNED, None)
+        chosen = default_name() if choices.chosen == _LEARNER else choices.chosen
+        self._session.use_detectors(chosen, (name for name in choices.others if name != _LEARNER))
+        self._session.use_folder(_LEARNER, None)
         self._session.analyse()
 
     def _count_seizures(self) -> int:
@@ -123,7 +123,7 @@ class LearningController(QObject):
         if not self._seizures and notice and notice.text == _OFFER:
             self._offered = False
             self._host.banner.dismiss(NOTICE)
-        elif self._seizures > before and not self._offered and LEARNED not in self._session.choices.running:
+        elif self._seizures > before and not self._offered and _LEARNER not in self._session.choices.running:
             self._offered = True
             self._host.banner.show_notice(NOTICE, _OFFER, actions={"Learn this patient": self.learn})
 
@@ -149,11 +149,11 @@ class LearningController(QObject):
         self.panel.show_explanation(explanation)
         self.learn_action.setText("Learn this patient again" if explanation else "Learn this patient")
         self.save_action.setEnabled(explanation is not None)
-        self.drop_action.setEnabled(LEARNED in self._session.choices.running)
+        self.drop_action.setEnabled(_LEARNER in self._session.choices.running)
         self._take_scores()
 
     def _take_scores(self) -> None:
-        scores = self._session.results.get(LEARNED)
+        scores = self._session.results.get(_LEARNER)
         if scores is not self._snapped:
             self._snapped = scores
             self._viewer.set_snap_points(change_times_s(scores.tracks["change_points"]) if scores else None)
@@ -169,7 +169,7 @@ class LearningController(QObject):
 
     def _announce(self) -> None:
         events = self._session.events
-        count = sum(event.status is Status.CANDIDATE and event.origin == LEARNED for event in events)
+        count = sum(event.status is Status.CANDIDATE and event.origin == _LEARNER for event in events)
         if not count:
             self._tell("The patient's model found nothing that is not already in the queue.")
             return

@@ -7,20 +7,22 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from eegreview.detectors.few_shot.explanation import Explanation, explanation_of
+from eegreview.detectors.registry import patient_learner
 from eegreview.errors import EegReviewError
 from eegreview.gui.drawing.pens import SMALL_PX
 from eegreview.gui.learning.picture import CAUTION, LEGEND, LINES, draw_explanation
 from eegreview.gui.widgets.plain import plain_label, plain_tooltip
 from eegreview.gui.widgets.theme import colours, theme
-from eegreview.review.choices import LEARNED, Choices
+from eegreview.review.choices import Choices
 
 TITLE = "What the patient's model looks for"
 
 
 def explanation_in_use(choices: Choices) -> Explanation | None:
     """None without a patient's model, and for one that cannot be read: the analysis says why."""
+    name = patient_learner()
     try:
-        return explanation_of(choices.model(LEARNED)) if LEARNED in choices.running else None
+        return explanation_of(choices.model(name)) if name in choices.running else None
     except EegReviewError:
         return None
 

@@ -1,4 +1,4 @@
-"""Measuring few-shot within each patient, beside a consensus that never saw them, and their blend."""
+"""Measuring what is learned within each patient, beside a consensus that never saw them, and their blend."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,17 +10,19 @@ from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.contract import Example, FitOptions, Scores
 from eegreview.detectors.few_shot.model import blend
 from eegreview.detectors.few_shot.needs import FewShotOptions
+from eegreview.detectors.few_shot.trials import Trial, plan_trials, run_trials
+from eegreview.detectors.registry import patient_learner
 from eegreview.errors import EegReviewError
 from eegreview.training.evaluation.measuring import judge
 from eegreview.training.evaluation.metrics import Figures, ScoredExample, figures
-from eegreview.training.patient.trials import Trial, plan_trials, run_trials
 
-_COLUMNS = {"auc": "AUC", "seizures_found": "found", "background_marked": "marked"}
+_LEARNER = patient_learner()
+_COLUMNS = {"auc": "AUC", "seizures_found": "found", "background_marked": "false"}
 _PROTOCOL = (
     "within patient: each trial learns one seizure and some background, and scores the other recordings"
 )
 _ALONE = (
-    "This is few-shot alone. To see it beside consensus and their blend, run "
+    f"This is {_LEARNER} alone. To see it beside consensus and their blend, run "
     "`evaluate --detector consensus --out DIR` and pass `--beside DIR`."
 )
 
@@ -63,11 +65,11 @@ def summarise_trials(
             subjects[dataset][subject] = {"trials": len(own), **means}
     if not subjects:
         raise EegReviewError(
-            "No patient has enough to measure few-shot on: that takes seizures in two recordings, "
+            f"No patient has enough to measure {_LEARNER} on: that takes seizures in two recordings, "
             "and background both to learn from and to test on."
         )
     return {
-        "detector": "few-shot",
+        "detector": _LEARNER,
         "protocol": _PROTOCOL,
         "blend": weight,
         "all": _group([one for own in subjects.values() for one in own.values()]),
@@ -81,13 +83,13 @@ def summarise_trials(
 def _measure(trial: Trial, beside: Mapping[str, Scores] | None, weight: float) -> Figures:
     outcomes: dict[str, list[ScoredExample]] = defaultdict(list)
     for example, own in trial.probability.items():
-        outcomes["few-shot"].append(judge(example, Scores("few-shot", own, trial.threshold)))
+        outcomes[_LEARNER].append(judge(example, Scores(_LEARNER, own, trial.threshold)))
         if beside:
             other = beside[example.name]
             mixed = blend(own, trial.threshold, other.probability, other.threshold, weight)
             untaught, taught = (
                 judge(example, other),
-                judge(example, Scores("few-shot", mixed, trial.threshold)),
+                judge(example, Scores(_LEARNER, mixed, trial.threshold)),
             )
             outcomes["consensus"].append(untaught)
             outcomes["blend"].append(taught)
@@ -149,7 +151,7 @@ def table(report: Figures) -> str:
         return "n/a" if value is None else f"{value:.3f}" if name == "auc" else f"{value:.1%}"
 
     lines = [
-        f"few-shot, {report['protocol']}",
+        f"{_LEARNER}, {report['protocol']}",
         "",
         line("", "", ([f"{method:>{8 * len(names)}}"] for method, names in columns.items())),
         line("", "trials", (map(_COLUMNS.__getitem__, names) for names in columns.values())),
@@ -157,7 +159,10 @@ def table(report: Figures) -> str:
     for title, entry in rows:
         cells = ([cell(name, entry[method][name]) for name in names] for method, names in columns.items())
         lines.append(line(title, entry["trials"], cells))
-    lines += ["", "found: the share of the other seizures. marked: the share of background time."]
+    lines += [
+        "",
+        "found: the share of the other seizures. false: the share of background time under candidates.",
+    ]
     if "queue" in columns:
         lines.append("queue: the candidates of consensus and of the blend together, as in the window.")
     if report["left_out"]:

@@ -20,7 +20,7 @@ from eegreview.timeline.spans import Span, runs, second_mask, union
 _DISTANCES_S = (30, 10, 2)
 """Background keeps the first of these distances from any candidate that leaves ``_PLENTY_S`` of it."""
 _PLENTY_S = 120
-_AFTER_POINT_S = 60
+_AFTER_POINT_S = 300
 """A seizure or a ward mark without a length may stand for this much, which is no background."""
 
 
@@ -65,7 +65,8 @@ def examples_of(state: ReviewState) -> ReviewExamples:
     ictal = [event for event in accepted if event.kind is EventKind.SEIZURE]
     seizures = union(_spans([event for event in ictal if event.duration_s]))
     # A rejected spike or note says nothing about seizures.
-    refused = [e for e in state.events if e.status is Status.REJECTED and e.kind is EventKind.SEIZURE]
+    rejections = [event for event in state.events if event.status is Status.REJECTED]
+    refused = [event for event in rejections if event.proposed and event.kind is EventKind.SEIZURE]
     refused += [e for e in accepted if e.proposed and e.kind in (EventKind.FINDING, EventKind.ARTIFACT)]
     possible = [e for e in state.unreviewed or () if e.kind in (EventKind.SEIZURE, EventKind.NOTE)]
     open_spans = [(e.onset_s, e.onset_s + (e.duration_s or _AFTER_POINT_S)) for e in (*ictal, *possible)]

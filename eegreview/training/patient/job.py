@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from eegreview.detectors.contract import FitOptions
+from eegreview.detectors.registry import patient_learner
 from eegreview.errors import FileError
 from eegreview.jobs import Progress
 from eegreview.places import data_dir
@@ -39,4 +40,4 @@ def learn_patient(
         check_replaceable(folder)
     except FileError:  # the folder is ours alone, so this is a damaged model
         shutil.rmtree(folder, ignore_errors=True)
-    return str(train_model("few-shot", examples, folder, FitOptions(progress=progress)).folder)
+    return str(train_model(patient_learner(), examples, folder, FitOptions(progress=progress)).folder)

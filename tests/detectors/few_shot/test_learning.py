@@ -179,7 +179,7 @@ def test_a_blend_counts_each_side_from_its_own_threshold():
 def test_a_model_of_version_1_still_finds_its_patients_seizure():
     model = find_model(folder=VERSION_1)
     assert marks(score(model, without())) == pytest.approx([20, 36], abs=3)
-    assert "left temporal" in explanation_of(model).summary
+    assert "left temporal" in explanation_of(model).regions
 
 
 def test_a_newer_model_is_refused(tmp_path):
