@@ -187,7 +187,7 @@ def _shared(first: str, second: str) -> int:
 
 def _why_not(path: Path, head: bytes) -> str:
     suffix = path.suffix.lower()
-    if cause := why_closed(path, neighbours(path, "")):
+    if cause := why_closed(path):
         return cause
     if head.startswith((b"PK\3\4", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!")):
         return "is a compressed archive; unpack it first"

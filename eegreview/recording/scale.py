@@ -21,8 +21,8 @@ _PIECE_S = 2.0
 _PIECES = 24
 _MOST_SAMPLES = 8_000_000
 _TYPICAL_UV = 15.0
-_NOISE_UV = 0.15
-"""An electrode and an amplifier make this much noise by themselves, so no suppression is quieter."""
+_NOISE_UV = 0.25
+"""Electrodes and amplifier make about this much noise by themselves, so suppression is no quieter."""
 _SUPPRESSED_UV = 0.5
 _LARGEST_UV = 800.0
 _LARGEST_IMPLANTED_UV = 2000.0
@@ -87,7 +87,10 @@ def judge_scale(recording: Recording, setup: ChannelSetup | None = None) -> Scal
 
     ratio = max(usual_uv(odd) / usual_uv(rest), usual_uv(rest) / usual_uv(odd)) if odd and rest else 1.0
     most = 2 * len(odd) > len(eeg)
-    if not (most or (len(odd) > 1 and _APART[0] < ratio < _APART[1])):
+    alike = len(odd) > 1 and 2 * sum(1 / 3 < amplitudes[index] / usual_uv(odd) < 3 for index in odd) > len(
+        odd
+    )
+    if not (most or (alike and _APART[0] < ratio < _APART[1])):
         return ScaleJudgement(amplitude_uv=usual_uv(eeg))
     whole = most and (ratio < _APART[0] or len(rest) < 2)
     amplitude_uv = usual_uv(eeg if whole else odd)
@@ -189,12 +192,17 @@ def _amplitudes(recording: Recording, indices: Sequence[int]) -> dict[int, float
     samples = _PIECE_S * sum(recording.channels[index].rate_hz for index in indices)
     if not samples:
         return {}
+    by_rate: dict[float, list[int]] = {}
+    for index in indices:
+        by_rate.setdefault(recording.channels[index].rate_hz, []).append(index)
     found: dict[int, list[float]] = {}
-    for start_s, stop_s in _pieces(recording, int(np.clip(_MOST_SAMPLES // samples, 3, _PIECES))):
-        for index, row in zip(indices, recording.read(indices, start_s, stop_s), strict=True):
-            if amplitude := _band_amplitude(row, recording.channels[index].rate_hz):
-                found.setdefault(index, []).append(amplitude)
-    return {index: float(np.median(values)) for index, values in found.items()}
+    for piece in _pieces(recording, int(np.clip(_MOST_SAMPLES // samples, 3, _PIECES))):
+        rows = dict(zip(indices, recording.read(indices, *piece), strict=True))
+        for rate_hz, group in by_rate.items():
+            amplitudes = _band_amplitudes(np.array([rows[index] for index in group], float), rate_hz)
+            for at in np.flatnonzero(amplitudes):
+                found.setdefault(group[at], []).append(amplitudes[at])
+    return {index: float(np.median(found[index])) for index in sorted(found)}
 
 
 def _pieces(recording: Recording, count: int) -> list[tuple[float, float]]:
@@ -208,18 +216,17 @@ def _pieces(recording: Recording, count: int) -> list[tuple[float, float]]:
     return pieces
 
 
-def _band_amplitude(row: np.ndarray, rate_hz: float) -> float:
-    """The root mean square within the band, by Parseval's theorem; 0 for a piece that holds no EEG."""
-    if len(row) < 8 or not np.isfinite(row).all():
-        return 0.0
-    steps = np.diff(row.astype(float))
-    if np.count_nonzero(steps) < len(steps) / 20:  # a dead input that flickers, or an amplifier at its limit
-        return 0.0
-    level = np.concatenate([[0.0], np.cumsum(steps - steps.mean())])
-    window = np.hanning(len(row))
-    power = np.abs(np.fft.rfft((level - level.mean()) * window)) ** 2
-    frequencies_hz = np.fft.rfftfreq(len(row), 1 / rate_hz)
-    inside = (frequencies_hz >= _BAND_HZ[0]) & (frequencies_hz <= _BAND_HZ[1])
-    amplitude = math.sqrt(2 * power[inside].sum() / (len(row) * (window**2).sum()))
-    # What a slow test signal or a bare drift leaves in the band is leakage, not EEG.
-    return amplitude if amplitude > _LEAST_SHARE * float(np.std(row, dtype=float)) else 0.0
+def _band_amplitudes(rows: np.ndarray, rate_hz: float) -> np.ndarray:
+    """Each row's root mean square within the band, by Parseval's theorem; 0 where it holds no EEG."""
+    count = rows.shape[1]
+    if count < 8:
+        return np.zeros(len(rows))
+    level = rows - rows[:, :1] - (rows[:, -1:] - rows[:, :1]) * np.linspace(0, 1, count)
+    window = np.hanning(count)
+    spectra = np.fft.rfft((level - level.mean(axis=1, keepdims=True)) * window)
+    frequencies_hz = np.fft.rfftfreq(count, 1 / rate_hz)
+    inside = spectra[:, (frequencies_hz >= _BAND_HZ[0]) & (frequencies_hz <= _BAND_HZ[1])]
+    amplitudes = np.sqrt(2 * (np.abs(inside) ** 2).sum(axis=1) / (count * (window**2).sum()))
+    # A dead input only flickers, and what a slow test signal or a bare drift leaves in the band is leakage.
+    moving = np.count_nonzero(np.diff(rows), axis=1) >= count / 20
+    return np.where(moving & (amplitudes > _LEAST_SHARE * rows.std(axis=1)), amplitudes, 0.0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from eegreview.errors import RecordingError
+from eegreview.recording.companions import neighbours
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,21 @@ _ALSO_OTHER_FILES = {".sig": ".sts"}
 """A suffix that other programs use too, and the companion that tells a study from their files."""
 
 
-def why_closed(path: Path, neighbours: Sequence[Path]) -> str:
+def why_closed(path: Path) -> str:
     """The cause for a file of a known format that cannot be read; empty for any other."""
-    closed = _NATUS if is_natus_summary(path, neighbours) else _BY_SUFFIX.get(path.suffix.lower())
+    closed = (
+        _NATUS
+        if is_natus_summary(path, neighbours(path, _NATUS.suffixes))
+        else _BY_SUFFIX.get(path.suffix.lower())
+    )
     return closed.cause if closed else ""
 
 
-def is_natus_summary(path: Path, neighbours: Sequence[Path]) -> bool:
+def is_natus_summary(path: Path, others: Sequence[Path]) -> bool:
     """A Natus study has an ``.eeg`` file, which holds no samples."""
     return path.suffix.lower() == ".eeg" and any(
         other.suffix.lower() in _NATUS.suffixes and other.stem.casefold() == path.stem.casefold()
-        for other in neighbours
+        for other in others
     )
 
 
@@ -66,6 +71,9 @@ def unreadable_among(paths: Sequence[Path]) -> Iterator[RecordingError]:
     studies: dict[_ClosedFormat, list[Path]] = {}
     for path in paths:
         suffix = path.suffix.lower()
+        # A Compumedics study is listed one folder up, and outside its folder this suffix is R's.
+        if suffix == ".rda" and (path.parent.name.casefold() != "eegdata" or neighbours(path.parent, ".sdy")):
+            continue
         if suffix in _BY_SUFFIX and path.stem.casefold() + _ALSO_OTHER_FILES.get(suffix, suffix) in names:
             studies.setdefault(_BY_SUFFIX[suffix], []).append(path)
     for closed, files in studies.items():

@@ -6,6 +6,7 @@ The tests run a few hundred cases. For a longer run: ``python -m tests.recording
 import argparse
 import random
 import re
+import shutil
 import tempfile
 import warnings
 from pathlib import Path
@@ -16,8 +17,10 @@ from eegreview import open_recording
 from eegreview.errors import RecordingError
 from eegreview.recording.fingerprint import fingerprint, origin
 from eegreview.recording.model import sample_range
+from eegreview.recording.scale import judge_scale
 from tests.recording import edf_bytes, vendor_bytes
 
+_AIMED_BYTES = 2**18
 _NUMBERS = (
     b"", b"0", b"-1", b"1", b"3", b"0.5", b"1e-9", b"1e-320", b"1e308", b"-1e308", b"1e30", b"nan", b"inf",
     b"1025", b"99999999", b"9" * 30, b"1_0", b"\xd9\xa3", b"\xc2\xb2", b"1,5",
@@ -47,6 +50,26 @@ def bdf(folder):
     return edf_bytes.write(folder / "rec.bdf", [edf_bytes.signal(samples=30)], 6, version=b"\xffBIOSEMI")
 
 
+def drifting_edf(folder):
+    notes = [edf_bytes.note_record(1.02 * at + 0.4 * (at > 6)) for at in range(12)]
+    return edf_bytes.write(folder / "rec.edf", [edf_bytes.signal("C3", 20)], notes=notes)
+
+
+def bookmarked(folder):
+    (folder / "rec.sld").write_text("[Bookmark0]\nEventName0=Onset\nEventJumpInfo0=20200302235951500000\n")
+    return vendor_bytes.nihon_kohden(folder)
+
+
+def vendor_file(source):
+    """A seed that copies a real recording, with the folder that it lies in."""
+
+    def writer(folder):
+        return shutil.copytree(source.parent, folder / "copy", copy_function=shutil.copyfile) / source.name
+
+    writer.__name__ = source.name
+    return writer
+
+
 def variant(write, *arguments, **options):
     def writer(folder):
         return write(folder, *arguments, **options)
@@ -65,15 +88,21 @@ SEEDS = (
     variant(vendor_bytes.micromed, [(500, 0), (2700, 200)]),
     variant(vendor_bytes.nihon_kohden, [("235950", (0, 1, 2)), ("000010", (2, 0))]),
     variant(vendor_bytes.nihon_kohden, extended=True),
+    vendor_bytes.eeg_1200,
+    vendor_bytes.v_amp,
+    drifting_edf,
+    bookmarked,
+    vendor_bytes.neuroscan,
+    vendor_bytes.gdf,
 )
 
 
 def damaged(raw, chance):
     raw = bytearray(raw)
     # Most of a binary header is padding, so aim at what is not, and at the start more than the end.
-    filled = [match.start() for match in re.finditer(rb"[^\0 ]", raw)] or [0]
+    filled = [match.start() for match in re.finditer(rb"[^\0 ]", raw[:_AIMED_BYTES])] or [0]
     at = filled[int(chance.random() ** 3 * len(filled))] + chance.randrange(3)
-    numbers = list(re.finditer(rb"[-+]?[0-9][0-9.]*", raw))
+    numbers = list(re.finditer(rb"[-+]?[0-9][0-9.]*", raw[:_AIMED_BYTES]))
     move = chance.random()
     if move < 0.45 and numbers:
         start, stop = chance.choice(numbers).span()
@@ -106,6 +135,7 @@ def use(path):
                 assert not np.isinf(row).any()
         fingerprint(recording)
         origin(recording)
+        judge_scale(recording)
     except RecordingError as error:
         assert "\n" not in str(error)
         return False
@@ -116,10 +146,11 @@ def fuzz(write, folder, cases, seed=0):
     """How many of the damaged recordings opened."""
     main = write(folder)
     originals = {file: file.read_bytes() for file in open_recording(main).files}
+    targets = [main] * main.is_file() + list(originals)
     opened = 0
     for case in range(cases):
         chance = random.Random(f"{seed} {case}")
-        victim = chance.choice([main, *originals])
+        victim = chance.choice(targets)
         raw = originals[victim]
         for _ in range(chance.choice([1, 1, 2, 4])):
             raw = damaged(raw, chance)
@@ -137,9 +168,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cases", type=int, default=20000, help="for each kind of file")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument(
+        "files", type=Path, nargs="*", help="recordings to damage copies of, in place of ours"
+    )
     arguments = parser.parse_args()
     warnings.simplefilter("error")
-    for write in SEEDS:
+    for write in list(map(vendor_file, arguments.files)) or SEEDS:
         with tempfile.TemporaryDirectory() as folder:
             opened = fuzz(write, Path(folder), arguments.cases, arguments.seed)
         print(f"{write.__name__}: {opened} opened, {arguments.cases - opened} refused", flush=True)

@@ -116,3 +116,37 @@ def test_a_zero_for_o_is_noticed_and_running_numbers_are_not_electrodes():
     assert found == ["P3", "01", "O2"]
     assert "letter O" in notices[0]
     assert electrodes(["EEG 01", "EEG 02", "EEG 03"]) == ([], [])
+
+
+@pytest.mark.parametrize(
+    "contacts",
+    [
+        numbered("F3C", 6) + numbered("F1OF", 6),
+        numbered("EEG T3P", 4, pattern="{0}{1}-Ref"),
+        numbered("P", 6) + numbered("T", 6) + numbered("F", 6),
+        numbered("T", 8),
+    ],
+)
+def test_shafts_whose_every_name_could_be_on_the_scalp(contacts):
+    found, notices = electrodes(contacts)
+    assert found == []
+    assert "numbered contacts" in notices[0]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["FP1F7", "F7T3", "T3T5", "T5O1", "FP1F3", "F3C3", "C3P3", "C3A1", "C3A2"],
+        [*numbered("C", 6), "Cz"],
+        [*numbered("T", 6), "F7", "F8", "C3", "C4"],
+        ["C5", "C3", "C1", "C2", "C4", "C6"],
+    ],
+)
+def test_rows_of_a_cap_are_no_shafts(labels):
+    assert electrodes(labels) == (labels, [])
+
+
+def test_a_numbered_input_against_the_common_reference_is_not_that_electrode():
+    named = ["EEG Fp1-Cz", "EEG Fp2-Cz", "EEG Cz-Cz"]
+    assert electrodes([*named, "EEG 26-Cz", "28-Cz"]) == (named, [])
+    assert electrodes(["1-Fp1", "2-Fp2", "3-Cz"])[0] == ["1-Fp1", "2-Fp2", "3-Cz"]

@@ -53,7 +53,7 @@ def nicolet(folder):
     return folder / "rec.data"
 
 
-def micromed(folder, pieces=(), width=2):
+def micromed(folder, pieces=(), width=2, more_zones=None):
     middle = 2**15 if width == 2 else 2**21
     electrodes = [
         struct.pack(
@@ -67,7 +67,7 @@ def micromed(folder, pieces=(), width=2):
         b"NOTE": struct.pack("<I40s", 250, "geöffnet".encode("cp1252")) + bytes(44),
         b"TRONCA": b"".join(struct.pack("<II", *piece) for piece in pieces) + bytes(8),
         b"TRIGGER": struct.pack("<IH", 300, 7) + b"\xff" * 6,
-    }
+    } | (more_zones or {})
     head = bytearray(b"* MICROMED  Brain-Quick file *".ljust(640, b"\0"))
     for slot, (name, body) in enumerate(zones.items()):
         struct.pack_into("<8sII", head, 176 + 16 * slot, name.ljust(8), len(head), len(body))
@@ -114,3 +114,54 @@ def nihon_kohden(folder, blocks=(("235950", (0, 1, 2)),), note=b"000002(20030223
 
 
 WRITERS = (persyst, brainvision, nicolet, micromed, nihon_kohden)
+
+
+def v_amp(folder):
+    """The V-Amp stores a column more than its header names."""
+    header = brainvision(folder, {"rec.vmrk": "rec.amrk"}, np.pad(COUNTS, ((0, 0), (0, 1))).tobytes())
+    (folder / "rec.vmrk").rename(folder / "rec.amrk")
+    return header.rename(folder / "rec.ahdr")
+
+
+def eeg_1200(folder, clocks=("20200302235950", "20200303000010")):
+    """Each segment holds all of ``COUNTS``. The outline before them has one channel and no samples."""
+    path = nihon_kohden(folder, note=b"000005(200303000011)", extended=True)
+    eeg = bytearray(path.read_bytes()[: 0x17FE + 0x27])
+    control = len(eeg) + 38
+    eeg += struct.pack("<17xBI16x17xHx", 1, control, len(clocks)) + bytes(24 * len(clocks))
+    for slot, clock in enumerate(clocks):
+        struct.pack_into("<Q", eeg, control + 20 + 24 * slot, len(eeg))
+        eeg += struct.pack("<B19x20sII20xI", 1, clock.encode() + b"000000", RATE_HZ, 40, 3)
+        eeg += b"".join(struct.pack("<H8x", code) for code in range(3))
+        eeg += np.pad(COUNTS.astype(int) + 2**15, ((0, 0), (0, 1))).astype("<u2").tobytes()
+    path.write_bytes(eeg)
+    return path
+
+
+def neuroscan(folder, width=2, stated=0, date=b"03/22/20", counts=COUNTS):
+    """Many files state no count of samples, and none says how wide they are."""
+    head = bytearray(b"Version 3.0".ljust(900, b"\0"))
+    head[21:25], head[121:131], head[225:243] = b"4711", b"Doe Jane\0\0", date.ljust(10, b"\0") + b"23:59:50"
+    struct.pack_into("<H4xH", head, 370, 3, RATE_HZ)
+    samples = counts.astype(f"<i{width}").tobytes()
+    struct.pack_into("<i18xI", head, 864, stated, 1125 + len(samples))
+    for number, name in enumerate((b"C3", b"C4", b"Cz")):
+        head += struct.pack("<10s9x2f32xf8xf", name, number, 1, 102.4, 1)
+    event = struct.pack("<HBci", 7, 0, b"\0", 1125 + 251 * 3 * width)
+    (folder / "rec.cnt").write_bytes(head + samples + struct.pack("<BII", 1, len(event), 0) + event)
+    return folder / "rec.cnt"
+
+
+def gdf(folder):
+    """Version 1, in records of a second. The last channel has a tenth of the rate."""
+    head = (
+        b"GDF 1.25" + b"4711 Doe".ljust(160) + b"2020030223595000" + struct.pack("<q44xq3I", 1024, 4, 1, 1, 3)
+    )
+    head += b"".join(name.ljust(16) for name in (b"C3", b"C4", b"Cz")) + b" " * 240 + b"uV      " * 3
+    head += struct.pack("<6d6q", *[-16384] * 3, *[16383.5] * 3, *[-32768] * 3, *[32767] * 3)
+    head += b" " * 240 + struct.pack("<6I96x", 100, 100, 10, 3, 3, 3)
+    records = [np.r_[part[:, 0], part[:, 1], part[::10, 2]] for part in np.split(COUNTS, 4)]
+    (folder / "rec.gdf").write_bytes(
+        head + np.array(records, "<i2").tobytes() + struct.pack("<2B2xI", 1, 100, 0)
+    )
+    return folder / "rec.gdf"

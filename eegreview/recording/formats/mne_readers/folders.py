@@ -14,6 +14,7 @@ import numpy as np
 from eegreview.recording.formats.common.inputs import Input
 from eegreview.recording.formats.common.text import birth_date
 from eegreview.recording.formats.mne_readers.adapter import MneRecording
+from eegreview.recording.formats.mne_readers.trial import check_survives
 from eegreview.recording.model import Annotation, Kind
 
 NET_ELECTRODES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
@@ -93,6 +94,7 @@ class MefRecording(MneRecording):
     libraries = ("pymef",)
 
     def _open(self) -> Any:
+        check_survives(self.path, "pymef")
         raw = mne.io.read_raw_mef(self.path)
         self._session = raw._raw_extras[0]["session"]
         return raw

@@ -18,6 +18,7 @@ from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.inputs import Calibration, Input
 from eegreview.recording.formats.common.text import field, moment
 from eegreview.recording.formats.mne_readers.adapter import MneRecording
+from eegreview.recording.formats.mne_readers.trial import check_survives
 from eegreview.recording.model import Recording
 
 _NEUROSCAN_HEAD_BYTES, _NEUROSCAN_CHANNEL_BYTES = 900, 75
@@ -125,6 +126,7 @@ class AntRecording(MneRecording):
         head = file.peek(0, 12)
         if int.from_bytes(head[4:12] if head.startswith(b"RF64") else head[4:8], "little") > file.size:
             raise RecordingError(self.path, "is truncated, and its list of channels is at its end")
+        check_survives(self.path, "antio")
         return mne.io.read_raw_ant(self.path)
 
     def _list_files(self) -> Iterable[Path]:
@@ -136,11 +138,15 @@ class CurryRecording(MneRecording):
     libraries = ("curryreader",)
 
     def _open(self) -> Any:
-        if len(list(self._list_files())) == 1:
-            raise RecordingError(self.path, f"needs its header, {self.path.name}.dpa, in the same folder")
+        suffixes = {file.suffix.lower() for file in self._list_files()}
+        if suffixes.isdisjoint((".dpa", ".dpo", ".rs3")):
+            wanted = f"{self.path.name}.dpa" if ".cdt" in suffixes else f"{self.path.stem}.rs3"
+            raise RecordingError(self.path, f"needs its list of channels, {wanted}, in the same folder")
         raw = mne.io.read_raw_curry(self.path)
         if not isinstance(raw, mne.io.BaseRaw):
             raise RecordingError(self.path, "holds epochs, not a continuous recording")
+        if raw.ch_names[0] == "EEG1":  # curryreader's stand-in
+            self._notice("The header's channel names could not be read, so their electrodes are unknown.")
         return raw
 
     def _list_files(self) -> Iterable[Path]:
