@@ -18,7 +18,6 @@ _LONGEST_FLANK_S = 30
 _NEW_PEAK = 0.1
 
 Gate = Callable[[Scores, Thresholds, Sequence[Span]], GatedScores]
-gated_scores = gated
 
 
 def default_thresholds(scores: Scores) -> Thresholds:

@@ -12,12 +12,10 @@ from eegreview.recording.scale import ScaleJudgement, judge_scale
 from eegreview.review.choices import Choices
 from eegreview.review.events import Event, EventKind, Status
 from eegreview.review.journal import Change
-from eegreview.review.notes import WardMark, is_ward_mark, ward_marks
-from eegreview.review.notes import note_events as note_events
+from eegreview.review.notes import WardMark, is_ward_mark, note_events, ward_marks
 from eegreview.review.review import Review
 from eegreview.review.seizures import merged_seizures
 from eegreview.review.session import ReviewSession
-from eegreview.review.session import analysed_share as analysed_share
 from eegreview.timeline.spans import Span, covered_share
 
 

@@ -68,10 +68,11 @@ def span_text(timeline: Timeline, event: Event, decimals: int = 0) -> str:
 def status_text(event: Event) -> str:
     """A sign and a few words, so that no status rests on colour."""
     words = describe(event.label)
-    if event.status is Status.REJECTED:
-        words = f"No seizure: {words}" if event.kind is EventKind.NOTE and is_ward_mark(event) else "Rejected"
-    elif event.status is Status.CANDIDATE and is_ward_mark(event):
-        words = f"Ward: {words}"
+    if is_ward_mark(event) and event.status is not Status.ACCEPTED:
+        said = event.label if event.kind is EventKind.NOTE else event.comment
+        words = f"{'No seizure' if event.status is Status.REJECTED else 'Ward'}: {said}"
+    elif event.status is Status.REJECTED:
+        words = "Rejected"
     elif event.label == "sz" and event.status is Status.CANDIDATE:
         words = "Learned find" if learns_patient(event.origin) else "To review"
     sign = _SIGNS[event.status]
