@@ -120,7 +120,6 @@ class Workspace(QSplitter):
             traces,
             (session.choices.thresholds(first) if first else Thresholds()).probability,
             session.gated(screening) if screening else None,
-            session.gated(screening).anomaly_limit if screening else 0.0,
             {
                 name: vetoed_scores(
                     scores.probability, traces[name], session.choices.thresholds(scores).probability

@@ -27,10 +27,6 @@ class PageRequest:
     scale: float
     """Device pixels to one unit of the geometry."""
 
-    @property
-    def sheet(self) -> PageGeometry:
-        return self.geometry
-
 
 @dataclass(frozen=True, eq=False)
 class Frame:

@@ -19,7 +19,7 @@ from eegreview.signals.derivation import ELECTRODES
 from eegreview.timeline.spans import runs_of
 
 if TYPE_CHECKING:
-    from eegreview.detectors.gating import GatedScores
+    from eegreview.detectors.declaration import GatedScores
     from eegreview.review.state import ReviewState
 
 _ANOMALY_FROM_SD, _ANOMALY_TO_SD = -1.5, 4.0
@@ -44,7 +44,6 @@ class ScoreLanes:
     """Probabilities by detector; the first is the chosen one."""
     threshold: float | None = None
     gated: GatedScores | None = None
-    delta: float = 1.0
     vetoed: Mapping[str, np.ndarray] = field(default_factory=dict)
     """By detector, what ``vetoed_scores`` gives."""
 
@@ -69,6 +68,10 @@ class ScoreLanes:
         return _NOTHING if not self.gated or self.gated.anomaly is None else self.gated.anomaly
 
     @property
+    def anomaly_limit(self) -> float:
+        return self.gated.anomaly_limit if self.gated else 0.0
+
+    @property
     def artifact(self) -> np.ndarray:
         return _NOTHING if not self.gated or self.gated.artifact is None else self.gated.artifact
 
@@ -82,13 +85,13 @@ class ScoreLanes:
         reasons = self.artifact[first:stop].astype(int)
         if not self.gated or not reasons.any():
             return []
-        from eegreview.detectors.gating import ARTIFACT_REASONS
-
         named = self.gated.artifact_channel
         channels = np.full(len(reasons), -1) if named is None else named[first:stop]
         edges = [0, *(np.flatnonzero(np.diff(reasons) | np.diff(channels)) + 1).tolist(), len(reasons)]
         return [
-            Artifact(first + at, first + end, ARTIFACT_REASONS[reasons[at]], (*ELECTRODES, "")[channels[at]])
+            Artifact(
+                first + at, first + end, self.gated.reasons[reasons[at]], (*ELECTRODES, "")[channels[at]]
+            )
             for at, end in pairwise(edges)
             if reasons[at]
         ]
@@ -115,7 +118,7 @@ class ScoreLanes:
             value = at(values)
             lines.append(f"{name}: {'not analysed' if math.isnan(value) else f'{value:.2f}'}")
         if not math.isnan(anomaly := at(self.anomaly)):
-            lines.append(f"Anomaly: {anomaly:.1f} SD (limit {self.delta:g})")
+            lines.append(f"Anomaly: {anomaly:.1f} SD (limit {self.anomaly_limit:g})")
         second = math.floor(time_s), math.floor(time_s) + 1
         return lines + self.vetoes(*second) + [f"Artifact: {one.text}" for one in self.artifacts(*second)]
 
@@ -172,9 +175,9 @@ def draw_detector_names(painter: QPainter, lane: Lane, scores: ScoreLanes, colou
 
 
 def draw_anomaly(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours) -> None:
-    extent = max(_ANOMALY_TO_SD, scores.delta + 1) - _ANOMALY_FROM_SD
+    extent = max(_ANOMALY_TO_SD, scores.anomaly_limit + 1) - _ANOMALY_FROM_SD
     heights = (columns.peaks(scores.anomaly, lane) - _ANOMALY_FROM_SD) / extent
-    limit = (scores.delta - _ANOMALY_FROM_SD) / extent if len(scores.anomaly) else None
+    limit = (scores.anomaly_limit - _ANOMALY_FROM_SD) / extent if len(scores.anomaly) else None
     _draw_against_limit(painter, lane, heights, limit, colours.accent, colours)
 
 

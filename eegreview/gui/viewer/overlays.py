@@ -28,10 +28,6 @@ class Overlays(QObject):
         self.seen_s = np.empty((0, 2))
         self.snap_points_s: np.ndarray | None = None
 
-    @property
-    def overlay(self) -> ScoreLanes:
-        return self.scores
-
     def set_events(self, events: Sequence[Event]) -> None:
         self.events = EventIndex(events)
         self.changed.emit()

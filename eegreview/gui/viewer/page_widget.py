@@ -4,15 +4,10 @@ It paints the last frame that is ready, whole and with that frame's own time axi
 way, traces and times therefore never disagree.
 """
 
-import math
-import time
-from dataclasses import replace
-
-from PySide6.QtCore import QCoreApplication, QEvent, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from eegreview.errors import EegReviewError
 from eegreview.gui.drawing import page_events, pens, score_lanes
 from eegreview.gui.drawing.axes import (
     AXIS_PX,
@@ -28,7 +23,7 @@ from eegreview.gui.drawing.geometry import Lane, PageGeometry
 from eegreview.gui.drawing.remarks import LINE_PX, draw_remarks, in_lines, page_remarks
 from eegreview.gui.drawing.scales import fitting_sensitivity
 from eegreview.gui.viewer.display_model import DisplayModel
-from eegreview.gui.viewer.loader import PageLoader
+from eegreview.gui.viewer.feed import PageFeed
 from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.viewer.pointer import WATCHED, Pointer
 from eegreview.gui.viewer.ruler import px_per_mm
@@ -38,22 +33,12 @@ from eegreview.timeline.position import Timeline
 _LEAST_ROW_PX = 17
 _ALWAYS_WHOLE = 24
 """A standard montage is never cut short, however small the window."""
-_WAIT_S = 0.05
-"""How long the window waits for a page before it repaints. An ordinary one is there long before."""
-_FIRST_WAIT_S = 0.4
-_HURRIED_S = 0.02
-"""When pages are turned faster than this, the next is begun before this one is painted."""
-_PATIENCE_MS = 250
-_ASK = QEvent.Type(QEvent.registerEventType())
 _RESHAPING = {QEvent.Type.Resize, QEvent.Type.Show, QEvent.Type.DevicePixelRatioChange}
 
 
 class PageWidget(QWidget):
-    shown = Signal(object)
-    """A frame reached the screen."""
     reshaped = Signal()
     """The room for traces, or the first of them, has changed."""
-    read_failed = Signal(str)
 
     def __init__(
         self, display: DisplayModel, timeline: Timeline, overlays: Overlays, parent: QWidget
@@ -67,9 +52,7 @@ class PageWidget(QWidget):
         self._display = display
         self._timeline = timeline
         self._overlays = overlays
-        self._loader = PageLoader(display.recording, self)
-        self._loader.arrived.connect(self._take)
-        self.frame: Frame | None = None
+        self.feed = PageFeed(self, display.recording, timeline, self.request)
         self.pointer = Pointer(self, lambda: self.frame, timeline, overlays)
         self.first_row = 0
         self._compact = False
@@ -78,22 +61,9 @@ class PageWidget(QWidget):
         """The lines above the page: what it does not show, and any doubt about its scale."""
         self._names: tuple[str, ...] = ()
         self._gutter = CachedImage()
-        self._asked: PageRequest | None = None
-        self._asked_at_s = -math.inf
-        self._about_to_ask = False
-        self._announced: Frame | None = None
-        self._failure = ""
-        self._late = False
-        self._after_paint = self._timer(0)
-        self._after_paint.timeout.connect(self._announce)
-        self._patience = self._timer(_PATIENCE_MS)
-        self._patience.timeout.connect(self._say_late)
         for changed in (display.changed, display.scale_judged, overlays.changed, theme().changed):
             changed.connect(self._reshape)
         overlays.current_changed.connect(self._repaint)
-        for moved in (timeline.page_changed, timeline.clock_changed, timeline.length_changed):
-            moved.connect(self._ask_soon)
-        timeline.length_changed.connect(self._forget_pages)
         timeline.cursor_changed.connect(self._repaint)
         timeline.selection_changed.connect(self._repaint)
         self._reshape()
@@ -104,32 +74,18 @@ class PageWidget(QWidget):
         return min(self._display.rows_on_screen or readable, len(self._display.traces))
 
     @property
-    def up_to_date(self) -> bool:
-        """Whether the page on the screen is the one asked for."""
-        return (
-            self.frame is not None and self.frame is self._announced and self.frame.request == self.request()
-        )
+    def frame(self) -> Frame | None:
+        return self.feed.frame
 
     def request(self) -> PageRequest:
+        """The page that it should show."""
         display, timeline = self._display, self._timeline
-        rows, remarks_px = (
-            slice(self.first_row, self.first_row + self.rows_on_screen),
-            LINE_PX * len(self.remarks),
-        )
-        plot = (
-            self.gutter_px,
-            remarks_px + FLAGS_PX,
-            self._plot_width(),
-            max(50, self._room_px() - remarks_px),
-        )
-        geometry = PageGeometry(
-            *plot,
-            timeline.start_s,
-            timeline.page_s,
-            display.traces[rows],
-            px_per_mm(self, display.preferences),
-            self._names[rows],
-        )
+        rows = slice(self.first_row, self.first_row + self.rows_on_screen)
+        top = self._top_px()
+        plot = self.gutter_px, top, self._plot_width(), max(50, self._room_px() + FLAGS_PX - top)
+        scale = px_per_mm(self, display.preferences)
+        traces, names = display.traces[rows], self._names[rows]
+        geometry = PageGeometry(*plot, timeline.start_s, timeline.page_s, traces, scale, names)
         return PageRequest(geometry, display.options, timeline.clock, colours(), self.devicePixelRatioF())
 
     def lanes(self, geometry: PageGeometry) -> list[Lane]:
@@ -154,25 +110,16 @@ class PageWidget(QWidget):
 
     def fit_sensitivity(self) -> None:
         """Choose the sensitivity at which this page's traces fill their rows, for this recording alone."""
-        frame = self.frame
-        if (
-            frame
-            and frame.rows
-            and (fitting := fitting_sensitivity(frame.request.geometry, [row.curve for row in frame.rows]))
-        ):
+        if (frame := self.frame) and frame.rows:
+            fitting = fitting_sensitivity(frame.request.geometry, [row.curve for row in frame.rows])
             self._display.set_own_sensitivity(fitting)
 
     def shut_down(self) -> None:
-        self._after_paint.stop()
-        self._patience.stop()
         self.pointer.cancel()
-        self._loader.stop()
+        self.feed.shut_down()
 
     def event(self, event: QEvent) -> bool:
         kind = event.type()
-        if kind == _ASK:
-            self._ask()
-            return True
         if kind in _RESHAPING:
             self._reshape()
         return (kind in WATCHED and self.pointer.handle(event)) or super().event(event)
@@ -180,8 +127,7 @@ class PageWidget(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             self._paint(painter, self.frame.request if self.frame else self.request())
-        if self.frame is not self._announced:
-            self._after_paint.start()
+        self.feed.painted()
 
     def _paint(self, painter: QPainter, request: PageRequest) -> None:
         geometry, theme, frame, overlays = request.geometry, request.colours, self.frame, self._overlays
@@ -198,9 +144,7 @@ class PageWidget(QWidget):
         gutter = QRectF(0, 0, geometry.left, self.height())
         key = geometry.traces, geometry.names, geometry.height, self._lane_heights()
         self._gutter.paint(painter, gutter, theme.window, key, lambda own: self._paint_gutter(own, request))
-        if geometry.top == FLAGS_PX + LINE_PX * len(
-            self.remarks
-        ):  # else the page that has room is on its way
+        if geometry.top == self._top_px():  # else the page that has room for them is on its way
             draw_remarks(painter, QRectF(geometry.left, 0, geometry.width, 0), self.remarks, theme)
         score_lanes.shade_artifacts(painter, geometry, overlays.scores, theme)
         draw_margins(painter, self._display.recording, request, frame.rows if frame else (), 0)
@@ -242,7 +186,7 @@ class PageWidget(QWidget):
             score_lanes.draw_artifacts(painter, lanes[2], shown, theme, self._display.named)
 
     def _notice(self) -> str:
-        if self._late:
+        if self.feed.late:
             return "Reading…"
         if self.frame and self.frame.error:
             return f"This page cannot be read: {getattr(self.frame.error, 'cause', self.frame.error)}"
@@ -262,10 +206,8 @@ class PageWidget(QWidget):
         lanes = sum(height + 1 for height in self._lane_heights())
         return max(50, self.height() - FLAGS_PX - AXIS_PX - lanes)
 
-    def _timer(self, interval_ms: int) -> QTimer:
-        timer = QTimer(self, interval=interval_ms)
-        timer.setSingleShot(True)
-        return timer
+    def _top_px(self) -> int:
+        return LINE_PX * len(self.remarks) + FLAGS_PX
 
     def _repaint(self) -> None:
         self.update()
@@ -283,66 +225,4 @@ class PageWidget(QWidget):
         width_mm = self._plot_width() / px_per_mm(self, display.preferences)
         self._timeline.set_page_length(display.options.length_s(width_mm))
         self.reshaped.emit()
-        self._ask_soon()
-
-    def _forget_pages(self) -> None:
-        """A page that was read before the recording grew may lack its end."""
-        self._asked = None
-        self._loader.forget()
-
-    def _ask_soon(self) -> None:
-        """Changes that come together ask for one page, and ahead of the repaint."""
-        if not self._about_to_ask:
-            self._about_to_ask = True
-            QCoreApplication.postEvent(self, QEvent(_ASK), Qt.EventPriority.HighEventPriority.value)
-
-    def _ask(self) -> None:
-        self._about_to_ask = False
-        self.update()
-        if not self.isVisible() or (request := self.request()) == self._asked:
-            return
-        wait_s = _WAIT_S if self._loader.cost_s < 2 * _WAIT_S else 0.0
-        self._asked = request
-        if frame := self._loader.fetch(request, wait_s if self.frame else _FIRST_WAIT_S):
-            self._show(frame)
-        elif not self._patience.isActive() and not self._late:
-            self._patience.start()
-        before_s, self._asked_at_s = self._asked_at_s, time.perf_counter()
-        if self._asked_at_s - before_s < _HURRIED_S:
-            self._read_ahead()
-
-    def _take(self, frame: Frame) -> None:
-        if self.frame is None or self.frame.request != self._asked:
-            self._show(frame)
-
-    def _show(self, frame: Frame) -> None:
-        self.frame, self._late = frame, False
-        if frame.request == self._asked:
-            self._patience.stop()
-        else:
-            self._patience.start()
-        self.update()
-
-    def _say_late(self) -> None:
-        self._late = True
-        self.update()
-
-    def _announce(self) -> None:
-        frame = self._announced = self.frame
-        if frame is None:
-            return
-        if frame.error and not isinstance(frame.error, EegReviewError):
-            raise frame.error
-        failure, self._failure = self._failure, str(frame.error or "")
-        if frame.error:
-            if failure != self._failure:
-                self.read_failed.emit(self._failure)
-            return
-        self._loader.opening = False
-        self.shown.emit(frame)
-        self._read_ahead()
-
-    def _read_ahead(self) -> None:
-        asked, ahead_s = self._asked, self._timeline.next_start_s
-        if asked and self.frame and self.frame.request == asked:
-            self._loader.read_ahead(replace(asked, geometry=replace(asked.geometry, start_s=ahead_s)))
+        self.feed.ask_soon()

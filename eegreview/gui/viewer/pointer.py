@@ -10,16 +10,14 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from eegreview.gui.drawing.frame import Frame
 from eegreview.gui.drawing.geometry import PageGeometry
-from eegreview.gui.drawing.page_events import caption
 from eegreview.gui.viewer.measure import Measure, draw_measure, nearest_trace
 from eegreview.gui.viewer.overlays import Overlays
+from eegreview.gui.viewer.pointing import GRAB_PX, edge_at, events_at, label_at, tip_at
 from eegreview.gui.viewer.selection import draw_cursor, draw_moving_edge, draw_selection, shows_selection
 from eegreview.gui.widgets.plain import plain_tooltip
-from eegreview.review.events import Event, EventKind, Status
-from eegreview.timeline.clock import format_duration
+from eegreview.review.events import Event
 from eegreview.timeline.position import Selection, Timeline
 
-_GRAB_PX = 5
 _DRAG_PX = 4
 _SNAP_PX = 8
 _SHORTEST_S = 0.05
@@ -84,7 +82,7 @@ class Pointer(QObject):
             return None
         geometry = frame.request.geometry
         if self._hover is not None and geometry.rect.contains(self._hover):
-            return _label_at(frame, self._hover)
+            return label_at(frame, self._hover)
         time_s, label = self._clicked or (None, None)
         shown = any(trace.label == label for trace in geometry.traces)
         return label if shown and time_s == self._timeline.cursor_on_page_s else None
@@ -115,7 +113,11 @@ class Pointer(QObject):
             self._ask_for_menu(frame, QPointF(event.pos()), event.globalPos())
         elif isinstance(event, QHelpEvent):
             QToolTip.showText(
-                event.globalPos(), plain_tooltip(self.tip(frame, QPointF(event.pos()))), self._widget
+                event.globalPos(),
+                plain_tooltip(
+                    tip_at(frame.request.geometry, self._overlays, self._timeline, QPointF(event.pos()))
+                ),
+                self._widget,
             )
         elif isinstance(event, QMouseEvent):
             if event.type() == QEvent.Type.MouseMove:
@@ -128,26 +130,6 @@ class Pointer(QObject):
                 self._press(frame, event.position(), event.modifiers())
         return True
 
-    def tip(self, frame: Frame, place: QPointF) -> str:
-        geometry = frame.request.geometry
-        if place.x() < geometry.left:
-            row = geometry.row_at(place.y()) if place.y() < geometry.bottom else None
-            return (
-                ""
-                if row is None
-                else f"{geometry.name(row)}\nRight-click for gain, filters, hiding and bad channels"
-            )
-        time_s = geometry.time_at(place.x())
-        if place.y() > geometry.bottom:
-            return "\n".join([self._timeline.text(time_s), *self._overlays.scores.describe(time_s)])
-        events = self._events_at(geometry, place) if place.y() < geometry.top else []
-        return "\n".join(
-            f"{self._timeline.text(event.onset_s, 1)}, {format_duration(event.duration_s)}: {caption(event)}"
-            if event.duration_s
-            else f"{self._timeline.text(event.onset_s, 1)}: {caption(event)}"
-            for event in events[:12]
-        )
-
     def draw(self, painter: QPainter, frame: Frame) -> None:
         request, drag = frame.request, self._drag
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -156,10 +138,11 @@ class Pointer(QObject):
             draw_moving_edge(
                 painter, request, edge_s, drag.event.duration_s, self._snap_points_s(request.geometry)
             )
-        elif (chosen := self._timeline.selection) and shows_selection(request.geometry, chosen):
-            draw_selection(painter, request, chosen)
-        elif self._timeline.cursor_s is not None:
-            draw_cursor(painter, request, self._timeline.cursor_s)
+        else:
+            if self._timeline.cursor_s is not None:
+                draw_cursor(painter, request, self._timeline.cursor_s)
+            if (chosen := self._timeline.selection) and shows_selection(request.geometry, chosen):
+                draw_selection(painter, request, chosen)
         if self.measure:
             draw_measure(painter, frame, self.measure)
 
@@ -167,40 +150,13 @@ class Pointer(QObject):
         time_s = geometry.time_at(min(max(x, geometry.left), geometry.right))
         return min(max(round(time_s, 3), 0.0), self._timeline.duration_s)
 
-    def _events_at(self, geometry: PageGeometry, place: QPointF) -> list[Event]:
-        """Points first, being the hardest to hit. Then the current one, the reviewer's own, the shortest."""
-        found = self._overlays.events.within(
-            *(geometry.time_at(place.x() + by) for by in (-_GRAB_PX, _GRAB_PX))
-        )
-        current_id = self._overlays.current_id
-        return sorted(
-            found,
-            key=lambda one: (
-                one.duration_s > 0 or one.status is Status.NOTE,
-                one.id != current_id,
-                one.status is Status.NOTE,
-                one.duration_s,
-            ),
-        )
-
-    def _edge_at(self, geometry: PageGeometry, place: QPointF) -> tuple[Event, bool] | None:
-        """An event that may be resized, and whether this is its onset."""
-        if self.measuring or place.y() > geometry.bottom:
-            return None
-        for event in self._events_at(geometry, place):
-            to_onset, to_stop = place.x() - geometry.x(event.onset_s), geometry.x(event.stop_s) - place.x()
-            fixed = event.status is Status.NOTE or not (event.duration_s or event.kind is EventKind.SEIZURE)
-            if not fixed and min(to_onset, to_stop) <= _GRAB_PX:
-                return event, to_onset < to_stop
-        return None
-
     def _snap_points_s(self, geometry: PageGeometry) -> np.ndarray:
         points_s = np.empty(0) if self._overlays.snap_points_s is None else self._overlays.snap_points_s
         return points_s[(points_s >= geometry.start_s) & (points_s <= geometry.stop_s)]
 
     def _press(self, frame: Frame, place: QPointF, modifiers: Qt.KeyboardModifier) -> None:
         geometry = frame.request.geometry
-        if place.x() < geometry.left - _GRAB_PX:
+        if place.x() < geometry.left - GRAB_PX:
             return
         time_s = self._time_at(geometry, place.x())
         self._drag = drag = _Drag(place, place, time_s, modifiers)
@@ -208,7 +164,7 @@ class Pointer(QObject):
             row = nearest_trace(frame, place)
             self.measure = None if row is None else Measure(geometry.traces[row].label, time_s, time_s)
             self._widget.update()
-        elif edge := self._edge_at(geometry, place):
+        elif edge := edge_at(geometry, self._overlays, place):
             drag.event, drag.moves_onset = edge
         elif modifiers & Qt.KeyboardModifier.ShiftModifier:
             if self._timeline.selection:
@@ -226,7 +182,7 @@ class Pointer(QObject):
         geometry, drag, self._hover = frame.request.geometry, self._drag, place
         if drag is None:
             if not self.measuring:
-                on_edge = self._edge_at(geometry, place)
+                on_edge = edge_at(geometry, self._overlays, place)
                 self._widget.setCursor(
                     Qt.CursorShape.SizeHorCursor if on_edge else Qt.CursorShape.ArrowCursor
                 )
@@ -295,26 +251,20 @@ class Pointer(QObject):
         elif not drag.moved:
             self._timeline.select(None)
             self._place_cursor(frame, drag.pressed, drag.anchor_s)
-            if events := self._events_at(geometry, drag.pressed):
+            if events := events_at(geometry, self._overlays, drag.pressed):
                 self.event_clicked.emit(events[0].id)
 
     def _place_cursor(self, frame: Frame, place: QPointF, time_s: float) -> None:
-        self._clicked = time_s, _label_at(frame, place)
+        self._clicked = time_s, label_at(frame, place)
         self._timeline.place_cursor(time_s)
 
     def _ask_for_menu(self, frame: Frame, place: QPointF, on_screen: QPoint) -> None:
         geometry = frame.request.geometry
         self.cancel()
         if place.x() >= geometry.left:
-            events = self._events_at(geometry, place)
+            events = events_at(geometry, self._overlays, place)
             self._place_cursor(frame, place, time_s := self._time_at(geometry, place.x()))
             self.context_requested.emit(time_s, events[0].id if events else "", on_screen)
         else:
             row = geometry.row_at(place.y())
             self.trace_menu_requested.emit(None if row is None else geometry.traces[row], on_screen)
-
-
-def _label_at(frame: Frame, place: QPointF) -> str | None:
-    geometry = frame.request.geometry
-    row = nearest_trace(frame, place) if geometry.rect.contains(place) else None
-    return None if row is None else geometry.traces[row].label

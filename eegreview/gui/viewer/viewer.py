@@ -30,7 +30,7 @@ from eegreview.timeline.position import Selection, Timeline, touches
 from eegreview.timeline.spans import Span
 
 if TYPE_CHECKING:
-    from eegreview.detectors.gating import GatedScores
+    from eegreview.detectors.declaration import GatedScores
 
 _COMPACT_BELOW_PX = 800
 _WHEEL_NOTCH = 120
@@ -72,7 +72,6 @@ class Viewer(QWidget):
         )
         self.toolbar = PageToolbar(display)
         self.commands.add_buttons(self.toolbar)
-        self.canvas, self.scene, self.set_overlay = self.page_widget, overlays, self.set_scores
         self.menus = self.commands.menus
         self.file_actions = self.commands.file_actions
         self._first_page = True
@@ -94,9 +93,9 @@ class Viewer(QWidget):
             (pointer.context_requested, self.context_requested),
             (self.strip.event_clicked, self.event_clicked),
             (self.overlays.changed, self._arrange),
-            (self.page_widget.shown, self._on_shown),
+            (self.page_widget.feed.shown, self._on_shown),
             (self.page_widget.reshaped, self._fit_row_bar),
-            (self.page_widget.read_failed, self.read_failed),
+            (self.page_widget.feed.read_failed, self.read_failed),
             (self.display.setup_changed, self.setup_changed),
             (self.display.message, self.message),
             (self.display.changed, self._follow_display),
@@ -114,12 +113,10 @@ class Viewer(QWidget):
     def options(self) -> DisplayOptions:
         return self.display.options
 
-    view = options
-
     @property
     def ready(self) -> bool:
         """Whether the page asked for is on the screen."""
-        return self.page_widget.up_to_date
+        return self.page_widget.feed.up_to_date
 
     @property
     def selection(self) -> Selection | None:
@@ -171,13 +168,10 @@ class Viewer(QWidget):
         traces: Mapping[str, np.ndarray],
         threshold: float,
         gated: GatedScores | None,
-        delta: float,
         vetoed: Mapping[str, np.ndarray] | None = None,
     ) -> None:
         """Probabilities by detector, the chosen one first. ``gated`` gives anomaly and artifacts."""
-        self.overlays.set_scores(
-            ScoreLanes(dict(traces), threshold if traces else None, gated, delta, vetoed or {})
-        )
+        self.overlays.set_scores(ScoreLanes(dict(traces), threshold if traces else None, gated, vetoed or {}))
 
     def set_trends(self, tracks: Mapping[str, np.ndarray]) -> None:
         self.overlays.set_trends(tracks)

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QMainWindow
 
 from eegreview.gui.preferences import Preferences
+from eegreview.gui.viewer.pointing import tip_at
 from eegreview.gui.viewer.viewer import Viewer
 
 PATIENCE_MS = 30_000
@@ -79,6 +80,9 @@ class Reader:
     def at(self, time_s, label=None):
         y = self.geometry.baselines[self.labels.index(label)] if label else self.geometry.height / 2
         return QPoint(round(self.geometry.x(time_s)), round(y))
+
+    def tip(self, place):
+        return tip_at(self.geometry, self.viewer.overlays, self.viewer.timeline, place)
 
     def click(self, place, keys=NO_KEYS, widget=None):
         QTest.mouseClick(widget or self.page_widget, Qt.MouseButton.LeftButton, keys, place)

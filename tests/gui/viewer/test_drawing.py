@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 
-from eegreview.detectors.gating import ONE_ELECTRODE, GatedScores
+from eegreview.detectors.cascade.declaration import ARTIFACT_REASONS, ONE_ELECTRODE
+from eegreview.detectors.declaration import GatedScores
 from eegreview.gui.drawing import frame, traces
 from eegreview.gui.drawing.scales import Scaler
 from eegreview.gui.preferences import Preferences
@@ -123,7 +124,7 @@ def test_a_loose_electrode_does_not_hide_the_other_traces(read):
 def test_unanalysed_time_looks_unlike_a_probability_of_zero(reader):
     probability = np.zeros(120, np.float32)
     probability[2:4], probability[6:60] = 0.9, np.nan
-    reader.viewer.set_scores({"cascade": probability}, 0.5, None, 1.0)
+    reader.viewer.set_scores({"cascade": probability}, 0.5, None)
     reader.settle()
     (on_page,), strip = reader.page_widget.lanes(reader.geometry), reader.viewer.strip
     for lane, widget, zero, unknown in (
@@ -133,16 +134,14 @@ def test_unanalysed_time_looks_unlike_a_probability_of_zero(reader):
         assert like(reader.patch(lane, *zero, widget)[:6], LIGHT.paper, 0).all()
         assert like(reader.patch(lane, *unknown, widget)[:6], LIGHT.grid, 0).any()
         assert like(reader.patch(lane, 2.3, 3.7, widget)[-6:], LIGHT.candidate, 90).all()
-    assert "not analysed" in reader.page_widget.pointer.tip(
-        reader.page_widget.frame, QPointF(on_page.x(7), on_page.top)
-    )
+    assert "not analysed" in reader.tip(QPointF(on_page.x(7), on_page.top))
 
 
 def test_one_second_shows_on_the_strip_of_ten_days(read):
     reader = read(recording_of({"C3": np.zeros(864_000)}, rate_hz=1))
     probability = np.zeros(864_000, np.float32)
     probability[500_000] = 1
-    reader.viewer.set_scores({"cascade": probability}, 0.5, None, 1.0)
+    reader.viewer.set_scores({"cascade": probability}, 0.5, None)
     strip = reader.viewer.strip
     top_row = reader.patch(strip.lanes()["Probability"], 490_000, 510_000, strip)[1]
     assert like(top_row, LIGHT.candidate, 80).sum() == 1
@@ -153,12 +152,12 @@ def test_an_artifact_veils_its_electrode_s_rows_and_gives_its_reason(read):
     zeros, loose = np.zeros(20, np.float32), np.isin(np.arange(20), (4, 5, 6))
     channel = np.where(loose, ELECTRODES.index("T8"), -1)
     reader.viewer.set_scores(
-        {"cascade": zeros}, 0.5, GatedScores(zeros, zeros, loose * ONE_ELECTRODE, channel), 1.0
+        {"cascade": zeros}, 0.5, GatedScores(zeros, zeros, loose * ONE_ELECTRODE, channel, ARTIFACT_REASONS)
     )
     picture, x = reader.picture(), reader.at(5.1).x()
     rows = zip(reader.labels, reader.geometry.baselines, strict=True)
     assert [label for label, y in rows if picture[int(y) + 4, x].max() < 250] == ["F8-T8", "T8-P8"]
-    tip = reader.page_widget.pointer.tip(reader.page_widget.frame, QPointF(x, reader.geometry.bottom + 30))
+    tip = reader.tip(QPointF(x, reader.geometry.bottom + 30))
     assert "T8 – One electrode" in tip
 
 

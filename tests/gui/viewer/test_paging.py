@@ -135,3 +135,28 @@ def test_a_lost_share_is_told_once_counts_as_unseen_and_recovers(read):
     share.lost = False
     reader.press("PgDown")
     assert (len(reader.page_widget.frame.rows), reader.shown[-1]) == (18, (190, 200))
+
+
+def test_page_and_strip_follow_a_recording_that_grows(read):
+    recording = recording_of(scalp_noise(40))
+    whole, recording.segments = recording.segments, ((0, 6),)
+    reader = read(recording)
+    assert np.isnan(reader.page_widget.frame.rows[0].curve.between(7, 9)).all()
+    recording.segments = whole
+    reader.viewer.timeline.follow_recording()
+    reader.wait(lambda: bool(np.isfinite(reader.page_widget.frame.rows[0].curve.between(7, 9)).all()))
+    reader.press("End")
+    assert (reader.viewer.page, reader.viewer.strip.zoomed) == ((30, 40), (0, 40))
+
+
+def test_a_repaint_starts_no_read_and_a_page_that_is_not_up_yet_is_no_target(read):
+    reader = read(share := Share())
+    share.open.clear()
+    reader.viewer.go_to(50)
+    reader.page_widget.repaint()
+    assert 50 not in share.reads
+    reader.wait(lambda: share.held_up)
+    assert not reader.viewer.shows(52, 54) and not reader.viewer.shows(2, 4)
+    share.open.set()
+    reader.settle()
+    assert reader.viewer.shows(52, 54)

@@ -108,7 +108,7 @@ def test_a_crowd_of_notes_never_hides_a_seizure():
 
 def test_a_flag_s_tooltip_holds_the_whole_comment(reader):
     reader.viewer.set_events([Event("one", 3, 4, comment="<b>left</b> arm & leg")])
-    tip = reader.page_widget.pointer.tip(reader.page_widget.frame, QPointF(reader.at(4).x(), 5))
+    tip = reader.tip(QPointF(reader.at(4).x(), 5))
     assert tip == "23:59:33.0, 4 s: Accepted: Seizure – <b>left</b> arm & leg"
 
 

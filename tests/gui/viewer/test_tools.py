@@ -1,14 +1,17 @@
+import re
+
 import numpy as np
 import pytest
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtPrintSupport import QPrintDialog
+from PySide6.QtTest import QTest
 
 from eegreview.cli.main import main
 from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.drawing.headmap import draw_head
 from eegreview.gui.drawing.picture import draw_page
-from eegreview.gui.widgets.theme import LIGHT
+from eegreview.gui.widgets.theme import DARK, LIGHT, apply_theme
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event
 from eegreview.review.review import Review
@@ -42,6 +45,29 @@ def test_the_spectrum_follows_the_selection(read):
         assert [line.name for line in panel.result.lines] == ["Fp1-F7", "F7-T7", "T7-P7"]
         assert panel.result.lines[1].spectrum.peak_hz(0.5, 30) == hz
     assert like(reader.picture(panel), LIGHT.series[1], 20).any()
+
+
+def test_the_spectrum_zooms_reads_out_and_follows_the_theme(read):
+    reader = read(recording_of({"C3": sine(10, 40, 30) + sine(45, 100, 30)}))
+    reader.press("F")
+    panel = reader.viewer.tools.panels["Spectrum"]
+    reader.wait(lambda: not isinstance(panel.result, str))
+    plot = panel.plot
+    place = plot.mapFromScene(plot.box.mapViewToScene(QPointF(10, 0)))
+    QTest.mouseMove(plot.viewport(), place)
+    hz, level_db = map(float, re.fullmatch(r"(.+) Hz\nC3: (.+) dB", plot.reading.toPlainText()).groups())
+    assert (hz, level_db) == pytest.approx((10, 10 * np.log10(800 / 0.75)), abs=0.7)
+    assert panel.table.rows[1][:2] == ["C3", "10.0 Hz"]
+    reader.wheel(plot.viewport(), place, -600)
+    before = panel.result
+    reader.press("PgDown")
+    reader.wait(lambda: panel.result is not before)
+    assert plot.zoomed and panel.table.rows[1][1] == "45.0 Hz"
+    QTest.mouseDClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    assert plot.box.viewRange()[0] == [0, 30]
+    apply_theme("dark")
+    picture = reader.picture(plot)
+    assert like(picture, DARK.paper, 0).mean() > 0.7 and like(picture, DARK.series[0], 50).any()
 
 
 def test_the_voltage_map_follows_the_cursor(read):
