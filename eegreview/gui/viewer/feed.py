@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from eegreview.errors import EegReviewError
@@ -63,10 +63,10 @@ class PageFeed(QObject):
         )
 
     def ask_soon(self) -> None:
-        """Changes that come together ask for one page, and ahead of the repaint."""
+        """Changes that come together ask for one page: after the layout, and ahead of the repaint."""
         if not self._about_to_ask:
             self._about_to_ask = True
-            QCoreApplication.postEvent(self, QEvent(_ASK), Qt.EventPriority.HighEventPriority.value)
+            QCoreApplication.postEvent(self, QEvent(_ASK))
 
     def painted(self) -> None:
         """The widget has painted ``frame``."""
@@ -81,6 +81,19 @@ class PageFeed(QObject):
     def customEvent(self, event: QEvent) -> None:
         self._about_to_ask = False
         self._widget.update()
+        window = self._widget.window().windowHandle()
+        if self._asked is None and self._widget.isVisible() and not window.isExposed():
+            window.installEventFilter(self)  # until then its size may change, and the page be read in vain
+        else:
+            self._ask_if_changed()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Expose:
+            watched.removeEventFilter(self)
+            self._ask_if_changed()
+        return False
+
+    def _ask_if_changed(self) -> None:
         if self._widget.isVisible() and (request := self._wanted()) != self._asked:
             self._ask(request)
 

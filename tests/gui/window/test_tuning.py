@@ -119,7 +119,7 @@ def test_sliders_move_the_queue_and_never_a_decision(window):
     assert listed(window) == [(30, 36), (100, 120)] and review.events == decided
     assert "Misses 1 of 1 accepted, drops 0 of 1 rejected" in tuning.outcome.text()
     tuning.rows["delta"].move_to(-0.5)
-    assert window.workspace.viewer.overlays.scores.delta == -0.5
+    assert window.workspace.viewer.overlays.scores.anomaly_limit == -0.5
 
 
 def test_shortest_event_merge_gap_presets_and_reset(window):
