@@ -1,6 +1,7 @@
 """What the report says, as plain text and rows. ``gui/report`` draws it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -9,7 +10,7 @@ from eegreview.report.burden import burden_facts
 from eegreview.report.draft import SECTIONS, ChosenPage, Draft
 from eegreview.report.facts import Fact, method_facts, recording_facts
 from eegreview.report.wording import ReportChoices, Wording
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
 from eegreview.review.notes import WardMark
 from eegreview.review.progress import doubt, open_points
 from eegreview.review.seizures import accepted_seizures, seizure_groups
@@ -96,7 +97,7 @@ def make_report(
         cautions=tuple(map(wording.sentence, _cautions(state))),
         recording=recording_facts(recording, anonymous, choices.hide_patient),
         finding=_finding(state, preliminary),
-        burden=(*burden_facts(seizures, recording.segments, start), *_overlaps(state)),
+        burden=(*burden_facts(seizures, recording.segments, start), *_overlaps(state), *_tally(others)),
         sections=tuple(section for section in sections if section[1]),
         seizures=seizures,
         others=others,
@@ -154,6 +155,12 @@ def _overlaps(state: ReviewState) -> list[Fact]:
     stored, count = len(accepted_seizures(state.events)), len(state.seizures)
     words = f"{stored:,} accepted events count as {counted(count, 'seizure')}, since some overlap"
     return [("Counting", words)] * (stored != count)
+
+
+def _tally(others: Sequence[Event]) -> list[Fact]:
+    counts = Counter(describe(event.label) for event in others if event.kind is EventKind.FINDING)
+    words = "; ".join(f"{label} ({count:,})" for label, count in counts.most_common())
+    return [("Other findings", words)] * bool(counts)
 
 
 def _ward_rows(

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections import Counter
+from datetime import datetime
 
 from eegreview import __version__
 from eegreview.detectors.gating import all_settings, tunable
@@ -10,7 +11,7 @@ from eegreview.errors import EegReviewError
 from eegreview.recording.model import Kind, Recording
 from eegreview.report.wording import Wording
 from eegreview.review.state import ReviewState
-from eegreview.timeline.clock import format_date, format_duration, format_time
+from eegreview.timeline.clock import format_date, format_duration, format_time, is_dated
 from eegreview.words import counted
 
 Fact = tuple[str, str]
@@ -47,6 +48,8 @@ def recording_facts(recording: Recording, anonymous: bool, hide_patient: bool) -
 
 def _patient(recording: Recording) -> list[Fact]:
     first = {"Name": recording.patient_name, "Patient ID": recording.patient_id, "Age": recording.patient_age}
+    if (born := recording.birth_date) and is_dated(midnight := datetime(born.year, born.month, born.day)):
+        first["Date of birth"] = format_date(midnight, 0)
     facts = [*first.items(), *(fact for fact in recording.identity.items() if fact[0] not in first)]
     return [fact for fact in facts if fact[1]]
 

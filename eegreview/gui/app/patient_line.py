@@ -18,7 +18,7 @@ class PatientLine(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setAccessibleName("Patient")
         self.setStyleSheet("font-weight: bold")
-        self.setContentsMargins(8, 0, 8, 0)
+        self.setContentsMargins(8, 3, 8, 0)
         self.switch = make_action(self, "Hide the patient's name, ID and age", self._toggle, "Ctrl+Shift+H")
         self.switch.setCheckable(True)
         preferences.changed.connect(self._refresh)

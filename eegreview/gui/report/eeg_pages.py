@@ -17,6 +17,7 @@ from eegreview.review.vocabulary import describe
 from eegreview.signals.montage_files import all_montages
 from eegreview.timeline.clock import format_duration
 
+_MOST_LINES = 3
 _LEAD_IN = 0.2
 """The share of a page that lies before an onset, or after an end."""
 
@@ -79,7 +80,7 @@ def _add_page(
 ) -> None:
     flow.new_sheet(landscape=True)
     flow.heading(title)
-    flow.paragraph(one_line(about, flow.sheet.area.width() - 4 * MM, BODY))
+    flow.paragraph(one_line(about, _MOST_LINES * (flow.sheet.area.width() - 20 * MM), BODY))
     flow.y += MM
 
     def draw(painter: QPainter, rect: QRectF) -> None:

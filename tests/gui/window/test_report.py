@@ -106,6 +106,7 @@ def test_overlapping_seizures_are_one_and_only_the_kind_counts(window, path):
     window.workspace.session.add([imported, Event("", 60, 5, "Seizure", kind=EventKind.FINDING)], "Import")
     text = saved_from(window, path)
     assert "1 seizure was accepted" in text and "2 accepted events count as 1 seizure" in text
+    assert "Other findings Seizure (1)" in text
     assert f"1 {window.workspace.viewer.timeline.text(29.7)} " in text
 
 

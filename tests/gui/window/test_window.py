@@ -150,7 +150,7 @@ def test_it_fits_a_small_screen_with_every_threshold_shown(window):
 def test_one_switch_hides_the_patient_and_is_remembered(show, tmp_path):
     fields = {"patient": "MRN48151 F 02-MAY-1951 <b>Doe_Jane", "recording": "Startdate 02-MAR-2020 X X X"}
     window = show(path := write(tmp_path / "bed12.edf", **fields))
-    assert window.patient.text().startswith("<b>Doe Jane  ·  ID MRN48151")
+    assert window.patient.text() == "<b>Doe Jane  ·  ID MRN48151  ·  68 years"
     assert window.patient.isVisible() and window.patient.width() >= window.patient.sizeHint().width()
     press(window, "Ctrl+Shift+H")
     assert window.patient.text() == show(path).patient.text() == "Patient hidden"
