@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     window = MainWindow()
     if recording:
         window.show_recording(recording)
-    window.show()
+    window.show_as_left()
     if arguments.demo:
         window.file_menu.open_demo()
     elif path and not recording:

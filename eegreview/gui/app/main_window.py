@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, QMargins
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWidget
 from shiboken6 import isValid
@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from eegreview.gui.worklist.page import Worklist
 
 _ANNOTATION_SUFFIXES = {".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json", ".eegreview"}
+_ROOM_FOR_FRAME = QMargins(12, 48, 12, 12)
 _KEYS_IGNORED = (
     "The dialog has closed, so the rest of your typing was ignored. Keys work again after a pause."
 )
@@ -84,9 +85,7 @@ class MainWindow(QMainWindow):
         if not self.restoreGeometry(
             QByteArray.fromBase64(self.preferences.get("window/geometry", "").encode())
         ):
-            # Only the window manager knows how much room its title bar takes.
-            self.resize(self.screen().availableSize() * 0.9)
-            self.setWindowState(Qt.WindowState.WindowMaximized)
+            self.resize(self.screen().availableSize().shrunkBy(_ROOM_FOR_FRAME))
         self._open.add(self)
         self._show_start_page()
         if self.preferences.notice:
@@ -95,6 +94,13 @@ class MainWindow(QMainWindow):
     @property
     def reviewer(self) -> str:
         return self.preferences.get("reviewer", "") or login_name()
+
+    def show_as_left(self) -> None:
+        """As it was last closed, or the first time over the whole screen."""
+        if self.preferences.get("window/geometry", ""):
+            self.show()
+        else:
+            self.showMaximized()
 
     def open_path(self, path: Path) -> None:
         """Open a recording, or a folder as a worklist. If that fails, what was open stays."""

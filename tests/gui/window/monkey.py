@@ -81,7 +81,7 @@ class Monkey:
     """``faults`` counts what went wrong, and ``diary`` tells what was done."""
 
     def __init__(self, window, path, seed, favour=""):
-        self.faults, self.diary = Counter(), []
+        self.faults, self.diary, self.edits = Counter(), [], 0
         self._window, self._path, self._favour = window, path, favour
         self._random = random.Random(seed)
         folder = path.parent
@@ -148,6 +148,7 @@ class Monkey:
                 else self._in_window()
             )
             if before and len(self.diary) <= done + 1:  # otherwise a dialog came between
+                self.edits += bool(before.edits()[0])
                 if check:
                     check(before)
                 rules.check_queue(before, rules.Moment.of(self._window))
@@ -307,7 +308,8 @@ def main():
         monkey = Monkey(window, path, arguments.seed, arguments.favour)
         monkey.play(arguments.steps, arguments.analyse)
         window.close()
-    print(*monkey.faults, f"Seed {arguments.seed}: {len(monkey.faults)} faults", sep="\n\n")
+    summary = f"Seed {arguments.seed}: {monkey.edits} edits, {len(monkey.faults)} faults"
+    print(*monkey.faults, summary, sep="\n\n")
     return bool(monkey.faults)
 
 

@@ -10,7 +10,7 @@ def test_a_short_run_breaks_no_rule(window, path):
     monkey = Monkey(window, path, seed=1)
     monkey.play(250)
     assert not monkey.faults, "\n\n".join(monkey.faults)
-    assert len(set(monkey.diary)) > 60
+    assert len(set(monkey.diary)) > 60 and monkey.edits
 
 
 def test_each_rule_notices_its_fault(window, path):

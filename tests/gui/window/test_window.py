@@ -230,7 +230,9 @@ def test_no_notice_covers_another_or_takes_rows_from_the_queue(window, qapp):
 
 def test_the_first_window_leaves_room_for_its_frame(qapp):
     window = open_window()
-    assert window.isMaximized() and window.normalGeometry().height() < window.screen().size().height() - 40
+    assert window.height() < window.screen().size().height() - 40
+    window.show_as_left()
+    assert window.isMaximized()
     window.close()
 
 
