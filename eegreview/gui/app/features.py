@@ -6,6 +6,7 @@ from eegreview.gui.app.workspace import Workspace
 from eegreview.gui.exchange.controller import ExchangeController
 from eegreview.gui.host import Host
 from eegreview.gui.learning.controller import LearningController
+from eegreview.gui.montages.scale import ScaleNotice
 from eegreview.gui.report.controller import ReportController
 
 
@@ -17,6 +18,7 @@ class Features:
             ReportController(*parts),
             LearningController(*parts),
         )
+        self.scale = ScaleNotice(host.window, host.banner, workspace.viewer.display)
         self.file_actions = [
             self.exchange.import_action,
             self.exchange.export_action,

@@ -253,7 +253,8 @@ class MainWindow(QMainWindow):
 
     def _show_facts(self) -> None:
         if self.workspace:
-            open_dialog(RecordingFacts(self, self.workspace.session))
+            scale = self.workspace.viewer.display.scale_notices
+            open_dialog(RecordingFacts(self, self.workspace.session, scale, self.preferences.patient_hidden))
 
     def _make_menus(self) -> None:
         self.file_menu = FileMenu(self, self.preferences, self.status.say)

@@ -3,15 +3,17 @@
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
 
 from eegreview.gui.session import Session
+from eegreview.signals.coverage import channel_coverage
 from eegreview.timeline.clock import format_date, format_duration, format_time
 
 
 class RecordingFacts(QDialog):
-    def __init__(self, parent: QWidget, session: Session) -> None:
+    def __init__(self, parent: QWidget, session: Session, scale: list[str], patient_hidden: bool) -> None:
         super().__init__(parent)
         self.setWindowTitle("About this recording")
         self.text = QPlainTextEdit(readOnly=True)
-        self.text.setPlainText("\n\n".join("\n".join(part) for part in _sections(session) if part))
+        sections = _sections(session, scale, patient_hidden)
+        self.text.setPlainText("\n\n".join("\n".join(part) for part in sections if part))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
@@ -20,17 +22,19 @@ class RecordingFacts(QDialog):
         self.resize(680, 560)
 
 
-def _sections(session: Session) -> list[list[str]]:
+def _sections(session: Session, scale: list[str], patient_hidden: bool) -> list[list[str]]:
     recording, start = session.recording, session.recording.start
+    day = format_date(start, 0) if start and recording.dated else "date unknown"
     facts = [
         f"File: {recording.path}",
         f"Review: {session.review.path}",
         f"Format: {recording.format}{', simulated' if recording.simulated else ''}",
-        f"Start: {f'{format_date(start, 0)}, {format_time(start, 0)}' if start else 'unknown'}",
+        f"Start: {f'{day}, {format_time(start, 0)}' if start else 'unknown'}",
         f"Length: {format_duration(recording.duration_s)}",
         f"Gaps: {max(0, len(recording.segments) - 1)}",
+        f"Detectors read: {channel_coverage(recording, session.review.setup).words}",
     ]
-    notices = [*recording.notices, *session.review.notices]
+    notices = [*recording.notices, *scale, *session.review.notices]
     notices += [f"{name}: {text}" for name, scores in session.results.items() for text in scores.notices]
     notices += [f"{name} cannot run: {text}" for name, text in session.analysis.refusals.items()]
     channels = [
@@ -40,4 +44,5 @@ def _sections(session: Session) -> list[list[str]]:
         for channel in session.review.setup.apply(recording.channels)
     ]
     identity = [f"{name}: {value}" for name, value in recording.identity.items()]
-    return [facts, identity, [f"• {text}" for text in notices], channels]
+    identity += [f"Age: {recording.patient_age}"] * bool(recording.patient_age)
+    return [facts, [] if patient_hidden else identity, [f"• {text}" for text in notices], channels]

@@ -130,6 +130,11 @@ class Tools(QObject):
 
         open_dialog(ChannelsDialog(self._parent, self._display))
 
+    def edit_scale(self) -> None:
+        from eegreview.gui.montages.scale import ScaleDialog
+
+        open_dialog(ScaleDialog(self._parent, self._display))
+
     def save_page(self, anonymous: bool = False) -> None:
         from eegreview.gui.drawing.printing import ask_where_to_save
 

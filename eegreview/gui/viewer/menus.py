@@ -167,6 +167,7 @@ class Menus(QObject):
         add(menu, "&Edit montages…", "Ctrl+Shift+M", self.tools.edit_montages)
         menu.addSeparator()
         add(menu, "&Channels: bad ones and electrodes…", "Ctrl+K", self.tools.edit_channels)
+        add(menu, "Sca&le…", "", self.tools.edit_scale)
         add(
             menu,
             "Show other &signals too",
