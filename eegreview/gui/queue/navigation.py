@@ -8,10 +8,17 @@ from eegreview.gui.session import Session
 from eegreview.review.events import Event, EventKind, Status
 from eegreview.review.notes import is_ward_mark
 from eegreview.timeline.position import Timeline
+from eegreview.timeline.spans import Span
 
 
 def is_undecided(event: Event) -> bool:
     return event.status is Status.CANDIDATE
+
+
+def place_of(event: Event, timeline: Timeline) -> Span:
+    """Its span. A note from outside the recording is at the nearer end, so that it can be answered."""
+    start_s, stop_s = (min(max(time_s, 0.0), timeline.duration_s) for time_s in (event.onset_s, event.stop_s))
+    return start_s, stop_s
 
 
 def _is_stop(event: Event) -> bool:
@@ -68,7 +75,7 @@ class Navigation:
     def _around(self, event: Event | None, forwards: bool) -> tuple[Sequence[Event], Sequence[Event]]:
         """The rows ahead, nearest first, and those that going round would reach."""
         rows, row = self._queue.model.rows, self._queue.model.row_of.get(event.id) if event else None
-        here = event and row is not None and self._timeline.on_page(event.onset_s, event.stop_s)
+        here = event and row is not None and self._timeline.on_page(*place_of(event, self._timeline))
         if self._queue.order == TIME and not here:
             # The clinician has paged away: go on from the page.
             start_s = self._timeline.start_s

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QMessageBox
 
+from eegreview.gui.queue.navigation import place_of
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
@@ -25,11 +26,11 @@ class Targets:
         viewer.timeline.page_changed.connect(self._note_turn)
 
     def on_page(self, event: Event) -> bool:
-        return self._viewer.timeline.on_page(event.onset_s, event.stop_s)
+        return self._viewer.timeline.on_page(*place_of(event, self._viewer.timeline))
 
     def shown(self, event: Event) -> bool:
         """Whether its traces are on the screen, which on a slow disk is later than the page's turn."""
-        return self._viewer.shows(event.onset_s, event.stop_s)
+        return self._viewer.shows(*place_of(event, self._viewer.timeline))
 
     def highlighted(self) -> list[Event]:
         """Several selected rows, or the current event if it is shown. Otherwise none, and it says why."""

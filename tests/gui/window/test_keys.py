@@ -160,6 +160,14 @@ def test_the_wards_marks_are_queued_answered_and_counted_once(ward):
     assert open_points(state) == []
 
 
+def test_ward_marks_outside_the_recording_can_be_answered(show, qtbot, tmp_path):
+    marks = {0: b"-5\x14Seizure\x14\0", 29: b"+90\x14Patient button\x14\0"}
+    window = show(write(tmp_path / "cut.edf", notes=[note_record(s, marks.get(s, b"")) for s in range(30)]))
+    qtbot.waitUntil(lambda: len(listed(window, CANDIDATE)) == 2)
+    press(window, "N R R")
+    assert listed(window, REJECTED) == [(-5, -5), (90, 90)]
+
+
 def test_a_high_threshold_does_not_finish_the_review(window):
     session = window.workspace.session
     window.workspace.side.tuning.rows["probability"].move_to(0.98)
