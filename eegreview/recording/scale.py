@@ -12,6 +12,7 @@ from eegreview.recording.model import Channel, ChannelSetup, Kind, Recording
 from eegreview.recording.units import MICROVOLT
 from eegreview.words import listing
 
+REMEDY = "correct or confirm the scale (Montage > Scale, or eegreview scale)"
 FACTOR_RANGE = (1e-12, 1e12)
 """Of a correction."""
 _BAND_HZ = (2.0, 25.0)
@@ -57,7 +58,7 @@ class ScaleJudgement:
         """Why no detector may run, as the cause of an ``AnalysisError``; empty where they may."""
         if self.finding is not ScaleFinding.IMPOSSIBLE or self.confirmed:
             return ""
-        return f"{self.cause}; correct or confirm the scale (Montage > Scale, or eegreview scale)"
+        return f"{self.cause}; {REMEDY}"
 
     @property
     def notice(self) -> str:

@@ -10,6 +10,7 @@ from eegreview.errors import ReviewError
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.banner import Banner
 from eegreview.gui.widgets.plain import ask, show_message
+from eegreview.recording.scale import REMEDY
 from eegreview.review.store import SUFFIX, read_events
 
 
@@ -95,7 +96,8 @@ class Notices(QObject):
                 self._banner.show_notice(key, f"{name}: {text}")
 
     def _about_refusal(self, name: str, text: str) -> None:
-        self._banner.show_notice(f"refusal {name}", f"{name} cannot run: {text}")
+        if not text.endswith(REMEDY):  # the scale has its own notice, with a button
+            self._banner.show_notice(f"refusal {name}", f"{name} cannot run: {text}")
 
     def _about_failure(self, text: str) -> None:
         actions = {"Resume": self._session.analyse}

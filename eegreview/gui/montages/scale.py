@@ -56,9 +56,14 @@ class ScaleNotice(QObject):
             actions["Correct it"] = lambda: display.edit_setup(
                 replace(display.headbox.setup, scale=judgement.offer)
             )
-        actions["Scale…"] = lambda: open_dialog(ScaleDialog(self._window, display))
+        actions["Scale…"] = self._ask
         consequence = " No detector runs until the scale is corrected or confirmed." * certain
         self._banner.show_notice(_KEY, judgement.notice + consequence, actions, urgent=certain)
+
+    def _ask(self) -> None:
+        dialog = ScaleDialog(self._window, self._display)
+        dialog.finished.connect(self._show)  # the notice returns if the scale was left as it is
+        open_dialog(dialog)
 
 
 class ScaleDialog(QDialog):
@@ -75,7 +80,9 @@ class ScaleDialog(QDialog):
             "As the file says": replace(setup, scale={}),
             "As the file says, and I confirm that this is right": with_scale(setup, channels, 1.0),
         }
-        choices |= {text: with_scale(setup, channels, factor) for factor, text in _FACTORS.items()}
+        for factor, text in _FACTORS.items():
+            choice = with_scale(setup, channels, factor)
+            choices[text + " (suggested)" * bool(judgement and judgement.offer == choice.scale)] = choice
         # Either may concern only some of the channels.
         for lead, scale in (("Suggested", judgement.offer if judgement else {}), ("As now", setup.scale)):
             own = replace(setup, scale=scale)
