@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from eegreview.atomic import write_text
-from eegreview.detectors.curve import BALANCED, PRESETS, Curve, ThresholdOrigin
+from eegreview.detectors.curve import BALANCED, PRESETS, MeasuredCurve, ThresholdOrigin
 from eegreview.errors import ModelError
 
 CARD_NAME = "card.json"
@@ -30,7 +30,7 @@ class ModelCard:
     files: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each file of weights, by its path in the folder."""
     threshold_origin: ThresholdOrigin | None = None
-    curve: Curve | None = None
+    curve: MeasuredCurve | None = None
     presets: Mapping[str, float] = field(default_factory=dict)
     """The threshold of each of ``PRESETS`` that the curve allows. Balanced is always ``threshold``."""
 
@@ -68,7 +68,7 @@ def read_card(folder: Path) -> ModelCard:
             threshold_origin=ThresholdOrigin(tuple(origin["sources"]), origin["hand_set"])
             if origin
             else None,
-            curve=Curve.parse(stored["curve"]) if stored.get("curve") else None,
+            curve=MeasuredCurve.parse(stored["curve"]) if stored.get("curve") else None,
             presets=presets | {BALANCED: card.threshold} if presets else {},
             credit=tuple(card.credit),
             notes=tuple(card.notes),

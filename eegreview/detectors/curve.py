@@ -29,7 +29,7 @@ class OperatingPoint:
 
 
 @dataclass(frozen=True)
-class Curve:
+class MeasuredCurve:
     """Measured on whole heads, with every setting but the probability threshold at its default."""
 
     points: tuple[OperatingPoint, ...]

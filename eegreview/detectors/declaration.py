@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.thresholds import Setting, Thresholds
+from eegreview.detectors.thresholds import Thresholds, ThresholdSetting
 from eegreview.timeline.spans import Span
 
 
@@ -39,7 +39,7 @@ class GatedScores:
 class Gate:
     """Rules that judge a detector's raw tracks. They need no signal, so their settings move at once."""
 
-    settings: tuple[Setting, ...]
+    settings: tuple[ThresholdSetting, ...]
     applies: Callable[[Scores], bool]
     """Whether these scores hold its tracks. They may be of another detector that runs the same stage."""
     vetoes: Callable[[Scores], bool]

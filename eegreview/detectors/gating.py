@@ -9,7 +9,7 @@ import numpy as np
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.declaration import GatedScores
 from eegreview.detectors.registry import declared_gates
-from eegreview.detectors.thresholds import GENERAL_SETTINGS, Setting, Thresholds
+from eegreview.detectors.thresholds import GENERAL_SETTINGS, Thresholds, ThresholdSetting
 from eegreview.timeline.spans import Span
 
 
@@ -28,11 +28,11 @@ def gated(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = ()
     return shown
 
 
-def all_settings() -> tuple[Setting, ...]:
+def all_settings() -> tuple[ThresholdSetting, ...]:
     return GENERAL_SETTINGS + tuple(setting for gate in declared_gates() for setting in gate.settings)
 
 
-def tunable(scores: Scores, *, candidates_only: bool = False) -> tuple[Setting, ...]:
+def tunable(scores: Scores, *, candidates_only: bool = False) -> tuple[ThresholdSetting, ...]:
     """The settings that change what is shown of these scores, or only those that change their candidates."""
     gates = [gate for gate in declared_gates() if gate.applies(scores)]
     gates = [gate for gate in gates if gate.vetoes(scores) or not candidates_only]

@@ -5,7 +5,7 @@ from typing import Self
 
 
 @dataclass(frozen=True)
-class Setting:
+class ThresholdSetting:
     """One control in the threshold panel: a slider, or a switch where it has no ``limits``."""
 
     key: str
@@ -27,7 +27,7 @@ class Setting:
         return self.pattern.format(value) if on_step else f"{value:g}{self.pattern.rpartition('}')[2]}"
 
 
-PROBABILITY = Setting(
+PROBABILITY = ThresholdSetting(
     "probability",
     "Probability",
     "A candidate reaches this probability.",
@@ -37,10 +37,10 @@ PROBABILITY = Setting(
     "{:.2f}",
     prominent=True,
 )
-SHORTEST = Setting(
+SHORTEST = ThresholdSetting(
     "shortest_s", "Shortest event", "Shorter candidates are left out.", 5.0, (1, 60), 1, "{:g} s"
 )
-MERGE_GAP = Setting(
+MERGE_GAP = ThresholdSetting(
     "merge_gap_s", "Merge gap", "Candidates this close are joined.", 10.0, (0, 120), 1, "{:g} s"
 )
 GENERAL_SETTINGS = (PROBABILITY, SHORTEST, MERGE_GAP)
@@ -56,12 +56,12 @@ class Thresholds:
     declared: frozenset[tuple[str, float]] = frozenset()
     """The key and value of each declared setting that is not at its default."""
 
-    def __getitem__(self, setting: Setting) -> float:
+    def __getitem__(self, setting: ThresholdSetting) -> float:
         if setting in GENERAL_SETTINGS:
             return getattr(self, setting.key)
         return dict(self.declared).get(setting.key, setting.default)
 
-    def with_value(self, setting: Setting, value: float) -> Self:
+    def with_value(self, setting: ThresholdSetting, value: float) -> Self:
         if setting in GENERAL_SETTINGS:
             return replace(self, **{setting.key: value})  # type: ignore[arg-type]
         others = {entry for entry in self.declared if entry[0] != setting.key}

@@ -7,11 +7,9 @@ from typing import Any, Self
 
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.gating import parse_thresholds, stored_thresholds
-from eegreview.detectors.registry import Model, default_name, find_model, learns_patient, patient_learner
+from eegreview.detectors.registry import Model, default_name, find_model, learns_patient
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.review.candidates import default_thresholds
-
-LEARNED = patient_learner()
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.curve import Curve, OperatingPoint
+from eegreview.detectors.curve import MeasuredCurve, OperatingPoint
 from eegreview.detectors.gating import tunable
 from eegreview.detectors.thresholds import PROBABILITY, Thresholds
 
@@ -17,7 +17,9 @@ def as_measured(scores: Scores, thresholds: Thresholds, probability: float) -> T
     return replace(thresholds, probability=probability)
 
 
-def measured_words(curve: Curve | None, scores: Scores, thresholds: Thresholds, whole_head: bool) -> str:
+def measured_words(
+    curve: MeasuredCurve | None, scores: Scores, thresholds: Thresholds, whole_head: bool
+) -> str:
     """One line for under the slider. Empty for a model without a curve."""
     if curve is None:
         return ""
@@ -42,7 +44,7 @@ def point_words(point: OperatingPoint) -> str:
     return words
 
 
-def curve_words(curve: Curve) -> str:
+def curve_words(curve: MeasuredCurve) -> str:
     """What the figures rest on, and what they cannot say."""
     return (
         f"Measured on {curve.seizures:,} seizures and {curve.background_hours:,.1f} h of other EEG, from "

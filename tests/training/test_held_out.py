@@ -97,6 +97,14 @@ def test_a_copy_of_a_recording_adds_no_background(folders, spy, capsys):
     assert (lab["recordings"], lab["background_seconds"], lab["false_candidates"]) == (2, 60, 1)
 
 
+def test_a_recording_whose_scale_cannot_be_eeg_is_not_learned_from(folders, spy, tmp_path, capsys):
+    path = next(folders[1].rglob("sub-d*.edf"))
+    path.write_bytes(path.read_bytes().replace(b"uV      ", b"V       "))
+    assert run("train", *folders, "--out", tmp_path / "model") == 1
+    assert "scale" in capsys.readouterr().err.splitlines()[-1]
+    assert ("lab", "d") not in spy.fitted[0]
+
+
 def test_those_who_calibrate_were_not_fitted_on_and_the_calibrated_share_holds():
     rng = np.random.default_rng(0)
     labels = np.arange(400) % 2.0

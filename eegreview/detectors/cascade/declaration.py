@@ -12,7 +12,7 @@ import numpy as np
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.declaration import Declaration, Gate, GatedScores
 from eegreview.detectors.gating import moving_mean
-from eegreview.detectors.thresholds import Setting, Thresholds
+from eegreview.detectors.thresholds import Thresholds, ThresholdSetting
 from eegreview.signals.stream.stage import Arrays
 from eegreview.timeline.spans import Span
 
@@ -35,7 +35,7 @@ ARTIFACT_REASONS = {
 }
 
 
-ANOMALY = Setting(
+ANOMALY = ThresholdSetting(
     "delta",
     "Anomaly",
     "Unusual: this many standard deviations above the recording's mean.",
@@ -46,7 +46,7 @@ ANOMALY = Setting(
     "δ",
     prominent=True,
 )
-ALL_FLAT = Setting(
+ALL_FLAT = ThresholdSetting(
     "rho",
     "Flat artifact",
     "Artifact: all electrodes this many times flatter than usual.",
@@ -56,7 +56,7 @@ ALL_FLAT = Setting(
     "{:.1f}",
     "ρ",
 )
-ONE_SIDED = Setting(
+ONE_SIDED = ThresholdSetting(
     "eta",
     "One-sided artifact",
     "Artifact: one electrode has more than this share of all amplitude.",
@@ -66,7 +66,7 @@ ONE_SIDED = Setting(
     "{:.2f}",
     "η",
 )
-WEAK = Setting(
+WEAK = ThresholdSetting(
     "gamma",
     "Weak artifact",
     "Artifact: an anomaly below this multiple of the usual amplitude.",

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.declaration import Declaration, Gate, GatedScores
-from eegreview.detectors.thresholds import Setting, Thresholds
+from eegreview.detectors.thresholds import Thresholds, ThresholdSetting
 from eegreview.timeline.spans import Span
 
-ECOD_GATE = Setting(
+ECOD_GATE = ThresholdSetting(
     "ecod_gate",
     "Only unusual stretches",
     "A candidate must also stand out from the rest of this recording.",

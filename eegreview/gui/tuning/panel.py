@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidge
 
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.gating import all_settings, tunable
-from eegreview.detectors.thresholds import PROBABILITY, Setting, Thresholds
+from eegreview.detectors.thresholds import PROBABILITY, Thresholds, ThresholdSetting
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.session import Session
 from eegreview.gui.tuning.histogram import Histogram
@@ -34,10 +34,9 @@ class TuningPanel(QWidget):
         settings = sorted(all_settings(), key=lambda setting: not setting.prominent)
         self.rows = {one.key: SliderRow(one, one.limits) for one in settings if one.limits}
         self.switches = {one.key: SwitchRow(one) for one in settings if not one.limits}
-        for row in self.rows.values():
-            row.moved.connect(partial(self._set, row.setting))
-        for switch in self.switches.values():
-            switch.clicked[bool].connect(partial(self._set, switch.setting))
+        self._controls: list[SliderRow | SwitchRow] = [*self.rows.values(), *self.switches.values()]
+        for control in self._controls:
+            control.moved.connect(partial(self._set, control.setting))
         self.histogram.dragged.connect(self.rows[PROBABILITY.key].move_to)
         self.tradeoff = Tradeoff(self, session, say)
         self.outcome = plain_label(wrap=True)
@@ -60,7 +59,7 @@ class TuningPanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
         layout.addLayout(heading)
-        first, *others = (*self.rows.values(), *self.switches.values())
+        first, *others = self._controls
         measured = (self.tradeoff.buttons, self.histogram, first, self.tradeoff.words)
         for widget in (*measured, *others, self.outcome, self._tools):
             layout.addWidget(widget)
@@ -122,8 +121,7 @@ class TuningPanel(QWidget):
         shown = (
             (tunable(scores) if scores else deciding) if expanded else [s for s in deciding if s.prominent]
         )
-        controls: list[SliderRow | SwitchRow] = [*self.rows.values(), *self.switches.values()]
-        for control in controls:
+        for control in self._controls:
             control.setVisible(control.setting in shown)
             control.setEnabled(scores is not None)
             control.setToolTip(setting_tooltip(control.setting, control.setting not in deciding))
@@ -145,7 +143,7 @@ class TuningPanel(QWidget):
         if scores := self._scores:
             self._session.set_thresholds(scores.detector, thresholds)
 
-    def _set(self, setting: Setting, value: float) -> None:
+    def _set(self, setting: ThresholdSetting, value: float) -> None:
         if current := self._current():
             self._use(current[1].with_value(setting, value))
 
@@ -172,9 +170,13 @@ class TuningPanel(QWidget):
 
 
 def _outcome_text(found: Consequences, complete: bool) -> str:
-    text = f"{found.candidates:,} candidate{'s' * (found.candidates != 1)}{'' if complete else ' so far'}"
+    """Always two lines, so that the first decision does not move the buttons above."""
+    text = (
+        f"Here: {found.candidates:,} candidate{'s' * (found.candidates != 1)}{'' if complete else ' so far'}"
+    )
     text += f", {found.per_hour:,.1f} an hour"
     if found.accepted or found.rejected:
         text += f"\nMisses {found.missed} of {found.accepted} accepted"
         text += f", drops {found.dropped} of {found.rejected} rejected"
-    return text
+        return text
+    return text + "\nNo decisions to compare with yet"

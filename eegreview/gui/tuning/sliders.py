@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QWidget
 
-from eegreview.detectors.thresholds import Setting
+from eegreview.detectors.thresholds import ThresholdSetting
 from eegreview.gui.widgets.plain import plain_label
 
 
-def setting_tooltip(setting: Setting, overlays_only: bool = False) -> str:
+def setting_tooltip(setting: ThresholdSetting, overlays_only: bool = False) -> str:
     paper = f" In the paper: {setting.symbol}." if setting.symbol else ""
     return setting.meaning + " Here it moves the overlays, not the queue." * overlays_only + paper
 
@@ -22,7 +22,7 @@ class _StillSlider(QSlider):
 class SliderRow(QWidget):
     moved = Signal(float)
 
-    def __init__(self, setting: Setting, limits: tuple[float, float]) -> None:
+    def __init__(self, setting: ThresholdSetting, limits: tuple[float, float]) -> None:
         super().__init__()
         self.setting = setting
         self.slider = _StillSlider(Qt.Orientation.Horizontal)
@@ -51,9 +51,12 @@ class SliderRow(QWidget):
 
 
 class SwitchRow(QCheckBox):
-    def __init__(self, setting: Setting) -> None:
+    moved = Signal(bool)
+
+    def __init__(self, setting: ThresholdSetting) -> None:
         super().__init__(setting.caption)
         self.setting = setting
+        self.clicked.connect(lambda: self.moved.emit(self.isChecked()))
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def show_value(self, value: float) -> None:

@@ -60,6 +60,9 @@ class Tradeoff(QObject):
         for name, action in self.actions.items():
             action.setEnabled(name in presets)
             action.setChecked(name in ([BALANCED] if BALANCED in matching else matching))
+            font = action.font()
+            font.setBold(action.isChecked())
+            action.setFont(font)
         self.buttons.setVisible(bool(presets))
         self.words.setText(text)
         self.words.setVisible(bool(text))

@@ -8,10 +8,11 @@ from functools import partial
 from pathlib import Path
 
 from eegreview.detectors.contract import Example
-from eegreview.errors import EegReviewError, FileError
+from eegreview.errors import EegReviewError, FileError, RecordingError
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording.model import ChannelSetup
 from eegreview.recording.opening import find_recordings, open_recording
+from eegreview.recording.scale import judge_scale
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.training.data.labels import FILES, NOTES, Labels, find_labels, without_seizures
 from eegreview.training.data.subjects import LOCAL, local_subjects, patient_key, public_subject
@@ -40,7 +41,7 @@ def load_examples(folder: Path | str, *more: Path | str) -> list[Example]:
 
 
 def read_dataset(places: Path | Sequence[Path], progress: Progress = no_progress) -> Dataset:
-    """Every labelled recording under some folders, or single files. Only headers and labels are read."""
+    """Every labelled recording under some folders, or single files."""
     places = [places] if isinstance(places, Path) else places
     listed = _list_recordings(places)
     names = {path: name for own in listed for path, name in own.items()}
@@ -52,6 +53,8 @@ def read_dataset(places: Path | Sequence[Path], progress: Progress = no_progress
             with open_recording(own) as recording:
                 if recording.channels and recording.segments:  # an EDF+ may hold annotations alone
                     labels = find_labels(recording)
+                    if refusal := judge_scale(recording, labels.setup if labels else None).refusal:
+                        raise RecordingError(own, refusal)
                     found.append(_Found(own, recording.duration_s, patient_key(recording.identity), labels))
         except EegReviewError as error:
             dataset.failures.append(error)
@@ -73,12 +76,14 @@ def read_dataset(places: Path | Sequence[Path], progress: Progress = no_progress
             f"By their folders, names and headers, {len(local)} recordings belong to "
             f"{len(set(local.values()))} subjects. A folder for each patient makes that certain."
         )
-    for place, own in zip(places, listed, strict=True):
-        if not any(names[path] in dataset.origins for path in own):
+    for place, held in zip(places, listed, strict=True):
+        if not any(names[path] in dataset.origins for path in held):
             if dataset.failures and not dataset.examples:
                 raise dataset.failures[0]
+            if any(isinstance(error, FileError) and error.path in held for error in dataset.failures):
+                continue
             why = "no recording there has an annotation file, a review, or a seizure note with a length"
-            raise FileError(place, why if any(one.path in own for one in found) else "it holds no recording")
+            raise FileError(place, why if any(one.path in held for one in found) else "it holds no recording")
     return dataset
 
 

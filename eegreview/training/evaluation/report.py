@@ -7,7 +7,7 @@ from statistics import median, mode
 from typing import Any
 
 from eegreview.detectors.card import ModelCard, write_card
-from eegreview.detectors.curve import Curve, ThresholdOrigin, choose_presets
+from eegreview.detectors.curve import MeasuredCurve, ThresholdOrigin, choose_presets
 from eegreview.detectors.registry import Model
 from eegreview.errors import EegReviewError, ModelError
 from eegreview.training.evaluation.measuring import Judging, Results
@@ -127,7 +127,7 @@ def _with_threshold(card: ModelCard, heads: Sequence[ScoredExample], false_per_d
 def _with_curve(card: ModelCard, heads: Sequence[ScoredExample], protocol: str) -> ModelCard:
     calm = {one.example.dataset for one in heads if one.background.any()}
     sources = sorted({one.example.dataset for one in heads if one.example.seizures} | calm)
-    curve = Curve(
+    curve = MeasuredCurve(
         tuple(tradeoff(heads, [card.threshold])),
         sum(len(one.example.seizures) for one in heads),
         round(sum(int(one.background.sum()) for one in heads) / 3600, 2),

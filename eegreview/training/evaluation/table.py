@@ -91,7 +91,7 @@ def _false_candidates(report: Figures) -> str:
 def _curve(report: Figures) -> list[str]:
     """Some points of the whole heads' curve, where they hold both seizures and background."""
     points = [point for point in report["curves"].get(WHOLE_HEADS, ()) if None not in point.values()]
-    chosen = {}
+    chosen: dict[float, Figures] = {}
     for limit in _RATES_PER_DAY:
         over = max((at for at, point in enumerate(points) if point["false_per_day"] > limit), default=-1)
         chosen |= {point["threshold"]: point for point in points[over + 1 : over + 2]}

@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QToolButton
 
 from eegreview.detectors import registry
 from eegreview.detectors.card import read_card, write_card
-from eegreview.detectors.curve import Curve, OperatingPoint
+from eegreview.detectors.curve import MeasuredCurve, OperatingPoint
 from eegreview.detectors.gating import stored_thresholds
 from eegreview.recording.model import ChannelSetup
 from eegreview.review.events import Status
 from tests.gui.window.driving import listed, plant_scores, press
 
-CURVE = Curve(
+CURVE = MeasuredCurve(
     (OperatingPoint(0.04, 0.9, 61.0), OperatingPoint(0.5, 0.8, 4.2), OperatingPoint(0.97, 0.6, 0.4)),
     146,
     14.6,
