@@ -9,8 +9,8 @@ from eegreview.errors import AnnotationError
 from eegreview.exchange.nearby import find_annotation_files
 from eegreview.exchange.reading import read_annotations
 from eegreview.recording.model import ChannelSetup, Recording
-from eegreview.review.events import Event, Status
-from eegreview.review.labels import seizure_code, seizure_spans
+from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.labels import seizure_spans, with_seizure_codes
 from eegreview.review.state import ReviewState, load_state
 from eegreview.timeline.spans import Span, union
 
@@ -44,7 +44,9 @@ def find_labels(recording: Recording) -> Labels | None:
     state = load_state(recording)
     stated = _from_files(recording) or _from_notes(recording)
     decided = [event for event in state.events if event.status in (Status.ACCEPTED, Status.REJECTED)]
-    if any(event.proposed or seizure_code(event.label) for event in decided) or (state.seen and not stated):
+    if any(event.proposed or event.kind is EventKind.SEIZURE for event in decided) or (
+        state.seen and not stated
+    ):
         return _from_review(state, decided, stated or _Stated(REVIEW))
     return _labels(recording, stated, recording.segments, state.setup) if stated else None
 
@@ -63,7 +65,8 @@ def _from_files(recording: Recording) -> _Stated | None:
                 raise
             failure = failure or error  # It may be a letter or a report that merely has the same name.
             continue
-        stated = _state(FILES, imported.events, [f"{path.name}: {text}" for text in imported.notices])
+        events = imported.events if imported.states_status else with_seizure_codes(imported.events)
+        stated = _state(FILES, events, [f"{path.name}: {text}" for text in imported.notices])
         if stated.seizures or stated.doubtful or _DATABASE_FILE.fullmatch(path.name):
             return stated
         silent = stated
@@ -83,7 +86,7 @@ def _left_out_of_summary(path: Path) -> bool:
 
 def _from_notes(recording: Recording) -> _Stated | None:
     notes = [Event("", note.onset_s, note.duration_s, note.text) for note in recording.annotations()]
-    stated = _state(NOTES, notes, [])
+    stated = _state(NOTES, with_seizure_codes(notes), [])
     return stated if stated.seizures or stated.doubtful else None
 
 
@@ -106,9 +109,9 @@ def _from_review(state: ReviewState, decided: Sequence[Event], stated: _Stated) 
     own = _state(REVIEW, accepted, [])
     refused = _spans(event for event in decided if event.status is Status.REJECTED or event.proposed)
     judged = [*own.seizures, *refused]
-    progress_lines = [span for span in stated.seizures if not _overlap([span], judged)]
+    standing = [span for span in stated.seizures if not _overlap([span], judged)]
     doubtful = [*own.doubtful, *_without([*stated.doubtful, *_spans(state.unreviewed or ())], judged)]
-    merged = _Stated(REVIEW, [*own.seizures, *progress_lines], doubtful, own.notices)
+    merged = _Stated(REVIEW, [*own.seizures, *standing], doubtful, own.notices)
     return _labels(state.recording, merged, [*state.seen, *refused], state.setup)
 
 
