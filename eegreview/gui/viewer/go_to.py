@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout,
 
 from eegreview.errors import EegReviewError
 from eegreview.gui.widgets.plain import plain_label
-from eegreview.timeline.clock import day_number, format_date, format_time
+from eegreview.timeline.clock import format_date, format_time, is_dated
 from eegreview.timeline.position import Timeline
 
 
@@ -25,9 +25,9 @@ class GoToDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         if self._timeline.clock:
-            hint = "A clock time (14:03, day 2 14:03:07), a time elapsed (+1:30:00) or seconds (95):"
+            hint = "A clock time (14:03, day 2, 14:03:07), a time elapsed (+1:30:00) or seconds (95):"
         else:
-            hint = "A time elapsed, as hours and minutes (1:30, 1:30:07), or seconds (95):"
+            hint = "A time elapsed, as hours and minutes (1:30, +1:30:07), or seconds (95):"
         layout = QVBoxLayout(self)
         for widget in (plain_label(hint, wrap=True), self.entry, self.answer, buttons):
             layout.addWidget(widget)
@@ -49,7 +49,7 @@ class GoToDialog(QDialog):
         else:
             parts = [f"{format_time(None, time_s)} into the recording"]
             if clock := self._timeline.clock:
-                day = f"{format_date(clock, time_s)} (day {day_number(clock, time_s)})"
-                parts.insert(0, f"{format_time(clock, time_s)} on {day}")
+                date = f" on {format_date(clock, time_s)}" if is_dated(clock) else ""
+                parts.insert(0, self._timeline.text(time_s) + date)
             self.answer.setText(", ".join(parts))
         self._go.setEnabled(self._time_s is not None)

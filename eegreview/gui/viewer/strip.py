@@ -18,7 +18,7 @@ from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.gui.widgets.theme import colours, theme, tint
 from eegreview.review.events import Event, Status
-from eegreview.timeline.clock import format_date, format_duration
+from eegreview.timeline.clock import format_date, format_duration, is_dated
 from eegreview.timeline.position import Timeline
 from eegreview.timeline.spans import Span
 
@@ -145,7 +145,9 @@ class Strip(QWidget):
         clock = self._timeline.clock
         near = self._event_at(place)
         time_s = near.onset_s if near else lane.time_at(place.x())
-        when = self._timeline.text(time_s) + (f" on {format_date(clock, time_s)}" if clock else "")
+        when = self._timeline.text(time_s) + (
+            f" on {format_date(clock, time_s)}" if clock and is_dated(clock) else ""
+        )
         return "\n".join([when, *([caption(near)] if near else self._overlays.scores.describe(time_s))])
 
     def _follow_page(self) -> None:
