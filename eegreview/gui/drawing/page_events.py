@@ -129,11 +129,12 @@ def _draw_span(
                 painter.drawRoundedRect(rect.adjusted(0, 3, 0, -3) if rows is None else rect, 4, 4)
     painter.fillRect(QRectF(span.left(), geometry.top - 2, span.width(), 2), QColor(colour))
     style = _EDGES.get(event.status, Qt.PenStyle.DotLine)
+    edge = tint(colour, 0.35 if fill and event.kind is EventKind.FINDING else 1.0)  # it has its frame
     for time_s in {event.onset_s, event.stop_s}:
         if geometry.start_s <= time_s <= geometry.stop_s:
             x = min(round(geometry.x(time_s)), geometry.right - 1)
             for shift in (0, -1) if current else (0,):
-                pens.line(painter, (x + shift, geometry.top), (x + shift, geometry.bottom - 1), colour, style)
+                pens.line(painter, (x + shift, geometry.top), (x + shift, geometry.bottom - 1), edge, style)
             if current and event.status is not Status.NOTE:
                 _draw_handle(painter, x, geometry.top + geometry.height / 2, colour, colours)
 

@@ -34,7 +34,7 @@ def patient_line(recording: Recording) -> str:
 def page_remarks(
     recording: Recording, headbox: Headbox, options: DisplayOptions, rows: range, name: Callable[[Trace], str]
 ) -> list[str]:
-    """Which traces of the montage are not among ``rows``, and which filters these rows cannot take."""
+    """Which traces of the montage are not among ``rows``, and which filters differ or cannot be applied."""
     traces, remarks = options.traces(headbox), []
     laid_out = headbox.layout(options.montage_on(headbox), options.others).traces
     if hidden := [name(trace) for trace in laid_out if trace.label in options.hidden]:
@@ -42,6 +42,8 @@ def page_remarks(
     if len(rows) < len(traces):
         remarks.append(f"Only traces {rows.start + 1} to {rows.stop} of {len(traces)}")
     filtered = [trace for trace in traces[rows.start : rows.stop] if trace.voltage]
+    if own := [name(trace) for trace in filtered if options.filters.describe_own(trace.label)]:
+        remarks.append(f"Filtered otherwise: {listing(own)}")
     lacking: dict[tuple[str, float], list[Trace]] = {}
     for trace in filtered:
         filters, rate_hz = options.filters.of(trace.label), trace_rate_hz(recording, trace)

@@ -153,16 +153,10 @@ def _draw_vetoed(painter: QPainter, lane: Lane, heights: np.ndarray, colours: Co
 
 
 def draw_vetoes(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours) -> None:
-    """The words that go with a page's vetoed scores."""
-    if text := "; ".join(scores.vetoes(lane.start_s, lane.stop_s)):
-        left = max(lane.left, lane.left + (lane.width - pens.plate_width(text)) // 2)
-        pens.plate(
-            painter,
-            QPointF(left, lane.top + (lane.height - 16) // 2),
-            text,
-            colours.warning,
-            QColor(colours.paper),
-        )
+    """The words that go with a page's vetoed scores, at the foot of ``lane``."""
+    for row, text in enumerate(scores.vetoes(lane.start_s, lane.stop_s), 1):
+        corner = QPointF(lane.left + 1, lane.bottom - 16 * row)
+        pens.plate(painter, corner, text, colours.warning, tint(colours.paper, 0.85))
 
 
 def draw_detector_names(painter: QPainter, lane: Lane, scores: ScoreLanes, colours: Colours) -> None:

@@ -180,7 +180,7 @@ class PageWidget(QWidget):
             painter.fillRect(lane.rect, QColor(theme.paper))
         score_lanes.draw_probability(painter, lanes[0], shown, theme)
         score_lanes.draw_detector_names(painter, lanes[0], shown, theme)
-        score_lanes.draw_vetoes(painter, lanes[0], shown, theme)
+        score_lanes.draw_vetoes(painter, request.geometry, shown, theme)
         if shown.screened:
             score_lanes.draw_anomaly(painter, lanes[1], shown, theme)
             score_lanes.draw_artifacts(painter, lanes[2], shown, theme, self._display.named)
