@@ -25,7 +25,12 @@ _LEAD_IN = 0.2
 def add_eeg_pages(flow: Flow, report: Report, options: DisplayOptions) -> None:
     page_s = options.page_s if 5 <= options.page_s <= 30 else 10.0
     options = replace(
-        options, elapsed=report.start is None, anonymous=report.choices.anonymous, page_s=page_s, mm_per_s=0
+        options,
+        elapsed=report.start is None,
+        anonymous=report.choices.anonymous,
+        free_text=report.choices.free_text,
+        page_s=page_s,
+        mm_per_s=0,
     )
     add = partial(_add_page, flow, report, ScoreLanes.of_state(report.state))
     for number, seizure in enumerate(report.seizures, 1):

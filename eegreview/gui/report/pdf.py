@@ -1,6 +1,5 @@
 """Writing the report as a PDF. It needs an application but no window, and may run in any thread."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from eegreview.detectors.cache import WHOLE_TRENDS, Cache
 from eegreview.detectors.engine import Watcher, analyse
 from eegreview.exchange.target import check_target
 from eegreview.gui.drawing.display_options import DisplayOptions
+from eegreview.gui.drawing.printing import without_dates
 from eegreview.gui.report.flow import MM, PaperSheet
 from eegreview.gui.report.pages import lay_out
 from eegreview.jobs import Progress, no_progress
@@ -24,7 +24,6 @@ from eegreview.signals.stream.stage import store_rows
 from eegreview.signals.trends import TrendStage
 
 _TRENDS_SHARE = 0.5
-_DATES = re.compile(rb"/(?:Creation|Mod)Date \(D:[^)]*\)")
 _NO_XMP = b'<x:xmpmeta xmlns:x="adobe:ns:meta/"/>'
 
 
@@ -44,8 +43,8 @@ def write_report(
     size = paper.size(QPageSize.Unit.Millimeter) * MM
     sheets = lay_out(make_report(state, choices, draft), size, trends, options)
     content = _painted(sheets, paper, lambda share: progress(_TRENDS_SHARE + (1 - _TRENDS_SHARE) * share))
-    if choices.anonymous:  # Qt always dates the file; spaces keep every offset in it right
-        content = _DATES.sub(lambda found: b" " * len(found[0]), content)
+    if choices.anonymous:
+        content = without_dates(content)
     with atomic_path(path) as temporary:
         temporary.write_bytes(content)
     return len(sheets)
