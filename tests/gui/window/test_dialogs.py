@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
     QDialog,
+    QFileDialog,
     QInputDialog,
     QLineEdit,
     QMessageBox,
@@ -22,6 +23,7 @@ from eegreview.gui.widgets.plain import show_message
 from eegreview.gui.widgets.typing_guard import SENTENCE_GAP_S
 from eegreview.review.events import Status
 from tests.gui.window.driving import listed, press, shown
+from tests.gui.window.rules import check_no_orphan
 
 SENTENCE = "a run of spikes as seen earlier"
 
@@ -160,3 +162,26 @@ def test_pages_behind_a_dialog_are_not_seen(window, qtbot):
     assert max(stop_s for _, stop_s in review.seen) < 100
     shown(window, ReportDialog).reject()
     assert [span for span in review.seen if span[1] > 100] == [(200, 210)]
+
+
+def test_the_theme_switches_after_the_second_readers_dialog_has_closed(window, path, qtbot, monkeypatch):
+    (marks := path.with_name("second.tsv")).write_text("onset\tduration\teventType\n31\t6\tsz\n")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *arguments: (str(marks), ""))
+    earlier = [widget for widget in QApplication.topLevelWidgets() if not widget.parent()]
+    window.features.exchange.compare_action.trigger()
+    shown(window, QDialog).reject()
+    qtbot.wait(20)
+    check_no_orphan(earlier)
+    next(action for action in menu_actions(window.menuBar()) if action.data() == "dark").trigger()
+    qtbot.waitUntil(lambda: window.palette().window().color().lightness() < 80)
+
+
+def test_a_held_key_does_not_type_into_the_dialog_that_it_opened(window):
+    press(window, "N C")
+    dialog = shown(window, QInputDialog)
+    for letter, repeat in (("c", True), ("c", True), ("o", False), ("o", True)):
+        key = QKeyEvent(
+            QEvent.Type.KeyPress, ord(letter.upper()), Qt.KeyboardModifier.NoModifier, letter, repeat
+        )
+        QApplication.sendEvent(dialog.windowHandle(), key)
+    assert dialog.textValue() == "oo"
