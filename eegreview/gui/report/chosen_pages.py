@@ -44,6 +44,7 @@ class ChosenPages(QWidget):
         table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         table.setTabKeyNavigation(False)
         table.setWordWrap(False)
+        table.setShowGrid(False)
         table.setFixedHeight(4 * row_px + 4)
         self.add = make_button("Add the page on screen", self._add, "While reading: Ctrl+Shift+R")
         self.remove = make_button("Remove", self._remove)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
+from shiboken6 import isValid
 
 
 def plain_label(text: str = "", parent: QWidget | None = None, *, wrap: bool = False) -> QLabel:
@@ -50,6 +51,8 @@ def ask(parent: QWidget | None, title: str, text: str, answers: Sequence[str]) -
     box.addButton(QMessageBox.StandardButton.Cancel)
     box.setDefaultButton(buttons[0])
     box.exec()
+    if not isValid(box):  # its parent was closed meanwhile
+        return None
     clicked = box.clickedButton()
     box.deleteLater()
     return next((answer for answer, button in zip(answers, buttons, strict=True) if button is clicked), None)

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from eegreview.gui.app.key_sheet import menu_actions
 from eegreview.gui.report.dialog import ReportDialog
-from eegreview.gui.widgets.plain import show_message
+from eegreview.gui.widgets.plain import ask, show_message
 from eegreview.gui.widgets.typing_guard import SENTENCE_GAP_S
 from eegreview.review.events import Status
 from tests.gui.window.driving import listed, press, shown
@@ -185,3 +185,15 @@ def test_a_held_key_does_not_type_into_the_dialog_that_it_opened(window):
         )
         QApplication.sendEvent(dialog.windowHandle(), key)
     assert dialog.textValue() == "oo"
+
+
+def test_a_question_whose_dialog_closes_under_it_counts_as_cancelled(window):
+    press(window, "Ctrl+R")
+    dialog = shown(window, ReportDialog)
+
+    def close():
+        dialog.reject()
+        QApplication.sendPostedEvents(dialog, QEvent.Type.DeferredDelete)
+
+    QTimer.singleShot(0, close)
+    assert ask(dialog, "Replace?", "Replace it?", ["Replace"]) is None
