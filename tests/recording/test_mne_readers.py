@@ -1,6 +1,6 @@
 import shutil
 import sys
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 
 import numpy as np
 import pytest
@@ -145,6 +145,26 @@ def test_an_mff_folder_is_one_recording_with_whole_events(vendors, tmp_path, cap
     assert sum(bool(channel.electrode) for channel in recording.channels) == 19
     assert main(["info", str(folder), "--json"]) == 0
     assert capsys.readouterr().out.startswith("{")
+
+
+@pytest.mark.parametrize("first_samples", [500, 501])
+def test_a_pause_in_an_mff_is_a_gap(tmp_path, first_samples):
+    from mffpy.writer import BinWriter, Writer
+
+    samples = np.tile(np.arange(1, 1001, dtype=np.float32), (33, 1))
+    signal = BinWriter(sampling_rate=250)
+    signal.add_block(samples[:, :first_samples])
+    signal.add_block(samples[:, first_samples:], offset_us=3_000_000)
+    writer = Writer(str(tmp_path / "a.mff"))
+    writer.addxml("fileInfo", recordTime=datetime(2020, 3, 2, 10, 0, 0, 5000, UTC))
+    writer.add_coordinates_and_sensor_layout("HydroCel GSN 32 1.0")
+    writer.addbin(signal)
+    writer.write()
+    recording = open_recording(tmp_path / "a.mff")
+    pause_s = first_samples / 250
+    np.testing.assert_allclose(recording.segments, [(0, pause_s), (pause_s + 3, 7)])
+    row = recording.read_channel(0, 0, 7)
+    np.testing.assert_allclose(row[np.isfinite(row)], samples[0], rtol=1e-5)
 
 
 @pytest.mark.parametrize("size", [32, 64, 128, 256])

@@ -41,3 +41,4 @@ class NicoletRecording(TableRecording):
         if self.start is None:
             self._notice(UNKNOWN_START)
         self.identity = {"Patient ID": head["pat_id"]} if head.get("pat_id") else {}
+        self.unshown_identifiers = tuple(value for key, value in head.items() if key.endswith("_id"))

@@ -29,6 +29,8 @@ _DC_CODES = {*range(42, 74), 76, 77}
 _EEG_SCALE = Calibration(6399.902 / 65535, 32768 - 3200 * 65535 / 6399.902)
 _DC_SCALE = Calibration(1000 * 24005.46 / 65535, 32768 - 12002.9 * 65535 / 24005.46)
 _PATIENT_FIELDS = {"Patient ID": (1540, 10), "Name": (1582, 20), "Date of birth": (1632, 10)}
+_STAFF_FIELDS = (1706, 2818)
+"""The physician and the technologist, each after its caption."""
 
 
 class NihonKohdenRecording(TableRecording):
@@ -51,7 +53,7 @@ class NihonKohdenRecording(TableRecording):
             for block in blocks
         ]
         self._file.anchor(blocks[0].offset)
-        patient = DataFile(patient_path).peek(0, 2048) if patient_path else b""
+        patient = DataFile(patient_path).peek(0, 4096) if patient_path else b""
         self.start = first = blocks[0].start or from_digits(field(patient[0x40:0x4E]))
         frames = accumulate((table.frames for table in tables), initial=0)
         self._set_tables(
@@ -75,6 +77,7 @@ class NihonKohdenRecording(TableRecording):
             self._notice("The .LOG file is missing, so the technologist's notes are not shown.")
         fields = {name: field(patient[at : at + size]) for name, (at, size) in _PATIENT_FIELDS.items()}
         self.identity = {name: value for name, value in fields.items() if value}
+        self.unshown_identifiers = tuple(field(patient[at : at + 20]) for at in _STAFF_FIELDS)
         self.birth_date = birth_date(fields["Date of birth"])
 
     def first_reading(self) -> Recording:
