@@ -81,7 +81,8 @@ def run(arguments: argparse.Namespace) -> int:
         save_page(
             PrintedPage(recording, arguments.at, options, events, state.setup, named, scores), arguments.to
         )
-        for notice in scale_notices(recording, state.setup):
+        lacking = headbox.layout(options.montage_on(headbox)).problem
+        for notice in filter(None, [lacking, *scale_notices(recording, state.setup)]):
             print(f"{recording.path}: {notice}", file=sys.stderr)
         if arguments.anonymous:
             print(Anonymiser(recording, arguments.keep_free_text).warning, file=sys.stderr)

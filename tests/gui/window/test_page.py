@@ -249,3 +249,10 @@ def test_an_anonymous_page_holds_no_name_number_or_date(show, tmp_path, says, wr
     kept = written(lambda: main([*command, "--keep-free-text"]))
     assert "left arm" in kept and "Erika" not in kept and "4711" not in kept
     assert "free text is kept" in capsys.readouterr().err
+
+
+def test_a_snapshot_says_which_rows_the_file_cannot_give(tmp_path, qapp, written, capsys):
+    signals = {label: row for label, row in scalp_noise(12).items() if label != "O1"}
+    command = ["snapshot", str(write_edf(tmp_path / "a.edf", signals, 256)), "--at", "0"]
+    assert "the file has no O1" in written(lambda: main([*command, "--to", str(tmp_path / "a.png")]))
+    assert "lacks 2 of 18 rows" in capsys.readouterr().err
