@@ -69,6 +69,13 @@ def test_tusz(tmp_path):
     assert not dataset.notices
 
 
+def test_a_table_with_statuses_gives_its_accepted_seizures_by_their_words(tmp_path):
+    path = edf(tmp_path / "a.edf")
+    rows = "onset,duration,description,status\n10,20,Seizure,accepted\n50,9,Seizure,rejected\n"
+    path.with_suffix(".csv").write_text(rows)
+    assert [one.seizures for one in load_examples(tmp_path)] == [((10, 30),)]
+
+
 def test_notes_give_seizures_and_a_lone_mark_gives_unknown_time(tmp_path):
     edf(tmp_path / "ann/a.edf", notes={10: b"\x1520\x14Seizure", 50: b"\x14no seizure"})
     edf(tmp_path / "bob/a.edf", notes={10: b"\x14sz onset", 44: b"\x14sz end"})

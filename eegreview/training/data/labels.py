@@ -65,7 +65,8 @@ def _from_files(recording: Recording) -> _Stated | None:
                 raise
             failure = failure or error  # It may be a letter or a report that merely has the same name.
             continue
-        events = imported.events if imported.states_status else with_seizure_codes(imported.events)
+        own = imported.format.startswith("eegreview")  # it stores kinds, which words must not overrule
+        events = imported.events if own else with_seizure_codes(imported.events)
         stated = _state(FILES, events, [f"{path.name}: {text}" for text in imported.notices])
         if stated.seizures or stated.doubtful or _DATABASE_FILE.fullmatch(path.name):
             return stated
