@@ -75,8 +75,6 @@ def analyse(
 def check_input(eeg: AnalysisInput, detector: Detector) -> tuple[str, ...]:
     """The notices for a run. Raises ``AnalysisError`` where there can be none."""
     path = eeg.recording.path
-    if refusal := eeg.scale.refusal:
-        raise AnalysisError(path, refusal)
     if not any(eeg.derivations):
         raise AnalysisError(path, "no channel is recognised as scalp EEG; assign electrodes to the labels")
     if not eeg.runs:
@@ -124,7 +122,10 @@ class _Run:
         self._stopped = threading.Event()
 
     def add(self, model: Model) -> None:
-        if self.cache and not self.eeg.scale.refusal and (scores := self.cache.load_scores(model)):
+        if refusal := self.eeg.scale.refusal:
+            self._tell(model, AnalysisError(self.eeg.recording.path, refusal))
+            return
+        if self.cache and (scores := self.cache.load_scores(model)):
             self._tell(model, scores)
             return
         try:

@@ -13,6 +13,7 @@ from eegreview.gui.session import Session
 from eegreview.gui.widgets.actions import make_action, make_button
 from eegreview.gui.widgets.plain import menu_text, plain_label, plain_tooltip, show_message
 from eegreview.review.session import analysed_share
+from eegreview.signals.coverage import channel_coverage
 
 
 class DetectorBar(QWidget):
@@ -27,7 +28,7 @@ class DetectorBar(QWidget):
         self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.chooser.textActivated.connect(self.choose)
         self.progress = QProgressBar(maximum=1000)
-        self.status = plain_label()
+        self.status = plain_label(wrap=True)
         self._run = make_action(self, "", self._run_or_cancel, "Ctrl+D")
         self.button = make_button("", self._run.trigger)
         layout = QHBoxLayout(self)
@@ -108,6 +109,20 @@ class DetectorBar(QWidget):
             analysis.refusals.clear()
             self._session.analyse()
 
+    def _show_status(self, refusal: str | None) -> None:
+        """A share of the time must not pass for all of the channels."""
+        session = self._session
+        if refusal or not (scores := session.scores):
+            self.status.setText("Cannot run" if refusal else "0 % analysed")
+            self.status.setToolTip(plain_tooltip(refusal or ""))
+            return
+        channels = channel_coverage(session.recording, session.review.setup)
+        text = f"{int(100 * analysed_share(scores, session.recording))} % analysed"
+        if channels.left_out:
+            text += f", on {len(channels.analysed)} of {len(channels.analysed + channels.left_out)} channels"
+        self.status.setText(text)
+        self.status.setToolTip(plain_tooltip("\n".join((f"Analysed on {channels.words}.", *scores.notices))))
+
     def _refresh(self) -> None:
         session, analysis = self._session, self._session.analysis
         if (names := self._names()) != [self.chooser.itemText(at) for at in range(self.chooser.count())]:
@@ -121,11 +136,7 @@ class DetectorBar(QWidget):
         self.progress.setFormat("%p %" if analysis.share else "Starting")
         refusal = analysis.refusals.get(session.choices.chosen)
         if not working:
-            share = analysed_share(session.scores, session.recording) if session.scores else 0.0
-            self.status.setText("Cannot run" if refusal else f"{int(100 * share)} % analysed")
-            self.status.setToolTip(
-                plain_tooltip(refusal or "\n".join(session.scores.notices if session.scores else ()))
-            )
+            self._show_status(refusal)
         caption = (
             "Cancel"
             if analysis.running
