@@ -1,30 +1,24 @@
-"""What each stage of the cascade keeps: ``python -m tests.benchmarks.cascade_stages CORPUS EVALUATION``.
+"""What each stage of the cascade keeps: ``python -m tests.benchflags.cascade_stages CORPUS RUN``.
 
-EVALUATION is the folder of ``eegreview evaluate CORPUS --detector cascade --out EVALUATION``: each subject is
-scored by the fold's model that never saw them. Each seizure clip is assembled with its subject's background
-clips. Those do not reach the ten minutes at which the gate applies, so here it applies to all that are
-at least three quarters background.
+RUN is the folder of ``eegreview evaluate CORPUS --detector cascade --assembled --out RUN``. This reads the
+scores that are saved there, of the recordings that hold a seizure and are long enough for the gate.
 """
 
 import argparse
-from collections import Counter, defaultdict
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 
-from eegreview.detectors.api import score_input
-from eegreview.detectors.cascade import screening
 from eegreview.detectors.cascade.declaration import ALL_ELECTRODES, GENERAL, ONE_ELECTRODE
 from eegreview.detectors.gating import gated
-from eegreview.detectors.registry import find_model
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.training.data.datasets import load_examples
-from eegreview.training.data.splits import make_splits
 from eegreview.training.evaluation.assembled import assemble
-from eegreview.training.evaluation.held_out import model_folder
-from eegreview.training.evaluation.metrics import auc
+from eegreview.training.evaluation.held_out import load_held_out
+from eegreview.training.evaluation.metrics import auc, sensitivity_at
 
-MOST_SEIZURE = 0.25
+PAPERS_SPECIFICITY = 0.987
 RULES = {ALL_ELECTRODES: "all electrodes", ONE_ELECTRODE: "one electrode", GENERAL: "general"}
 
 
@@ -33,56 +27,44 @@ def stages(scores):
     thresholds = default_thresholds(scores)
     found = gated(scores, thresholds)
     anomalous = found.anomaly > found.anomaly_limit
-    marked = np.zeros(len(anomalous), bool)
+    proposed = np.zeros(len(anomalous), bool)
     for event in find_candidates(scores, thresholds):
-        marked[int(event.onset_s) : int(np.ceil(event.stop_s))] = True
+        proposed[int(event.onset_s) : int(np.ceil(event.stop_s))] = True
     return {
         "anomalous": anomalous,
         **{f"artifact: {word}": found.artifact == code for code, word in RULES.items()},
         "passes stages 1 and 2": anomalous & (found.artifact == 0),
         "stage 3 alone": scores.probability >= thresholds.probability,
-        "candidate": marked,
+        "candidate": proposed,
     }, found.anomaly
-
-
-def chosen(examples, most):
-    counts = Counter()
-    for example in assemble(examples):
-        labels = example.labels(int(example.duration_s))
-        if 0 < np.nanmean(labels) <= MOST_SEIZURE and counts[example.subject] < most:
-            counts[example.subject] += 1
-            yield example
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("evaluation", type=Path)
-    parser.add_argument("--most", type=int, default=10, help="seizures a subject")
+    parser.add_argument("run", type=Path)
     arguments = parser.parse_args()
-    screening.SHORTEST_REFERENCE_S = 0
-    rows = defaultdict(list)
-    for fold, split in enumerate(make_splits(load_examples(arguments.corpus))):
-        model = find_model("cascade", model_folder(arguments.evaluation, fold))
-        detector = model.load()
-        for example in chosen(split.test, arguments.most):
-            with example.open() as eeg:
-                scores = score_input(model, detector, eeg)
-            rows[example.dataset].append(
-                (example.subject, example.labels(eeg.seconds), scores.probability, *stages(scores))
-            )
+    examples = [example for example in assemble(load_examples(arguments.corpus)) if example.seizures]
+    saved, rows = load_held_out(arguments.run, examples), defaultdict(list)
+    for example in examples:
+        if (scores := saved.get(example.name)) and scores.gate:
+            labels = example.labels(len(scores.probability))
+            labels[: int(example.repeated_s)] = np.nan
+            rows[example.dataset].append((example.subject, labels, scores.probability, *stages(scores)))
     for dataset, found in rows.items():
         subjects, labels, probability, said, anomaly = zip(*found, strict=True)
         pooled = np.concatenate(labels)
-        print(f"\n{dataset}: {len(found)} seizures of {len(set(subjects))} subjects")
+        print(f"\n{dataset}: {len(found)} seizure clips of {len(set(subjects))} subjects")
         for name, values in (("the anomaly score", anomaly), ("stage 3", probability)):
-            print(f"AUC of {name}: {auc(pooled, np.concatenate(values)):.3f}")
+            joined = np.concatenate(values)
+            found_share = sensitivity_at(pooled, joined, PAPERS_SPECIFICITY) or 0
+            print(f"{name}: AUC {auc(pooled, joined):.3f}, {found_share:.1%} at the paper's specificity")
         print(f"{'':28}{'seizure s, %':>14}{'background s, %':>17}{'seizures touched':>18}{'mostly':>8}")
         for name in said[0]:
-            marks = np.concatenate([one[name] for one in said])
+            flags = np.concatenate([one[name] for one in said])
             shares = np.array([one[name][own == 1].mean() for one, own in zip(said, labels, strict=True)])
             print(
-                f"{name:28}{100 * marks[pooled == 1].mean():14.1f}{100 * marks[pooled == 0].mean():17.1f}"
+                f"{name:28}{100 * flags[pooled == 1].mean():14.1f}{100 * flags[pooled == 0].mean():17.1f}"
                 f"{(shares > 0).sum():18}{(shares > 0.5).sum():8}"
             )
 
