@@ -113,4 +113,4 @@ def load(folder: Path, card: ModelCard) -> Cascade:
         )
     except (SafetensorError, lightgbm.basic.LightGBMError) as error:
         raise ValueError(str(error)) from error
-    return Cascade((ScreeningStage(method), classifier))
+    return Cascade((ScreeningStage(method, as_overlay=False), classifier))

@@ -111,6 +111,8 @@ class ScreeningStage:
 
     method: str = "ocsvm"
     margin_s: int = _MARGIN_S
+    as_overlay: bool = True
+    """Another detector's overlay is spared PyOD's import. The scores are the same."""
 
     @property
     def key(self) -> str:
@@ -141,7 +143,7 @@ class ScreeningStage:
         sample = ScreeningWindows(*(column[some] for column in columns))
         means = sample.means()
         vectors = sample.vectors(means)
-        scores = outlier_scores(self.method, vectors, vectors)
+        scores = outlier_scores(self.method, vectors, vectors, self.as_overlay)
         moments = np.array([scores.mean(), scores.std() + 1e-9])
         return {**reference, **means, "sample": vectors, "moments": moments}
 
@@ -151,7 +153,9 @@ class ScreeningStage:
         anomaly = np.full(len(reading.bilateral_uv), np.nan)
         if "moments" in reference:
             windows = reading.windows()
-            scores = outlier_scores(self.method, reference["sample"], windows.vectors(reference))
+            scores = outlier_scores(
+                self.method, reference["sample"], windows.vectors(reference), self.as_overlay
+            )
             mean, deviation = reference["moments"]
             anomaly = np.where(windows.usable.any(axis=1), (scores - mean) / deviation, np.nan)
         amplitude_uv, bilateral_uv = reference["usual_uv"]

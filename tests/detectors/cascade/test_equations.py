@@ -87,7 +87,10 @@ def test_shrinkage_is_scikit_learns_over_the_usable_channels():
 def test_outlier_scores_are_pyods_whatever_shares_the_chunk(name, reference):
     vectors = np.random.default_rng(0).gamma(3, size=(150, 12)).astype(np.float32) * np.tile([1, -1], 6)
     expected = reference.fit(vectors).decision_scores_
-    assert outlier_scores(name, vectors, vectors[:20]) == pytest.approx(expected[:20], abs=1e-4)
+    for unwrapped in (False, True):
+        assert outlier_scores(name, vectors, vectors[:20], unwrapped) == pytest.approx(
+            expected[:20], abs=1e-4
+        )
 
 
 @pytest.fixture(scope="module")
