@@ -194,6 +194,8 @@ class OpenReview:
         notes: bool = True,
         all_statuses: bool = False,
         anonymous: bool = False,
+        keep_free_text: bool = False,
+        continuous: bool = False,
     ) -> list[str]:
         """Write the review as ``eegreview export`` does, whose options these are.
 
@@ -204,7 +206,13 @@ class OpenReview:
             raise EegReviewError(f"There is no format {format!r}. Use one of {', '.join(FORMATS)}.")
         chosen = FORMATS[format] if format else format_for(Path(path))
         content = review_content(snapshot(self._current()))
-        options = ExportOptions(notes=notes, undecided=all_statuses, anonymous=anonymous)
+        options = ExportOptions(
+            notes=notes,
+            undecided=all_statuses,
+            anonymous=anonymous,
+            free_text=keep_free_text,
+            continuous=continuous,
+        )
         export = plan_export(content, Path(path), chosen, options)
         return [*content.progress_lines, *export.losses, *export.write()]
 

@@ -6,15 +6,16 @@ import sys
 from pathlib import Path
 
 from eegreview.errors import FileError
+from eegreview.exchange.anonymity import FREE_TEXT_HELP
 from eegreview.exchange.content import Content, converted_content, review_content
 from eegreview.exchange.export import clips_around, plan_export
 from eegreview.exchange.formats import FORMATS, ExportOptions, format_for
+from eegreview.exchange.meanings import ANSWERS, LABEL_KEY, label_lines
 from eegreview.exchange.reading import QUESTION_KEYS, read_annotations
 from eegreview.exchange.target import check_target
 from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
-from eegreview.review.events import Status
-from eegreview.review.labels import seizures_among
+from eegreview.review.seizures import merged_seizures
 from eegreview.review.state import load_state
 from eegreview.timeline.spans import Span
 
@@ -32,11 +33,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=ANSWER",
-        help="settle what IN leaves open, as its message says, such as dates=day-first",
+        help="settle what IN leaves open, such as dates=day-first or label:Episode=seizure",
     )
     add("--no-notes", action="store_true", help="leave out the recording's own notes")
     add("--all-statuses", action="store_true", help="CSV and xlsx: add rejected events and candidates")
-    add("--anonymous", action="store_true", help="leave out identifying fields")
+    add("--anonymous", action="store_true", help="keep only times, kinds and standard labels")
+    add("--keep-free-text", action="store_true", help=FREE_TEXT_HELP)
+    add(
+        "--continuous", action="store_true", help="EDF+, BDF+: close the gaps, for programs that refuse EDF+D"
+    )
     clips = parser.add_mutually_exclusive_group().add_argument
     clips("--clip", type=_seconds, nargs=2, metavar=("START", "STOP"), help="EDF+, BDF+: only these seconds")
     clips(
@@ -49,9 +54,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _answer(text: str) -> tuple[str, str]:
-    key, _, answer = text.partition("=")
-    if key not in QUESTION_KEYS or not answer:
-        raise argparse.ArgumentTypeError(f"write KEY=ANSWER, with one of the keys {', '.join(QUESTION_KEYS)}")
+    key, _, answer = text.rpartition("=") if text.startswith(LABEL_KEY) else text.partition("=")
+    if key.startswith(LABEL_KEY) or key == "unsure":
+        if answer not in ANSWERS:
+            raise argparse.ArgumentTypeError(f"a label is {', '.join(ANSWERS[:3])} or a code such as sz_foc")
+    elif key not in QUESTION_KEYS or not answer:
+        keys = ", ".join((*QUESTION_KEYS, f"{LABEL_KEY}TEXT"))
+        raise argparse.ArgumentTypeError(f"write KEY=ANSWER, with one of the keys {keys}")
     return key, answer
 
 
@@ -75,13 +84,22 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.usage_error("--clip: STOP must be after START")
     if arguments.all_statuses and not (chosen.statuses or chosen.name == "json"):
         arguments.usage_error("only CSV, xlsx and JSON keep candidates apart from accepted events")
+    if arguments.keep_free_text and not arguments.anonymous:
+        arguments.usage_error("--keep-free-text goes with --anonymous")
+    if arguments.continuous and not chosen.signals:
+        arguments.usage_error("--continuous needs a format with signals: .edf or .bdf")
     if arguments.assume and not arguments.annotations:
         arguments.usage_error("--assume goes with --annotations")
     with open_recording(arguments.file) as recording:
         check_target(arguments.to, recording, filter(None, [arguments.annotations]))
         content, notices = _content(arguments, recording)
         options = ExportOptions(
-            not arguments.no_notes, arguments.all_statuses, arguments.anonymous, _clips(arguments, content)
+            not arguments.no_notes,
+            arguments.all_statuses,
+            arguments.anonymous,
+            _clips(arguments, content),
+            arguments.keep_free_text,
+            arguments.continuous,
         )
         export = plan_export(content, arguments.to, chosen, options)
         found = export.write()
@@ -96,13 +114,14 @@ def _content(arguments: argparse.Namespace, recording: Recording) -> tuple[Conte
     if arguments.annotations is None:
         return review_content(load_state(recording)), []
     imported = read_annotations(arguments.annotations, recording, dict(arguments.assume))
-    return converted_content(imported, recording), [f"{imported.path}: {text}" for text in imported.notices]
+    notices = [f"{imported.path}: {text}" for text in imported.notices]
+    return converted_content(imported, recording), notices + label_lines(imported.labels)
 
 
 def _clips(arguments: argparse.Namespace, content: Content) -> tuple[Span, ...]:
     if arguments.clips is None:
         return (tuple(arguments.clip),) if arguments.clip else ()
-    seizures = seizures_among(content.of(Status.ACCEPTED))
+    seizures = merged_seizures(content.seizures)
     if not (clips := clips_around(seizures, arguments.clips, content.recording.duration_s)):
         raise FileError(content.source or content.recording.path, "there is no accepted seizure to clip")
     return clips

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from eegreview.review.events import Event, Status
-from eegreview.review.labels import seizures_among
+from eegreview.review.seizures import merged_seizures
 from eegreview.timeline.spans import Span, covered_share, union
 
 EDGE_TOLERANCE_S = 5.0
@@ -73,7 +73,7 @@ class Agreement:
 
 def marked_seizures(events: Iterable[Event]) -> list[Event]:
     """A reader's own seizures: candidates and the recording's notes are nobody's decision."""
-    return seizures_among(event for event in events if event.status is Status.ACCEPTED)
+    return merged_seizures(events)
 
 
 def compare(

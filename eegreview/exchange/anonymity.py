@@ -191,9 +191,3 @@ def _any_spelling(word: str) -> str:
     short = re.sub("(?<=[aou])e", "", word).replace("ss", "$")
     pattern = "".join(_SPELLINGS.get(letter) or re.escape(letter) for letter in short)
     return pattern if len(word) > 4 or not word.isascii() else rf"(?<![^\W\d_]){pattern}(?![^\W\d_])"
-
-
-def anonymous_event(event: Event, scrub: Callable[[str], str]) -> Event:
-    label = event.label if is_seizure(event.label) else scrub(event.label)
-    origin = "imported" if "." in event.origin else event.origin
-    return replace(event, label=label, comment=scrub(event.comment), origin=origin, reviewer="", changed="")

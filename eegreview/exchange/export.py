@@ -1,17 +1,17 @@
 """Exporting: what will be written and lost is known first. Each file is then whole or untouched."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from eegreview.atomic import atomic_path
-from eegreview.exchange import anonymity
 from eegreview.exchange.content import Content
 from eegreview.exchange.formats import ExportOptions, Format, Output
 from eegreview.exchange.target import check_target
 from eegreview.jobs import Progress, no_progress
 from eegreview.review.events import Event, Status
-from eegreview.review.labels import seizure_spans
+from eegreview.review.seizures import merged_seizures
 from eegreview.timeline.spans import Span, union
 from eegreview.words import counted
 
@@ -40,15 +40,20 @@ def plan_export(
 ) -> Export:
     """Nothing is written yet. The recording's notes may have to be scanned."""
     losses = []
+    every_status = chosen.name == "json" or (chosen.statuses and options.undecided)
     if options.notes and (chosen.signals or (content.state and chosen.notes)):
-        content = content.with_notes(progress)
-    elif content.state and not chosen.notes and not seizure_spans(content.of(Status.ACCEPTED)):
-        content = content.with_notes(progress)  # before "no seizure" is written, see whether the notes agree
+        content = content.with_notes(progress, every_status=every_status)
+    elif content.state and not chosen.notes and not content.seizures:
+        content = content.with_notes(progress, every_status=True)  # before "no seizure", see what they say
     if options.anonymous:
-        content = content.without_identity()
-        losses.append(anonymity.CAVEAT)
-    if chosen.name != "json" and not (chosen.statuses and options.undecided):
-        losses += _left_out(content)
+        content = content.without_identity(options.free_text)
+    losses += [content.rule.warning] if content.rule else []
+    if not every_status:
+        losses += _left_out(content, content.annotations if chosen.notes else [])
+    stated = content.seizures
+    if chosen.notes and (count := len(merged_seizures(stated))) < len(stated):
+        seizures = counted(count, "seizure")
+        losses.append(f"Seizures that overlap count as one: these {len(stated):,} events are {seizures}.")
     if len(options.clips) > 1:
         targets = {
             path.with_name(f"{path.stem}_{number:03}{path.suffix}"): replace(options, clips=(clip,))
@@ -59,17 +64,22 @@ def plan_export(
     for target in targets:
         check_target(target, content.recording, filter(None, [content.source]))
     outputs = {target: chosen.prepare(content, own, target) for target, own in targets.items()}
+    for output in list(outputs.values()):
+        for target, companion in output.companions.items():
+            check_target(target, content.recording)
+            outputs = {target: companion} | outputs
     losses += [loss for output in outputs.values() for loss in output.losses]
     return Export(outputs, tuple(dict.fromkeys(losses)))
 
 
-def _left_out(content: Content) -> list[str]:
+def _left_out(content: Content, written: Iterable[Event]) -> list[str]:
     nouns = {
         Status.CANDIDATE: "unreviewed candidate",
         Status.REJECTED: "rejected event",
         Status.OVERRULED: "overruled artifact",
     }
-    parts = [counted(count, noun) for status, noun in nouns.items() if (count := len(content.of(status)))]
+    counts = Counter(event.status for event in content.events) - Counter(event.status for event in written)
+    parts = [counted(counts[status], noun) for status, noun in nouns.items() if counts[status]]
     return [f"Left out: {', '.join(parts)}."] if parts else []
 
 

@@ -23,6 +23,10 @@ class ExportOptions:
     anonymous: bool = False
     clips: tuple[Span, ...] = ()
     """The parts of the signal to write, a file each. Empty means the whole recording."""
+    free_text: bool = False
+    """In an anonymous export, keep comments and labels outside the vocabulary, scrubbed."""
+    continuous: bool = False
+    """Join the signal at its gaps, for programs that refuse EDF+D."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Output:
     """Fills a temporary file, and returns losses that show only then."""
     losses: list[str] = field(default_factory=list)
     """What the format cannot carry of this content."""
+    companions: dict[Path, "Output"] = field(default_factory=dict)
+    """Further files that this one needs."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,7 @@ FORMATS = {
         Format("bdf", "BDF+ with 24-bit signals", ".bdf", "edf:bdf", signals=True),
         Format("edf-annotations", "EDF+ with annotations only", ".edf", "edf:annotations_only"),
         Format("tusz", "TUSZ terms (csv_bi)", ".csv_bi", "szcore:tusz", notes=False),
+        Format("bids", "BIDS events (TSV)", ".tsv", "mne:bids"),
         Format("mne-txt", "MNE annotations (txt)", ".txt", "mne:mne_txt"),
         Format("mne-csv", "MNE annotations (CSV)", ".csv", "mne:mne_csv"),
         Format("persyst", "Persyst comments (lay)", ".lay", "persyst:layout"),

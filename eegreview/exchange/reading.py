@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from eegreview.errors import AnnotationError, RecordingError
+from eegreview.exchange.meanings import LabelEntry, interpret
 from eegreview.exchange.readers import chbmit, persyst, review_json, siena
 from eegreview.exchange.readers.context import MOST_BYTES, Context, Question
 from eegreview.exchange.readers.grid import text_grid
-from eegreview.exchange.readers.marks import from_text, shifted
+from eegreview.exchange.readers.marks import from_text, past_gaps, shifted, with_stated_kind
+from eegreview.exchange.readers.size import check_size
 from eegreview.exchange.readers.table import read_table
 from eegreview.exchange.readers.text import decode, is_binary
 from eegreview.exchange.readers.workbook import workbook_grid
@@ -27,12 +29,20 @@ QUESTION_KEYS = (
     "days",
     "decimal",
     "encoding",
+    "gaps",
+    "halves",
     "late-end",
+    "lengths",
+    "missing-dates",
+    "numbers",
+    "pairs",
     "recording",
     "second-column",
     "sheet",
     "start",
     "times",
+    "unsure",
+    "zone",
 )
 _RECORDING = re.compile(rb"0 {7}[^\r\n]{200}|\xffBIOSEMI|Brain ?Vision|MATLAB")
 _SIGNATURE_WITHIN = 200_000
@@ -45,11 +55,16 @@ class Imported:
     path: Path
     format: str
     events: tuple[Event, ...]
+    """Each seizure is one event under its code, and one that is unsure is a candidate."""
     notices: tuple[str, ...] = ()
     questions: tuple[Question, ...] = ()
     """What was assumed or answered, and may be answered otherwise."""
     states_status: bool = False
     """Whether the file itself tells accepted events from others."""
+    labels: tuple[LabelEntry, ...] = ()
+    """Each distinct label, with how it was read."""
+    rows: tuple[Event, ...] = ()
+    """The annotations one by one, in the file's own words, each with its kind."""
 
 
 def read_annotations(
@@ -69,6 +84,7 @@ def read_annotations(
     if outside := sum(event.onset_s > recording.duration_s or event.stop_s < 0 for event in events):
         length = f"{recording.duration_s:g} s"
         context.notice(f"Outside the recording, which lasts {length}: {counted(outside, 'annotation')}.")
+    labels, rows, events = interpret(events, context)
     return Imported(
         context.path,
         context.format,
@@ -76,6 +92,8 @@ def read_annotations(
         tuple(context.notices),
         tuple(context.questions.values()),
         context.states_status,
+        tuple(labels),
+        tuple(rows),
     )
 
 
@@ -95,6 +113,8 @@ def _read(context: Context) -> list[Event]:
         return _notes_of_recording(context)
     if context.path.stat().st_size > MOST_BYTES:
         raise context.error("the file is larger than 1 GB, which is the limit for annotations")
+    if not head.translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip().startswith(b"{"):
+        check_size(context)
     return _from_text(decode(context.path.read_bytes(), context), context)
 
 
@@ -102,7 +122,7 @@ def _stored_review(context: Context) -> list[Event]:
     context.format, context.states_status = "eegreview review", True
     if read_state(context.path).get("origin") != origin(context.recording):
         context.notice("The review was made on another recording, or on a copy in another format.")
-    return read_events(context.path)
+    return [with_stated_kind(replace(e, id=""), e.kind, context) for e in read_events(context.path)]
 
 
 def _from_text(text: str, context: Context) -> list[Event]:
@@ -129,8 +149,14 @@ def _notes_of_recording(context: Context) -> list[Event]:
         from_text(
             Event(
                 "", note.onset_s, note.duration_s, note.text, channels=note.channels, origin=source.path.name
-            )
+            ),
+            context,
         )
         for note in notes
     ]
-    return shifted(events, source.start, context)
+    recording = context.recording
+    events = shifted(events, source.start, context)
+    joined = (
+        len(source.segments) == 1 and abs(source.duration_s - recording.stored_s(recording.duration_s)) < 1
+    )
+    return past_gaps(events, context) if joined and len(recording.segments) > 1 else events

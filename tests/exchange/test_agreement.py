@@ -18,7 +18,7 @@ def test_each_kind_of_difference():
         (500, 520, "sz", Status.REJECTED), (600, 620, "sz", Status.CANDIDATE), (700, 710, "spike"),
     )  # fmt: skip
     second = events(
-        (12, 44, "Seizure"), (110, 128), (200, 230), (230, 260), (300, 330, "sz_gen"), (505, 515), (600, 620)
+        (12, 44, "sz"), (110, 128), (200, 230), (230, 260), (300, 330, "sz_gen"), (505, 515), (600, 620)
     )
     agreement = compare(first, second, HOUR)
     assert [(finding.outcome, finding.rejected) for finding in agreement.findings] == [

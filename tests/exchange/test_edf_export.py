@@ -127,7 +127,7 @@ def test_anonymous_leaves_out_names_numbers_and_dates(tmp_path):
     recording, events = source(tmp_path, **fields), [Event("", 1, 2, comment="JANE calls out, mrn48151")]
     export(recording, events, tmp_path / "named.edf", "edf")
     assert open_recording(tmp_path / "named.edf").identity == recording.identity
-    export(recording, events, tmp_path / "copy.edf", "edf", anonymous=True)
+    export(recording, events, tmp_path / "copy.edf", "edf", anonymous=True, free_text=True)
     copy = edfio.read_edf(tmp_path / "copy.edf")
     assert (copy.local_patient_identification, copy.local_recording_identification) == (
         "X X X X",

@@ -22,7 +22,7 @@ from eegreview.exchange.reading import read_annotations
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
 from eegreview.review.labels import seizure_spans
-from eegreview.review.state import note_events
+from eegreview.review.notes import note_events
 from eegreview.review.vocabulary import SEIZURE_TYPES
 from tests.exchange.builders import START, export, header_only, marks
 
@@ -63,7 +63,7 @@ def folder(tmp_path_factory):
 def back(path, events, name, recording=None, **options):
     recording = recording or header_only()
     export(recording, events, path, name, **options)
-    return list(read_annotations(path, recording).events)
+    return list(read_annotations(path, recording).rows)
 
 
 @pytest.mark.parametrize("name", ["csv", "xlsx", "json"])
@@ -116,7 +116,7 @@ def test_szcore_as_a_scorer_reads_it(tmp_path):
         Event("", 120, 10, "sz"),
         Event("", 100, 200, "sz_foc", channels=("F7-T7",)),
         Event("", 400, 5, "spike"),
-        Event("", 7190, 60, "Seizure", channels=("EEG C3", "C4"), probability=0.5),
+        Event("", 7190, 60, "sz", channels=("EEG C3", "C4"), probability=0.5),
     ]
     said = export(header_only(), events, tmp_path / "a.tsv", "szcore")
     assert pd.read_csv(tmp_path / "a.tsv", sep="\t", keep_default_na=False).to_dict("list") == {
@@ -171,7 +171,7 @@ def test_mne_places_the_annotations(tmp_path, name, text):
 
 
 def test_other_programs_read_an_edf_of_annotations(tmp_path):
-    events = [Event("", number / 4, 1.5, f"発作 {number}") for number in range(1200)]
+    events = [Event("", number / 4, 1.5, f"開眼 {number}") for number in range(1200)]
     export(header_only(), events, tmp_path / "a.edf", "edf-annotations")
     assert [tuple(note) for note in edfio.read_edf(tmp_path / "a.edf").annotations] == marks(events)
     assert list(mne.read_annotations(tmp_path / "a.edf").description) == [event.label for event in events]
@@ -191,7 +191,7 @@ def test_json_of_version_1_stays_readable(tmp_path):
     events = read_annotations(path, header_only()).events
     assert [event.status.value for event in events] == ["accepted", "rejected", "candidate"]
     assert seizure_spans(events) == [(10, 30)]
-    (tmp_path / "a.json").write_text(json.dumps(json.loads(path.read_bytes()) | {"format_version": 2}))
+    (tmp_path / "a.json").write_text(json.dumps(json.loads(path.read_bytes()) | {"format_version": 3}))
     with pytest.raises(AnnotationError, match="newer version"):
         read_annotations(tmp_path / "a.json", header_only())
 
@@ -215,5 +215,5 @@ def test_mne_reads_a_persyst_layout_with_new_comments(shared, tmp_path):
 
 
 def test_a_seizure_stays_one_when_the_files_name_is_taken_out(tmp_path):
-    recording, events = header_only(name="seizure.edf"), [Event("", 1, 2, "Seizure")]
+    recording, events = header_only(name="seizure.edf"), [Event("", 1, 2, "sz")]
     assert marks(back(tmp_path / "a.tsv", events, "szcore", recording, anonymous=True)) == [(1, 2, "sz")]

@@ -38,7 +38,7 @@ def test_an_ambiguous_file_names_its_line_and_takes_an_answer(tmp_path, text, ke
         read(tmp_path, text)
     assert key in QUESTION_KEYS
     assert answer in raised.value.question.choices
-    assert marks(read(tmp_path, text, answers={key: answer}).events) == expected
+    assert marks(read(tmp_path, text, answers={key: answer}).rows) == expected
 
 
 def test_a_clock_time_in_a_recording_of_days_needs_a_day(tmp_path):

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _UNITS = {
     "ms|msecs?|milliseconds?": "ms",
@@ -12,7 +12,7 @@ _UNITS = {
     "h|hrs?|hours?": "h",
     "samples?": "samples",
 }
-_FORMS = "hhmmss|hmmss|mmss|hhmm|clock|elapsed|relative|local|utc"
+_FORMS = "hhmmss|hmmss|mmss|hhmm|hmm|24h|clock|elapsed|relative|local|utc"
 _UNIT = "|".join(_UNITS)
 _SEIZURE = "seizures?|sz|ictal|anfalls?|crise"
 _BEFORE = f"(?:{_SEIZURE}|event|eeg|electrographic|annotation|timeof|t|{_FORMS})*"
@@ -39,7 +39,20 @@ _OTHERS = (
     ("label", "(?:event)?(?:annotations?|description|desc|beschreibung|descrizione|descripcion|text)"),
     ("comment", "comments?|notes?|remarks?|kommentar|bemerkung(?:en)?|commentaires?|comentarios?|notiz"),
     ("value", "value|name|title"),
-    ("flag", f"(?:is)?(?:{_SEIZURE})"),
+    (
+        "flag",
+        f"(?:is|was|has|true|real|confirmed)?(?:{_SEIZURE}|epileptic)(?:yn|yesno|present|confirmed|flag)?",
+    ),
+    (
+        "confirmed",
+        "(?:is|eeg)?(?:confirmed|verified|validated|valid|accepted|truepositive|bestatigt|correlate)",
+    ),
+    (
+        "refuted",
+        "(?:is)?(?:art[ie]fa[ck]t|falsepositive|falsealarm|rejected|excluded?|deleted|pnes|nonepileptic)",
+    ),
+    ("kind", "kind"),
+    ("half", "ampm"),
     ("channels", "channels?|chnames|electrodes?|kanal|kanale|canal|canaux|canali|canales"),
     ("status", "status|decision"),
     ("probability", "confidence|probability"),
@@ -67,6 +80,8 @@ class Column:
     unit: str = ""
     form: str = ""
     """``clock``, ``elapsed`` or ``mm:ss`` where the name says so."""
+    digits: str = ""
+    """``hh:mm:ss``, ``hh:mm`` or ``mm:ss`` where the name says so."""
     key: str = ""
     """The name in lower case, letters and digits only."""
 
@@ -88,16 +103,27 @@ def _column(index: int, name: str) -> Column:
             words = re.findall(r"[a-z:]+", " ".join(_BRACKETS.findall(name.casefold())))
             words += [match.groupdict().get("unit") or "", key]
             units = (unit for word in words for names, unit in _UNITS.items() if re.fullmatch(names, word))
-            return Column(index, name, role, rank, next(units, ""), _form(whole), key)
+            digits = _digits(whole.replace("length", ""))
+            unit = "" if digits else next(units, "")
+            return Column(index, name, role, rank, unit, _form(whole, digits), digits, key)
     return Column(index, name, key=key)
 
 
-def _form(name: str) -> str:
-    if re.search("(?<!h)mmss", name):
-        return "mm:ss"
+def _digits(name: str) -> str:
+    spellings = {
+        "hh:mm:ss": "hmmss|hms$|hminsec",
+        "mm:ss": "mm?ss$|mins(?:e[ck])$|mmss",
+        "hh:mm": "hmm|hmin$|stdmin",
+    }
+    return next((digits for digits, pattern in spellings.items() if re.search(pattern, name)), "")
+
+
+def _form(name: str, digits: str) -> str:
+    if digits == "mm:ss":
+        return digits
     if re.search("elapsed|relative|fromstart|sincestart", name):
         return "elapsed"
-    return "clock" if re.search("clock|timeofday|uhrzeit", name) else ""
+    return "clock" if re.search("clock|timeofday|uhrzeit|24h|localtime", name) else ""
 
 
 class TableHeader:
@@ -105,6 +131,8 @@ class TableHeader:
 
     def __init__(self, names: Sequence[str]) -> None:
         self.columns = [_column(index, name.strip()) for index, name in enumerate(names[:MOST_COLUMNS])]
+        if not self.has("status", "description"):  # only the product's own tables give a kind
+            self.columns = [replace(c, role="label") if c.role == "kind" else c for c in self.columns]
         self._ranked = sorted(self.columns, key=lambda column: column.rank)
         self.onset = self.first("onset") or self.first("date")
         self.score = len({column.role for column in self.columns} - {""}) if self.onset else 0

@@ -8,8 +8,10 @@ from pathlib import Path
 from eegreview.errors import AnnotationError
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording.model import Recording
+from eegreview.review.labels import LabelReading
 
 MOST_ANNOTATIONS = 2_000_000
+MOST_CELLS = 50_000_000
 MOST_BYTES = 1 << 30
 LATEST_S = 1e10
 """No time lies further than this from the start: about 300 years."""
@@ -45,6 +47,10 @@ class Context:
     questions: dict[str, Question] = field(default_factory=dict)
     states_status: bool = False
     """Whether the file itself tells accepted events from others."""
+    stated: dict[str, LabelReading] = field(default_factory=dict)
+    """Readings that the file gives beyond a label's words. While it is read, a row's id is its key here."""
+    row_count: int = 0
+    """At least so many rows are in the file."""
 
     def error(self, cause: str, line: int | None = None) -> AnnotationError:
         return AnnotationError(self.path, f"line {line}: {cause}" if line else cause)
@@ -74,6 +80,10 @@ class Context:
     def check_count(self, count: int) -> None:
         if count > MOST_ANNOTATIONS:
             raise self.error(f"it holds more than {MOST_ANNOTATIONS:,} annotations, which is the limit")
+
+    def check_cells(self, count: int) -> None:
+        if count > MOST_CELLS:
+            raise self.error(f"the table has more than {MOST_CELLS:,} cells, which is the limit")
 
 
 def quoted(text: str) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from eegreview.exchange.readers.columns import MOST_COLUMNS, TableHeader
+from eegreview.exchange.readers.columns import MOST_COLUMNS, Column, TableHeader
 from eegreview.exchange.readers.context import Context, quoted
 from eegreview.exchange.readers.text import tidy
 
@@ -31,6 +31,10 @@ class Grid:
     separator: str = ""
 
 
+def cells_of(column: Column | None, rows: list[Row]) -> list[str]:
+    return [cells[column.index] for _, cells in rows] if column else [""] * len(rows)
+
+
 def text_grid(text: str, context: Context) -> Grid:
     stream = io.StringIO(text, newline="")
     head = [line[:20_000] for line in islice(stream, HEADER_WITHIN)]
@@ -48,6 +52,7 @@ def text_grid(text: str, context: Context) -> Grid:
     if best is None:
         best = _without_header(head, context)
     header, skipped, separator = best
+    context.check_cells(len(header.columns) * context.row_count)
     rows = _rows(stream, skipped, separator, len(header.columns), context)
     return Grid(header, rows, tuple(head[: max(0, skipped - 1)]), separator)
 

@@ -10,8 +10,12 @@ _CLOCK = re.compile(
     r"(?P<minus>-)?(?:(?P<days>\d{1,3}) ?(?:days?|d),? ?)?"
     r"(?P<first>\d{1,4})(?:[:h](?P<second>\d\d?)|\.(?P<dotted>\d\d)(?=[.:]\d\d))"
     r"(?:(?::|(?(dotted)\.|(?!)))(?P<third>\d\d?))?(?P<fraction>[.,]\d+)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|h)? ?(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|h)? ?"
+    r"(?P<zone>z|utc|gmt|[cew]es?t|mes?z|bst|[ecmp][sd]t|jst)?(?P<offset>(?:[+-]\d\d|"
+    r"(?<=[ct])[+-]\d)(?::?\d\d)?)?"
 )
+_ZONES_H = {"cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3, "west": 1, "bst": 1, "jst": 9}
+_ZONES_H |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _MONTHS = (
     *("jan|ene|gen", "feb|f[eé]v", "m[aä]r|mrz", "a[pbv]r", "ma[yig]", "jun|juin|giu"),
     *("jul|juil|lug", "a[ou][guû]|ago", "se[pt]", "o[ck]t|ott", "nov", "d[eé][cz]|dic"),
@@ -31,7 +35,10 @@ class Clock:
     short_s: float | None = None
     of_day: bool = False
     """It can only be a time of day."""
-    zoned: bool = False
+    offset_s: float | None = None
+    """From UTC, where it names a zone."""
+    half: bool = False
+    """It says AM or PM."""
 
 
 def parse_clock(text: str) -> Clock | None:
@@ -48,9 +55,23 @@ def parse_clock(text: str) -> Clock | None:
     return Clock(
         None if two_parts and match["fraction"] else sign * seconds,
         sign * (first * 60 + second + fraction) if two_parts else None,
-        bool(match["half"] or match["zone"]),
-        bool((match["zone"] or "").strip("zutcgm+-0:")),
+        bool(match["half"] or match["zone"] or match["offset"]),
+        _offset_s(match["zone"], match["offset"]),
+        bool(match["half"]),
     )
+
+
+def _offset_s(zone: str | None, offset: str | None) -> float | None:
+    if not offset:
+        return 3600.0 * _ZONES_H.get(zone, 0) if zone else None
+    digits = offset[1:].replace(":", "")
+    hours, minutes = (digits, "0") if len(digits) <= 2 else (digits[:-2], digits[-2:])
+    return (-60.0 if offset[0] == "-" else 60.0) * (int(hours) * 60 + int(minutes))
+
+
+def offset_words(offset_s: float) -> str:
+    hours, minutes = divmod(round(abs(offset_s) / 60), 60)
+    return f"{'-' if offset_s < 0 else '+'}{hours:02}:{minutes:02}"
 
 
 def split_date(text: str, near_year: int) -> tuple[dict[str, date], str] | None:

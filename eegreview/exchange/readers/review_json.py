@@ -4,10 +4,12 @@ import json
 from typing import Any
 
 from eegreview.exchange.readers.context import LATEST_S, Context
-from eegreview.review.events import Event, Status
+from eegreview.exchange.readers.marks import with_stated_kind
+from eegreview.review.events import Event, EventKind, Status
 
 FORMAT = "eegreview review"
-VERSION = 1
+VERSION = 2
+"""Version 2 gives each event a kind."""
 LISTS = {
     "accepted": Status.ACCEPTED,
     "rejected": Status.REJECTED,
@@ -42,7 +44,9 @@ def read_review(text: str, context: Context) -> list[Event]:
         context.check_count(len(events) + len(entries))
         for number, entry in enumerate(entries, 1):
             try:
-                events.append(_event(entry, status))
+                event = _event(entry, status)
+                kind = EventKind(entry["kind"]) if entry.get("kind") else None
+                events.append(with_stated_kind(event, kind, context))
             except KeyError as error:
                 raise context.error(f'event {number} of "{name}" has no {error}') from error
             except (TypeError, ValueError) as error:

@@ -6,27 +6,25 @@ from itertools import chain, repeat
 from pathlib import PureWindowsPath
 
 from eegreview.exchange.cells import unguard
-from eegreview.exchange.readers.columns import Column, TableHeader
+from eegreview.exchange.readers.calendar import HALF_DAY_S, may_lack_half
+from eegreview.exchange.readers.columns import TableHeader
 from eegreview.exchange.readers.context import Context, quoted
 from eegreview.exchange.readers.dialects import finish, format_name
-from eegreview.exchange.readers.grid import Grid, Row
+from eegreview.exchange.readers.grid import Grid, Row, cells_of
+from eegreview.exchange.readers.marks import with_stated_kind
+from eegreview.exchange.readers.moments import parse_clock
 from eegreview.exchange.readers.numbers import Numbers
+from eegreview.exchange.readers.table_words import read_words
 from eegreview.exchange.readers.text import keyword
 from eegreview.exchange.readers.times import Times, is_blank
-from eegreview.review.events import Event, Status
-from eegreview.review.labels import seizure_code
+from eegreview.review.events import Event, EventKind, Status
 from eegreview.words import counted
 
-_MOST_CELLS = 50_000_000
 _STATUSES = {status.value: status for status in Status} | {"unreviewed": Status.CANDIDATE}
 _NUMBER = re.compile(r"[+-]?[\d.]+")
 _ELECTRODES = re.compile(r"(?:[A-Za-z]{1,3}(?:\d+|[zZ])(?:-\w+)?(?: +|$))+")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|mean|average|count):?", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")  # a spreadsheet's #VALUE! starts no comment
-_OTHER = re.compile("art[ie]fa|noise|normal|background|bckg|spike|sharp", re.IGNORECASE)
-"""In a table of seizures, a label is the seizure's type unless it names one of these."""
-_NO = {"0", "no", "n", "false", "nein", "non"}
-_YES = {"1", "yes", "y", "true", "x", "ja", "oui"}
 
 
 def read_table(grid: Grid, context: Context) -> list[Event]:
@@ -36,15 +34,15 @@ def read_table(grid: Grid, context: Context) -> list[Event]:
     context.check_count(len(rows))
     onsets, durations = _spans(header, rows, grid.separator, context)
     context.progress(0.6)
-    labels, comments = _words(header, rows, context)
+    labels, comments, keys = read_words(header, rows, context)
 
     def cells(role: str) -> list[str]:
-        return _cells(header.first(role), rows)
+        return cells_of(header.first(role), rows)
 
     events = list(
         map(
             Event,
-            repeat(""),
+            keys,
             onsets,
             durations,
             labels,
@@ -57,14 +55,14 @@ def read_table(grid: Grid, context: Context) -> list[Event]:
             cells("changed"),
         )
     )
+    if header.first("kind"):
+        kinds = {kind.value: kind for kind in EventKind}
+        stated = zip(events, cells("kind"), strict=True)
+        events = [with_stated_kind(event, kinds.get(cell.casefold()), context) for event, cell in stated]
     context.progress(0.9)
     if unread := [quoted(column.name) for column in header.columns if column.name and not column.role]:
         context.notice(f"Columns that were not read: {', '.join(unread[:10])}.")
     return finish(events, grid, context)
-
-
-def _cells(column: Column | None, rows: list[Row]) -> list[str]:
-    return [cells[column.index] for _, cells in rows] if column else [""] * len(rows)
 
 
 def _data_rows(grid: Grid, context: Context) -> list[Row]:
@@ -72,8 +70,7 @@ def _data_rows(grid: Grid, context: Context) -> list[Row]:
     header = grid.header
     assert header.onset is not None
     width, onset = len(header.columns), header.onset.index
-    if width * len(grid.rows) > _MOST_CELLS:
-        raise context.error(f"the table has more than {_MOST_CELLS:,} cells, which is the limit")
+    context.check_cells(width * len(grid.rows))
     rows, skipped = [], []
     for line, cells in grid.rows:
         if len(cells) != width:
@@ -124,7 +121,7 @@ def _rejoined(grid: Grid, cells: list[str], line: int, context: Context) -> list
 def _of_this_recording(header: TableHeader, rows: list[Row], context: Context) -> list[Row]:
     """In a table for many recordings, the rows that name this one. An empty cell repeats the one above."""
     names, name = [], ""
-    for cell in _cells(header.first("file"), rows):
+    for cell in cells_of(header.first("file"), rows):
         names.append(name := cell or name)
     listed = {name: name for name in dict.fromkeys(names) if name}
     if not listed:
@@ -146,18 +143,28 @@ def _spans(
     assert header.onset is not None
     end, duration = header.first("end"), header.first("duration")
     onset_cells, end_cells, duration_cells = (
-        _cells(column, rows) for column in (header.onset, end, duration)
+        cells_of(column, rows) for column in (header.onset, end, duration)
     )
-    evidence = chain(onset_cells, end_cells, duration_cells, _cells(header.first("recording_duration"), rows))
+    if half := header.first("half"):
+        onset_cells = [
+            f"{cell} {word}".strip() for cell, word in zip(onset_cells, cells_of(half, rows), strict=True)
+        ]
+    evidence = chain(
+        onset_cells, end_cells, duration_cells, cells_of(header.first("recording_duration"), rows)
+    )
     times = Times([line for line, _ in rows], Numbers(evidence, separator, context), context)
     day = header.first("date") or header.first("day")
-    days = _cells(day, rows) if day and day is not header.onset else []
+    days = cells_of(day, rows) if day and day is not header.onset else []
     onsets = [value or 0.0 for value in times.moments(header.onset, onset_cells, days)]
-    end_days = _cells(header.first("end_date"), rows) if header.first("end_date") else days
+    end_days = cells_of(header.first("end_date"), rows) if header.first("end_date") else days
     ends = times.moments(end, end_cells, end_days, onsets) if end else [None] * len(rows)
     lengths = times.lengths(duration, duration_cells) if duration else [None] * len(rows)
     durations, disagreeing = [], []
-    for (line, _), onset_s, end_s, length_s in zip(rows, onsets, ends, lengths, strict=True):
+    for row, ((line, _), onset_s, end_s, length_s) in enumerate(
+        zip(rows, onsets, ends, lengths, strict=True)
+    ):
+        if end_s is not None and not 0 <= end_s - onset_s < HALF_DAY_S:
+            end_s = onset_s + _without_half(end_s - onset_s, onset_cells[row], end_cells[row], line, context)
         if end_s is not None and (length_s is None or abs(end_s - onset_s - length_s) > 1):
             if length_s is not None:
                 disagreeing.append(line)
@@ -173,36 +180,17 @@ def _spans(
     return [round(onset_s, 6) for onset_s in onsets], durations
 
 
-def _words(header: TableHeader, rows: list[Row], context: Context) -> tuple[list[str], list[str]]:
-    """Each row's label and comment."""
-    flag = header.first("flag")
-    about_seizures = any(column.names_seizures for column in header.all("onset", "end", "label"))
-    named, remarks = header.all("label"), header.all("comment")
-    if not named and flag and not all(_is_flag(cell) for cell in _cells(flag, rows)):
-        named, flag = [flag], None
-    if not named and not flag and not about_seizures:
-        named = header.all("value")[:1] or remarks[:1]
-        remarks = [column for column in remarks if column not in named]
-        if not named and rows:
-            context.notice("The table has no labels: every row was taken for a seizure.")
-    missing = "n/a" if header.has("eventtype") or header.has("trialtype") else ""
-    texts = [[unguard(cell) if cell != missing else "" for cell in _cells(c, rows)] for c in named + remarks]
-    labels = texts.pop(0) if named else ["sz"] * len(rows)
-    comments = ["; ".join(filter(None, parts)) for parts in zip(*texts, strict=True)] or [""] * len(rows)
-    if flag and not named:
-        marks = [cell.casefold() for cell in _cells(flag, rows)]
-        numbered = any(mark not in _NO | _YES for mark in marks if mark)
-        labels = ["sz" if numbered or mark in _YES else "no seizure" for mark in marks]
-    elif about_seizures and named:
-        for row, label in enumerate(labels):
-            code = None if seizure_code(label) or _OTHER.search(label) else seizure_code(f"{label} seizure")
-            if code:
-                labels[row], comments[row] = code, "; ".join(filter(None, (label, comments[row])))
-    return labels, comments
-
-
-def _is_flag(cell: str) -> bool:
-    return not cell or cell.isdigit() or cell.casefold() in _NO | _YES
+def _without_half(length_s: float, onset: str, end: str, line: int, context: Context) -> float:
+    """The length, where the end may be twelve hours out because it lacks its AM or PM."""
+    first, last = (parse_clock(re.sub(r"^.*?[ T](?=\d\d?:)", "", cell)) for cell in (onset, end))
+    shorter_s = length_s % HALF_DAY_S
+    if not (first and last and may_lack_half(last) and (first.half or shorter_s < 3600)):
+        return length_s
+    if not -HALF_DAY_S <= length_s < 2 * HALF_DAY_S:
+        return length_s
+    text = f"line {line}: the end {quoted(end)} has no AM or PM."
+    choices = {"in-order": "It is the next such time after the onset", "24-hour": "As written"}
+    return shorter_s if context.choose("halves", text, choices, "in-order") == "in-order" else length_s
 
 
 def _statuses(cells: list[str], rows: list[Row], context: Context) -> list[Status]:

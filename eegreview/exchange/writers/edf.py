@@ -1,10 +1,11 @@
 """EDF+ and BDF+: the whole recording or a clip, streamed with its samples unchanged, or annotations only."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import chain, repeat
+from itertools import accumulate, chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from eegreview.exchange.writers.edf_header import (
 )
 from eegreview.exchange.writers.edf_records import RecordLayout, lay_out
 from eegreview.exchange.writers.edf_samples import (
+    VOLTS,
     RecodedSamples,
     digital_limits,
     records_in_a_block,
@@ -31,11 +33,13 @@ from eegreview.exchange.writers.losses import changed, not_carried, tally
 from eegreview.jobs import Progress
 from eegreview.protected import EXPORT_MARK
 from eegreview.recording.formats.edf.reader import SIMULATED_MARK
-from eegreview.review.events import Event, Status
+from eegreview.recording.units import microvolts_in
+from eegreview.review.events import Event
 from eegreview.timeline.spans import Span
 from eegreview.words import counted
 
 _NO_DATE = datetime(1985, 1, 1)
+_YEARS = range(1985, 2085)
 _CONTROL = re.compile(r"\r\n|[\x00\x14\x15\r\n]")
 _LISTS_PER_RECORD = 500
 PADDING_NOTE = "BAD_ACQ_SKIP"
@@ -51,8 +55,8 @@ def bdf(content: Content, options: ExportOptions, path: Path) -> Output:
 
 
 def annotations_only(content: Content, options: ExportOptions, path: Path) -> Output:
-    events = content.of(Status.ACCEPTED, Status.NOTE)
-    losses = _text_losses(content, events, ())
+    events = content.annotations
+    losses = _text_losses(content, events, ()) + _date_losses(content, 0.0)
 
     def write(file: Path, progress: Progress) -> None:
         start, fraction_s = _start(content, 0.0)
@@ -71,12 +75,14 @@ def _with_signals(content: Content, options: ExportOptions, kind: str) -> Output
     layout = lay_out(recording, clip)
     width = 2 if kind == "EDF" else 3
     samples = samples_of(recording, layout, width)
-    events = content.of(Status.ACCEPTED, Status.NOTE)
+    events = content.annotations
     if clip:
         events = list(_within(events, layout.span))
-    labels = [channel.label for channel in recording.channels]
+    joined = options.continuous and len(layout.pieces) > 1
+    labels = content.channel_labels
     unique = [label for label in labels if labels.count(label) == 1 and label == ascii_text(label)[:16]]
-    losses = _text_losses(content, events, unique) + _layout_losses(layout, clip)
+    losses = _text_losses(content, events, unique) + _layout_losses(layout, clip, joined)
+    losses += _date_losses(content, layout.span[0])
     if altered := [label for label in labels if label != ascii_text(label)[:16]]:
         losses.append(f"A label holds 16 ASCII characters. Changed: {', '.join(altered[:8])}.")
 
@@ -84,18 +90,19 @@ def _with_signals(content: Content, options: ExportOptions, kind: str) -> Output
         first_s = layout.span[0]
         start, fraction_s = _start(content, first_s)
         padding = [Event("", begin_s, end_s - begin_s, PADDING_NOTE) for begin_s, end_s in layout.padded]
-        lists = list(_lists([*events, *padding], fraction_s - first_s, unique))
+        marks, placed = _joined([*events, *padding], layout) if joined else ([*events, *padding], layout)
+        lists = list(_lists(marks, fraction_s - first_s, unique))
         stamps_s = np.concatenate(
             [
                 round(piece.start_s - first_s + fraction_s, edf_header.STAMP_PLACES)
                 + np.arange(piece.records) * layout.stated_record_s
-                for piece in layout.pieces
+                for piece in placed.pieces
             ]
         )
         notes = _Notes(lists, layout.records, stamps_s[-1], width)
         share = 0.3 if isinstance(samples, RecodedSamples) else 0.0
-        fields = samples.fields(lambda done: progress(share * done))
-        variant = f"{kind}+{'C' if len(layout.pieces) == 1 else 'D'}"
+        fields = _signal_fields(content, samples.fields(lambda done: progress(share * done)))
+        variant = f"{kind}+{'C' if len(placed.pieces) == 1 else 'D'}"
         with file.open("wb") as stream:
             stream.write(
                 _header(
@@ -130,12 +137,54 @@ class _Notes:
         return np.frombuffer(raw, np.uint8).reshape(-1, self.room)
 
 
+def _joined(events: Sequence[Event], layout: RecordLayout) -> tuple[list[Event], RecordLayout]:
+    """Events and records with the gaps closed, and a note at each join."""
+    first_s, pieces = layout.span[0], layout.pieces
+    starts_s = [piece.start_s for piece in pieces]
+    moved_s = list(accumulate((piece.records * layout.record_s for piece in pieces), initial=first_s))
+
+    def place(time_s: float) -> float:
+        at = max(0, bisect_right(starts_s, time_s) - 1)
+        closed_s = moved_s[at] + time_s - starts_s[at]
+        return closed_s if at == len(pieces) - 1 else min(closed_s, moved_s[at + 1])
+
+    marks = [
+        replace(e, onset_s=place(e.onset_s), duration_s=place(e.stop_s) - place(e.onset_s)) for e in events
+    ]
+    for at in range(1, len(pieces)):
+        gap_s = starts_s[at] - starts_s[at - 1] - (moved_s[at] - moved_s[at - 1])
+        marks.append(Event("", moved_s[at], 0.0, f"Gap of {decimal(gap_s, 3)} s left out"))
+    return marks, replace(layout, pieces=(replace(pieces[0], records=layout.records),))
+
+
+def _signal_fields(content: Content, signals: Sequence[SignalFields]) -> list[SignalFields]:
+    """With the review's correction of the scale, and in an anonymous export without free text."""
+    scale, rule, found = content.state.setup.scale if content.state else {}, content.rule, []
+    for index, (fields, label) in enumerate(zip(signals, content.channel_labels, strict=True)):
+        if index in scale:
+            factor = float(f"{(microvolts_in(fields.unit) or 1.0) * scale[index]:.9g}")
+            low, high = fields.physical
+            physical = (low, high) if factor in VOLTS else (low * factor, high * factor)
+            fields = replace(fields, unit=VOLTS.get(factor, "uV"), physical=physical)
+        if rule:
+            unit, filters = rule.unit(fields.unit), rule.filters(fields.prefilter)
+            fields = replace(fields, label=label, unit=unit, transducer="", prefilter=filters)
+        found.append(fields)
+    return found
+
+
 def _start(content: Content, offset_s: float) -> tuple[datetime, float]:
     """The header's whole second, and the fraction that stamps and onsets add."""
     start = (content.recording.start or _NO_DATE) + timedelta(seconds=offset_s)
-    if content.start is None:  # the time of day identifies nobody, and tells day from night
+    if content.start is None or start.year not in _YEARS:  # the time of day still tells day from night
         start = datetime.combine(_NO_DATE, start.time())
     return start.replace(microsecond=0), start.microsecond / 1e6
+
+
+def _date_losses(content: Content, offset_s: float) -> list[str]:
+    if content.start and (year := (content.start + timedelta(seconds=offset_s)).year) not in _YEARS:
+        return [f"EDF+ holds the years 1985 to 2084. The date, in {year}, is written as unknown."]
+    return []
 
 
 def _header(
@@ -156,7 +205,9 @@ def _header(
     return edf_header.header_bytes(
         variant,
         edf_header.patient_field(identity),
-        edf_header.recording_field(identity, start if content.start else None),
+        edf_header.recording_field(
+            identity, start if content.start and start.date() != _NO_DATE.date() else None
+        ),
         start,
         records,
         record_s,
@@ -196,16 +247,21 @@ def _text_losses(content: Content, events: Sequence[Event], labels: Sequence[str
     return losses + changed(texts, map(_text, events), "Line breaks become spaces")
 
 
-def _layout_losses(layout: RecordLayout, clip: Span | None) -> list[str]:
+def _layout_losses(layout: RecordLayout, clip: Span | None, joined: bool) -> list[str]:
     losses = []
     if clip and (layout.span[0] < clip[0] - 1e-6 or layout.span[1] > clip[1] + 1e-6):
         losses.append(f"Clips grow to whole records of {decimal(layout.record_s)} s.")
     if layout.padded:
         longest_s = decimal(max(stop_s - start_s for start_s, stop_s in layout.padded), 3)
         losses.append(f"A last record is filled up by {longest_s} s, marked {PADDING_NOTE}.")
-    if len(layout.pieces) > 1:
+    if joined:
         losses.append(
-            "The gaps are kept, which makes the file discontinuous (+D). Some programs ignore them."
+            "The gaps are closed, with a note at each. After one, the file's clock times are early."
+        )
+    elif len(layout.pieces) > 1:
+        losses.append(
+            "The gaps are kept, which makes the file discontinuous (+D). EDFlib and pyedflib refuse it, and "
+            "MNE misplaces its notes. For them, close the gaps (--continuous), which gives +C."
         )
     if (drift_s := abs(layout.stated_record_s - layout.record_s) * layout.records) > 0.001:
         losses.append(f"The header cannot state the rate exactly: the end moves by {drift_s:.3f} s.")

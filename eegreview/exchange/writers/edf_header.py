@@ -47,6 +47,15 @@ def _edf_date(day: date) -> str:
     return f"{day.day:02}-{_MONTHS[day.month - 1]}-{day.year:04}"
 
 
+def _is_date(text: str) -> bool:
+    """EDFlib refuses a file whose birth date is such as 00-JAN-1950."""
+    with contextlib.suppress(ValueError):
+        return bool(
+            _EDF_DATE.fullmatch(text) and date(int(text[7:]), _MONTHS.index(text[3:6]) + 1, int(text[:2]))
+        )
+    return False
+
+
 def _subfields(*values: str) -> str:
     return " ".join("_".join(ascii_text(value).split()) or "X" for value in values)
 
@@ -55,7 +64,7 @@ def patient_field(identity: Mapping[str, str]) -> str:
     born, more = identity.get("Date of birth", "").upper(), identity.get("Patient notes", "")
     with contextlib.suppress(ValueError):
         born = _edf_date(date.fromisoformat(born))
-    if not _EDF_DATE.fullmatch(born):
+    if not _is_date(born):
         born, more = "", f"{born} {more}"
     sex = {"M": "M", "MALE": "M", "F": "F", "FEMALE": "F"}.get(identity.get("Sex", "").upper(), "")
     known = _subfields(identity.get("Patient ID", "")[:40], sex, born, identity.get("Name", ""))

@@ -21,7 +21,7 @@ _BLOCK_BYTES = 4 * 2**20
 _ENOUGH_VALUES = 5000
 _UNCHANGED_STEPS = 0.05
 """Less than this comes from float32 and from the header's 8 characters, and changes no integer."""
-_VOLTS = {1.0: "uV", 1e3: "mV", 1e-3: "nV", 1e6: "V"}
+VOLTS = {1.0: "uV", 1e3: "mV", 1e-3: "nV", 1e6: "V"}
 
 
 def digital_limits(width: int) -> tuple[int, int]:
@@ -49,7 +49,7 @@ class CopiedSamples:
         if not (signal.physical and signal.digital):
             return plain
         (lowest, low), (highest, high) = sorted(zip(signal.digital, signal.physical, strict=True))
-        unit = _VOLTS.get(microvolts_in(signal.unit) or 0.0, signal.unit)  # other programs know few spellings
+        unit = VOLTS.get(microvolts_in(signal.unit) or 0.0, signal.unit)  # other programs know few spellings
         return replace(plain, unit=unit, physical=(low, high), digital=(int(lowest), int(highest)))
 
     def blocks(self, records: int) -> Iterator[list[np.ndarray]]:

@@ -4,9 +4,10 @@ import contextlib
 import csv
 import io
 import re
+import zipfile
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,8 @@ from eegreview.exchange.formats import ExportOptions, Output
 from eegreview.exchange.readers.workbook import SHEET_ROWS
 from eegreview.exchange.writers.losses import not_carried, tally, text_writer
 from eegreview.jobs import Progress
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event
+from eegreview.timeline.clock import clock_moment
 from eegreview.timeline.spans import Span
 
 _WIDTHS = {
@@ -33,13 +35,14 @@ _WIDTHS = {
     "reviewer": 14,
     "changed": 26,
     "outside_signal": 18,
+    "kind": 10,
 }
 _LONGEST_CELL = 32_767
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def _events(content: Content, options: ExportOptions) -> list[Event]:
-    return list(content.events) if options.undecided else content.of(Status.ACCEPTED, Status.NOTE)
+    return list(content.events) if options.undecided else content.annotations
 
 
 def _rows(content: Content, events: Sequence[Event]) -> Iterator[tuple[Any, ...]]:
@@ -49,7 +52,7 @@ def _rows(content: Content, events: Sequence[Event]) -> Iterator[tuple[Any, ...]
         clock = None
         if start:
             with contextlib.suppress(OverflowError):
-                clock = start + timedelta(seconds=event.onset_s)
+                clock = clock_moment(start, event.onset_s, 3)
         yield (
             round(float(event.onset_s), 6),
             round(float(event.duration_s), 6),
@@ -63,6 +66,7 @@ def _rows(content: Content, events: Sequence[Event]) -> Iterator[tuple[Any, ...]
             event.reviewer,
             event.changed,
             _outside(event, segments, starts_s),
+            event.kind.value,
         )
 
 
@@ -117,8 +121,8 @@ def _write_book(path: Path, content: Content, events: Sequence[Event], progress:
     book.properties.creator = "eegreview"
     sheet, about = book.create_sheet("Events"), book.create_sheet("About")
     sheet.freeze_panes = "A2"
-    sheet.auto_filter.ref = f"A1:L{len(events) + 1}"
-    for letter, width in zip("ABCDEFGHIJKL", _WIDTHS.values(), strict=True):
+    sheet.auto_filter.ref = f"A1:M{len(events) + 1}"
+    for letter, width in zip("ABCDEFGHIJKLM", _WIDTHS.values(), strict=True):
         sheet.column_dimensions[letter].width = width + 3
     about.column_dimensions["A"].width = 120
     header = [_cell(sheet, name) for name in _WIDTHS]
@@ -145,7 +149,20 @@ def _write_book(path: Path, content: Content, events: Sequence[Event], progress:
             with contextlib.suppress(Exception):
                 finish()
         raise
-    path.write_bytes(packed.getbuffer())
+    if content.anonymous:
+        _write_undated(packed, path)
+    else:
+        path.write_bytes(packed.getbuffer())
+
+
+def _write_undated(packed: io.BytesIO, path: Path) -> None:
+    """The day of an export is often that of the recording, and a workbook states it in several places."""
+    with zipfile.ZipFile(packed) as dated, zipfile.ZipFile(path, "w") as undated:
+        for name in dated.namelist():
+            part = dated.read(name)
+            if name == "docProps/core.xml":
+                part = re.sub(rb"\d{4}-\d\d-\d\dT[\d:.]+", b"1985-01-01T00:00:00", part)
+            undated.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
 
 
 def _cell(sheet: Any, value: str | float | datetime | None) -> Any:

@@ -6,14 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegreview.atomic import write_text
+from eegreview.errors import FileError
 from eegreview.exchange.content import Content
 from eegreview.exchange.formats import ExportOptions, Output
 from eegreview.exchange.readers.context import quoted
 from eegreview.exchange.writers.losses import not_carried, text_writer
 from eegreview.recording.model import Recording
-from eegreview.review.events import Event, Status
-from eegreview.review.labels import seizures_among, with_seizure_codes
-from eegreview.review.vocabulary import is_seizure
+from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.labels import seizures_among
+from eegreview.review.seizures import merged_seizures
 from eegreview.words import counted
 
 _COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
@@ -21,32 +22,12 @@ _COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTim
 
 def scorable(events: Iterable[Event], duration_s: float) -> list[Event]:
     """The seizures as a scorer needs them: sorted, inside the recording, and made one where they overlap."""
-    found: list[Event] = []
-    for event in seizures_among(events):
+    found = []
+    for event in merged_seizures(replace(event, status=Status.ACCEPTED) for event in events):
         onset_s, stop_s = max(event.onset_s, 0.0), min(event.stop_s, duration_s)
-        if onset_s > stop_s or (onset_s == stop_s and event.duration_s > 0):
-            continue
-        if found and onset_s < (last := found[-1]).stop_s - 1e-9:
-            both = (last.probability, event.probability)
-            found[-1] = replace(
-                last,
-                duration_s=max(last.stop_s, stop_s) - last.onset_s,
-                label=last.label if event.label in (last.label, "sz") else _either(last.label, event.label),
-                channels=last.channels
-                and event.channels
-                and tuple(dict.fromkeys(last.channels + event.channels)),
-                probability=max((value for value in both if value is not None), default=None),
-            )
-        else:
+        if onset_s < stop_s or (onset_s == stop_s and not event.duration_s):
             found.append(replace(event, onset_s=onset_s, duration_s=stop_s - onset_s))
     return found
-
-
-def _either(first: str, second: str) -> str:
-    """The type of two seizures made one: the one that is given, or what both have in common."""
-    if first == "sz":
-        return second
-    return next((code for code in ("sz_foc", "sz_gen") if first[:6] == second[:6] == code), "sz")
 
 
 def write_szcore(path: Path, recording: Recording, events: Iterable[Event]) -> None:
@@ -107,7 +88,7 @@ def tusz(content: Content, options: ExportOptions, path: Path) -> Output:
     seizures, summary, losses = _seizures(content, "comment", "channels", "reviewer")
     if any(event.label != "sz" for event in seizures):
         losses.append("Seizure types are lost: the format calls every seizure seiz.")
-    name = path.stem if content.anonymous else content.recording.path.stem
+    name = "eeg" if content.anonymous else content.recording.path.stem
     return Output(
         summary, text_writer(lambda: _tusz_text(name, content.recording.duration_s, seizures)), losses
     )
@@ -115,18 +96,24 @@ def tusz(content: Content, options: ExportOptions, path: Path) -> Output:
 
 def _seizures(content: Content, *lost_fields: str) -> tuple[list[Event], str, list[str]]:
     duration_s = content.recording.duration_s
-    accepted = with_seizure_codes(content.of(Status.ACCEPTED))
-    stated = [event for event in accepted if is_seizure(event.label)]
+    stated = content.seizures
     seizures = scorable(stated, duration_s)
     losses = not_carried(content, stated, *lost_fields)
-    if others := [event.label for event in accepted if not is_seizure(event.label)]:
+    if not seizures and content.state and (refusal := content.state.scale.refusal):
+        raise FileError(content.recording.path, f'"no seizure" is not written: {refusal}')
+    if seizures and len(content.recording.segments) > 1:
+        losses.append(
+            "These times include the gaps. MNE and BIDS leave gaps out: for them, export in their formats."
+        )
+    accepted = (e for e in content.coded or content.events if e.status is Status.ACCEPTED)
+    if others := [event.label for event in accepted if event.kind is not EventKind.SEIZURE]:
         examples = ", ".join(quoted(label) for label in list(dict.fromkeys(others))[:5])
         losses.append(
             f"Only seizures fit the format. Left out: {counted(len(others), 'event')} ({examples})."
         )
     if beyond := sum(event.onset_s < 0 or event.stop_s > duration_s + 0.005 for event in stated):
         losses.append(f"Cut at the recording's edge, or left out beyond it: {counted(beyond, 'seizure')}.")
-    if len(seizures) < sum(bool(scorable([event], duration_s)) for event in stated):
+    if len(merged_seizures(stated)) < len(stated):
         losses.append("Seizures that overlap are written as one.")
     if instants := sum(event.duration_s == 0 for event in seizures):
         losses.append(f"Without a length, which a scorer does not count: {counted(instants, 'seizure')}.")

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QSpinBox
 
 from eegreview.errors import EegReviewError
+from eegreview.exchange.anonymity import FREE_TEXT_CAPTION
 from eegreview.exchange.content import review_content
 from eegreview.exchange.export import Export, clips_around, plan_export
 from eegreview.exchange.formats import FORMATS, ExportOptions, Format
@@ -19,7 +20,7 @@ from eegreview.gui.widgets.forms import TargetField, button_row, remarks_box
 from eegreview.gui.widgets.plain import plain_label, show_message
 from eegreview.jobs import Progress
 from eegreview.review.events import Event, Status
-from eegreview.review.labels import seizures_among
+from eegreview.review.seizures import merged_seizures
 from eegreview.timeline.spans import Span
 from eegreview.words import counted
 
@@ -51,7 +52,9 @@ class ExportDialog(QDialog):
         self.notes = QCheckBox("The recording's own notes")
         self.notes.setChecked(True)
         self.undecided = QCheckBox("Rejected events and unreviewed candidates, marked as such")
-        self.anonymous = QCheckBox("Leave out identifying fields")
+        self.anonymous = QCheckBox("Anonymous: only times, kinds and standard labels")
+        self.free_text = QCheckBox(FREE_TEXT_CAPTION)
+        self.continuous = QCheckBox("Close the gaps, for programs that refuse a file with gaps")
         self.target = TargetField(session.recording.path.absolute().parent)
         self.remarks = remarks_box()
         buttons, self.button = button_row(self, "Export")
@@ -63,15 +66,17 @@ class ExportDialog(QDialog):
             ("&Format", self.format),
             ("&Signals", self.part),
             ("&Margin", self.margin),
+            ("", self.continuous),
             ("", self.notes),
             ("", self.undecided),
             ("", self.anonymous),
+            ("", self.free_text),
             ("Save as", self.target),
         ):
             form.addRow(caption, widget)
         form.addRow(self.remarks)
         form.addRow(buttons)
-        self.resize(660, 440)
+        self.resize(680, 480)
         self._job = LatestJob(self)
         self._job.succeeded.connect(self._show_plan)
         self._job.failed.connect(self.remarks.setPlainText)
@@ -85,15 +90,18 @@ class ExportDialog(QDialog):
             self.margin.valueChanged,
             self.notes.toggled,
             self.undecided.toggled,
+            self.free_text.toggled,
+            self.continuous.toggled,
             self.target.changed,
         ):
             signal.connect(self._preview)
         self._arrange()
+        self.target.edit.setFocus()
 
     def _signal_parts(self, viewer: Viewer) -> dict[str, list[Event]]:
         """The events to cut clips around, by their caption."""
         parts: dict[str, list[Event]] = {"The whole recording": []}
-        if seizures := seizures_among(self._content.of(Status.ACCEPTED)):
+        if seizures := merged_seizures(self._content.seizures):
             parts[f"A clip around each accepted seizure ({len(seizures):,})"] = seizures
         if picked := self._queue.selected:
             parts[f"A clip around each event selected in the list ({len(picked):,})"] = list(picked)
@@ -118,6 +126,8 @@ class ExportDialog(QDialog):
         for widget, shown in (
             (self.part, chosen.signals),
             (self.margin, clipped),
+            (self.continuous, chosen.signals and len(self._session.recording.segments) > 1),
+            (self.free_text, self.anonymous.isChecked()),
             (self.notes, chosen.notes),
             (self.undecided, chosen.statuses),
         ):
@@ -130,7 +140,12 @@ class ExportDialog(QDialog):
 
     def _planner(self) -> Callable[[Progress], Export]:
         options = ExportOptions(
-            self.notes.isChecked(), self.undecided.isChecked(), self.anonymous.isChecked(), self._clips()
+            self.notes.isChecked(),
+            self.undecided.isChecked(),
+            self.anonymous.isChecked(),
+            self._clips(),
+            self.free_text.isChecked(),
+            self.continuous.isChecked(),
         )
         if self._chosen.signals and self.part.currentIndex() and not options.clips:
             raise EegReviewError(

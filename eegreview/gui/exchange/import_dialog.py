@@ -7,24 +7,28 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
+from eegreview.errors import FileError
 from eegreview.exchange.cells import decimal
 from eegreview.exchange.importing import Row, plan_import
+from eegreview.exchange.label_choices import remember
+from eegreview.exchange.meanings import LABEL_KEY, PAIRS_KEY
 from eegreview.exchange.readers.context import AmbiguousError, Question
 from eegreview.exchange.reading import Imported, read_annotations
+from eegreview.gui.exchange.label_table import LabelTable
 from eegreview.gui.jobs import LatestJob
 from eegreview.gui.queue.model import STATUS_WORDS
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.forms import button_row, remarks_box
 from eegreview.gui.widgets.lazy_table import RowTable
-from eegreview.gui.widgets.plain import plain_label
+from eegreview.gui.widgets.plain import plain_label, show_message
 from eegreview.jobs import Progress
-from eegreview.review.events import Status
-from eegreview.review.labels import seizure_code
+from eegreview.review.events import EventKind, Status
 from eegreview.review.vocabulary import describe
 from eegreview.timeline.clock import day_and_time, format_duration
 from eegreview.words import counted
 
 _AS = {"Candidates to review": Status.CANDIDATE, "Accepted events": None}
+_OVERLAPS = {Status.ACCEPTED: "Accepted seizure", Status.REJECTED: "Rejected", Status.CANDIDATE: "Candidate"}
 
 
 class ImportDialog(QDialog):
@@ -42,20 +46,25 @@ class ImportDialog(QDialog):
         self.heading.setStyleSheet("font-weight: bold")
         self._questions = QFormLayout()
         self.remarks = remarks_box()
-        self.remarks.setMaximumHeight(5 * self.fontMetrics().height())
         titles = (
             "Time",
             "Onset, s",
             "Length",
             "Label",
             "Status" if compare else "Added as",
+            *(() if compare else ("Overlaps",)),
             "Channels",
             "Comment",
         )
+        self.labels = LabelTable()
+        self.labels.answered.connect(self._relabel)
+        self._first_reading = True
         self.table = RowTable(titles, self._spell)
-        self.status = QComboBox(self, visible=not compare)
+        self.status = QComboBox(self)
         self.status.addItems(list(_AS))
-        self.seizures_only = QCheckBox("Seizures only", self, visible=not compare)
+        self.seizures_only = QCheckBox("Seizures only", self)
+        self.status.setHidden(compare)
+        self.seizures_only.setHidden(compare)
         buttons, self.button = button_row(self, "Compare" if compare else "Import")
         foot = QHBoxLayout()
         for widget in () if compare else (plain_label("Add as"), self.status, self.seizures_only):
@@ -65,9 +74,13 @@ class ImportDialog(QDialog):
         column.addWidget(self.heading)
         column.addLayout(self._questions)
         column.addWidget(self.remarks)
+        column.addWidget(self.labels)
         column.addWidget(self.table, 1)
+        self.overlaps = plain_label(wrap=True)
+        self.overlaps.hide()
+        column.addWidget(self.overlaps)
         column.addLayout(foot)
-        self.resize(880, 500)
+        self.resize(960, 620)
         self._reading, self._planning = LatestJob(self), LatestJob(self)
         self._reading.succeeded.connect(self._take)
         self._reading.failed.connect(self._fail)
@@ -76,7 +89,7 @@ class ImportDialog(QDialog):
         self.seizures_only.toggled.connect(self._plan)
         self._read()
 
-    def _read(self) -> None:
+    def _read(self, quietly: bool = False) -> None:
         path, recording, answers = self._path, self._session.recording, dict(self._answers)
 
         def work(progress: Progress) -> Imported | Question:
@@ -85,7 +98,13 @@ class ImportDialog(QDialog):
             except AmbiguousError as error:
                 return error.question
 
-        self._clear(f"Reading {path.name}…")
+        if quietly:
+            self._planning.stop()
+            self._imported = None
+            self.button.setEnabled(False)
+        else:
+            self.labels.show_labels(())
+            self._clear(f"Reading {path.name}…")
         self._reading.start(work)
 
     def _clear(self, heading: str, remarks: str = "") -> None:
@@ -98,6 +117,8 @@ class ImportDialog(QDialog):
     def _say(self, heading: str, remarks: str) -> None:
         self.heading.setText(heading)
         self.remarks.setPlainText(remarks)
+        lines = min(4, sum(len(line) // 130 + 1 for line in remarks.splitlines()))
+        self.remarks.setFixedHeight((lines + 1) * self.fontMetrics().height())
         self.remarks.setVisible(bool(remarks))
 
     def _fail(self, text: str) -> None:
@@ -112,15 +133,17 @@ class ImportDialog(QDialog):
             self._add_question(question)
         notices = [text for text in result.notices if not any(q.text[1:] in text for q in result.questions)]
         self._say(
-            f"{self._path.name} ({result.format}): {counted(len(result.events), 'annotation')}",
+            f"{self._path.name} ({result.format}): {counted(len(result.rows), 'annotation')}",
             "\n".join(notices),
         )
         if result.states_status:
             self.status.setItemText(1, "As the file has them")
-        self.status.setCurrentIndex(int(result.states_status))
-        self.seizures_only.setChecked(
-            not result.states_status and any(seizure_code(e.label) for e in result.events)
-        )
+        if self._first_reading:
+            self._first_reading = False
+            self.status.setCurrentIndex(int(result.states_status))
+            seizures = any(event.kind is EventKind.SEIZURE for event in result.events)
+            self.seizures_only.setChecked(seizures and not result.states_status)
+        self.labels.show_labels(result.labels)
         self._imported = result
         self._plan()
 
@@ -135,12 +158,18 @@ class ImportDialog(QDialog):
             self._questions.addRow(plain_label(question.text[0].upper() + question.text[1:], wrap=True))
             self._questions.addRow(box)
 
+    def _relabel(self, key: str, answer: str) -> None:
+        self._answers[key] = answer
+        self._read(quietly=True)
+
     def _answer(self, key: str, index: int) -> None:
         """Later questions may have come from the earlier answer, so they are asked anew."""
         self._answers[key] = self.choices[key].itemData(index)
         for later in list(self.choices)[list(self.choices).index(key) + 1 :]:
             self._answers.pop(later, None)
             del self.choices[later]
+        if key in ("sheet", "recording", "encoding"):  # the file then has other labels
+            self._answers = {k: v for k, v in self._answers.items() if not k.startswith(LABEL_KEY)}
         while self._questions.rowCount() > 2 * len(self.choices):
             self._questions.removeRow(self._questions.rowCount() - 1)
         self._read()
@@ -153,7 +182,7 @@ class ImportDialog(QDialog):
         if self._compare:
             self._planning.start(lambda progress: plan_import(imported, (), duration_s, None, False))
             return
-        held = [e for e in self._session.events if e.changed or e.status is Status.NOTE]
+        held = self._session.events
         status, seizures_only = list(_AS.values())[self.status.currentIndex()], self.seizures_only.isChecked()
         self._planning.start(lambda progress: plan_import(imported, held, duration_s, status, seizures_only))
 
@@ -163,6 +192,11 @@ class ImportDialog(QDialog):
         self.button.setEnabled(self._compare or count > 0)
         if not self._compare:
             self.button.setText(f"Import {count:,}")
+        shared = sum(row.overlaps is not None and row.overlaps.status is Status.ACCEPTED for row in rows)
+        self.overlaps.setText(
+            f"Overlapping a seizure that you accepted, and counted with it as one: {shared:,}."
+        )
+        self.overlaps.setVisible(shared > 0)
 
     def _spell(self, row: Row) -> tuple[str, ...]:
         event, recording = row.event, self._session.recording
@@ -172,11 +206,27 @@ class ImportDialog(QDialog):
             format_duration(event.duration_s) if event.duration_s else "",
             describe(event.label),
             f"Left out: {row.skip_reason}" if row.skip_reason else STATUS_WORDS[event.status],
+            *(() if self._compare else (self._overlap(row),)),
             ", ".join(event.channels),
             event.comment,
         )
 
+    def _overlap(self, row: Row) -> str:
+        if not (other := row.overlaps):
+            return ""
+        recording = self._session.recording
+        at = day_and_time(recording.start, recording.duration_s, other.onset_s)
+        return f"{_OVERLAPS[other.status]} at {at}"
+
     def accept(self) -> None:
+        kept = {k: v for k, v in self._answers.items() if k.startswith(LABEL_KEY) or k == PAIRS_KEY}
+        try:
+            if kept:
+                remember(kept)
+        except FileError as error:
+            show_message(
+                self, "Labels", f"Your choices hold for this file, but cannot be remembered. {error}"
+            )
         events = [row.event for row in self.table.rows if not row.skip_reason]
         if self._compare and self._imported:
             self.to_compare.emit(replace(self._imported, events=tuple(events)))

@@ -1,0 +1,132 @@
+"""The labels of a table's rows, and what its yes/no columns say of them."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from eegreview.exchange.cells import unguard
+from eegreview.exchange.readers.columns import Column, TableHeader
+from eegreview.exchange.readers.context import Context
+from eegreview.exchange.readers.grid import Row, cells_of
+from eegreview.review.labels import LabelReading, Meaning, read_label, seizure_type
+from eegreview.review.labels.words import VAGUE, plain
+
+_NO = {"0", "0.0", "no", "n", "false", "f", "nein", "non", "nee", "falsch", "faux", "none", "neg", "negative"}
+_YES = {
+    "1",
+    "1.0",
+    "yes",
+    "y",
+    "true",
+    "t",
+    "x",
+    "ja",
+    "j",
+    "oui",
+    "si",
+    "sim",
+    "wahr",
+    "vrai",
+    "+",
+    "✓",
+    "✔",
+}
+_DOUBT = re.compile(
+    r".*\?.*|-|n/?a|unsure|maybe|possibl[ey]|probabl[ey]|unclear|uncertain|unknown|unklar|fraglich"
+)
+
+
+def read_words(
+    header: TableHeader, rows: list[Row], context: Context
+) -> tuple[list[str], list[str], list[str]]:
+    """Each row's label and comment, and its key in ``context.stated`` if its label does not speak alone."""
+    flag = header.first("flag")
+    about_seizures = any(column.names_seizures for column in header.all("onset", "end", "label"))
+    named, remarks = header.all("label"), header.all("comment")
+    if flag and not any(_is_answer(cell) for cell in set(cells_of(flag, rows))) and rows:
+        about_seizures = about_seizures or any(cells_of(flag, rows))
+        named, flag = ([*named, flag], None) if any(cells_of(flag, rows)) else (named, flag)
+    if not named and not flag and not about_seizures:
+        named = header.all("value")[:1] or remarks[:1]
+        remarks = [column for column in remarks if column not in named]
+        if not named and rows:
+            context.notice("The table has no labels: every row was taken for a seizure.")
+    missing = "n/a" if header.has("eventtype") or header.has("trialtype") else ""
+    texts = [
+        [unguard(cell) if cell != missing else "" for cell in cells_of(c, rows)] for c in named + remarks
+    ]
+    labels = texts.pop(0) if named else ["sz"] * len(rows)
+    comments = ["; ".join(filter(None, parts)) for parts in zip(*texts, strict=True)] or [""] * len(rows)
+    keys = [""] * len(rows)
+    if flag:
+        keys = _flagged(flag, cells_of(flag, rows), labels if named else [""] * len(rows), context)
+    elif about_seizures and named:
+        for label in set(labels):
+            if not (reading := read_label(label)).known or _names_a_type(label, reading):
+                context.stated[label] = LabelReading(Meaning.SEIZURE, seizure_type(label))
+                if read_label(f"seizure, {label}").meaning is not Meaning.SEIZURE:
+                    context.stated[label] = LabelReading(Meaning.UNSURE)
+    for column in header.all("confirmed", "refuted"):
+        _withhold(column, cells_of(column, rows), labels, keys, context)
+    return labels, comments, keys
+
+
+def _names_a_type(label: str, reading: LabelReading) -> bool:
+    """Among seizures, ``tonic`` is a type and no vague sign."""
+    vague = reading.meaning is Meaning.UNSURE and VAGUE.search(plain(label))
+    return bool(vague) and read_label(f"{label} seizure").meaning is Meaning.SEIZURE
+
+
+def _is_answer(cell: str) -> bool:
+    return cell.isdecimal() or plain(cell) in _NO | _YES or bool(_DOUBT.fullmatch(plain(cell)))
+
+
+def _flagged(column: Column, cells: Sequence[str], labels: Sequence[str], context: Context) -> list[str]:
+    """Numbers that rise count the seizures. Any other number above 1 may be a code, and is unsure."""
+    marks = {cell: plain(cell) for cell in set(cells)}
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10 and int(cell)]
+    counting = len(numbers) > 1 and all(second == first + 1 for first, second in pairwise(numbers))
+    ticks_only = set(marks.values()) <= {"", *_YES}
+    keys = []
+    for cell, label in zip(cells, labels, strict=True):
+        mark, by_label = marks[cell], read_label(label)
+        if not mark and label and (by_label.known or ticks_only):
+            keys.append("")
+            continue
+        if mark in _NO or (not mark and ticks_only):
+            meaning = Meaning.OTHER
+        elif mark in _YES or (counting and mark.isdecimal()):
+            meaning = Meaning.SEIZURE
+        else:
+            meaning = read_label(cell).meaning if read_label(cell).known else Meaning.UNSURE
+        answer = "a number" if counting and mark.isdecimal() and mark not in _NO else cell or "empty"
+        key, code = f"{column.name} = {answer}", seizure_type(f"{label}, {cell}")
+        if meaning is Meaning.SEIZURE and by_label.meaning is Meaning.SEIZURE:
+            code = by_label.code
+        elif meaning is Meaning.SEIZURE and label and _contradicts(label):
+            meaning, key = Meaning.UNSURE, f"{key}, with {label}"
+        if meaning is not Meaning.OTHER and code != "sz" and label and not key.endswith(label):
+            key += f", with {label}"
+        context.stated[key] = LabelReading(meaning, code)
+        keys.append(key)
+    return keys
+
+
+def _contradicts(label: str) -> bool:
+    return read_label(f"seizure, {label}").meaning is not Meaning.SEIZURE
+
+
+def _withhold(
+    column: Column, cells: Sequence[str], labels: Sequence[str], keys: list[str], context: Context
+) -> None:
+    """A seizure that a column such as ``Confirmed`` or ``Artifact`` does not bear out is not taken as one."""
+    for row, cell in enumerate(cells):
+        mark, key = plain(cell), keys[row] or labels[row]
+        reading = context.stated.get(key) or read_label(key)
+        holds = mark in _YES if column.role == "confirmed" else not mark or mark in _NO
+        if reading.meaning is not Meaning.OTHER and not holds:
+            refuted = column.role == "refuted" and mark in _YES and not column.key.startswith("art")
+            keys[row] = f"{key}, with {column.name} = {cell or 'empty'}"
+            context.stated[keys[row]] = LabelReading(
+                Meaning.OTHER if refuted else Meaning.UNSURE, reading.code
+            )
