@@ -10,13 +10,14 @@ from PySide6.QtGui import QImage
 
 from eegreview.errors import CancelledError, RecordingError
 from eegreview.gui.drawing.frame import Frame, PageRequest, read_rows, render
+from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.drawing.scales import Scaler
 from eegreview.gui.jobs import ThreadJob
 from eegreview.jobs import Progress
 from eegreview.recording.model import Recording
 
 _KEPT_PAGES = 3
-_DENSE_PAGE_BYTES = 24_000_000
+_DENSE_SAMPLES, _DENSE_PAGE_BYTES = 500_000, 24_000_000
 _LINGER_S = 1.0
 """The thread ends after this long without work."""
 _WORTH_FINISHING_S = 0.15
@@ -92,9 +93,6 @@ class PageLoader(QObject):
             self._job.start()
 
     def _work(self, progress: Progress) -> None:
-        # Once it has freed a block this large, glibc keeps a dense page's memory for the next page. Otherwise
-        # it gives it back each time, and a fifth of a turn goes in page faults. The block is never touched.
-        np.empty(_DENSE_PAGE_BYTES, np.uint8)
         while True:
             with self._state:
                 self._state.wait_for(lambda: self._wanted or self._ahead or self._stopped, _LINGER_S)
@@ -132,6 +130,7 @@ class PageLoader(QObject):
             ):
                 raise CancelledError
 
+        _keep_memory_if_dense(self._recording, request.geometry)
         try:
             rows, better = read_rows(self._recording, request, self._scaler, check), None
             if self.opening:
@@ -151,3 +150,13 @@ class PageLoader(QObject):
             frame = Frame(request, (), render(request, ()), error)
         self.cost_s = time.perf_counter() - began
         return frame
+
+
+def _keep_memory_if_dense(recording: Recording, geometry: PageGeometry) -> None:
+    """Free a large block, untouched: glibc then keeps that much memory from one page to the next.
+
+    Otherwise it gives a dense page's memory back each time, and a fifth of a turn goes in page faults.
+    """
+    rate_hz = max((channel.rate_hz for channel in recording.channels), default=0.0)
+    if len(geometry.traces) * rate_hz * geometry.length_s > _DENSE_SAMPLES:
+        np.empty(_DENSE_PAGE_BYTES, np.uint8)
