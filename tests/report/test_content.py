@@ -44,6 +44,7 @@ def test_burden_counts_recorded_seizure_time_once(state):
         "Types": "Focal seizure (1); Type not given (1)",
         "By day": "day 1: 1; day 2: 1; day 3: 0",
         "Counting": "3 accepted events count as 2 seizures, since some overlap",
+        "Other findings": "sleep (1)",
     }
     assert dict(report.recording)["Length"] == "30 h, with 1 gap of 10 h in all"
     assert "neither analysed nor displayed" in report.cautions[0]

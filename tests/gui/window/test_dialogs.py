@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMessageBox,
     QPlainTextEdit,
+    QRadioButton,
     QSlider,
 )
 
@@ -111,7 +112,8 @@ def turn_wheel_over_every_box(top):
 def test_the_wheel_changes_no_box_in_the_window_unless_it_has_the_focus(window):
     press(window, "T")
     assert turn_wheel_over_every_box(window) > 8
-    box = window.workspace.side.tuning.findChild(QSlider)
+    window.status.addPermanentWidget(box := QSlider(Qt.Orientation.Horizontal, value=50))  # one made later
+    turn_wheel_over_every_box(window)
     box.setFocus()
     before = box.value()
     QTest.wheelEvent(window.windowHandle(), QPointF(box.mapTo(window, box.rect().center())), QPoint(0, -120))
@@ -130,7 +132,8 @@ def test_every_dialog_of_the_menus_opens_in_its_text_field_and_ignores_the_wheel
             fields = [*dialog.findChildren(QLineEdit), *dialog.findChildren(QPlainTextEdit)]
             fields = [f for f in fields if f.isVisible() and f.isEnabled() and not f.isReadOnly()]
             fields = [f for f in fields if not isinstance(f.parent(), QComboBox | QAbstractSpinBox)]
-            assert not fields or dialog.focusWidget() in fields, dialog.windowTitle()
+            choice = isinstance(dialog.focusWidget(), QRadioButton)  # its field belongs to another answer
+            assert choice or not fields or dialog.focusWidget() in fields, dialog.windowTitle()
             turn_wheel_over_every_box(dialog)
         except AssertionError as fault:
             faults.append(fault)
