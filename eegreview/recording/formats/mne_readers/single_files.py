@@ -46,6 +46,7 @@ class GdfRecording(MneRecording):
     format = "GDF"
 
     def _open(self) -> Any:
+        self._check_sizes()
         raw = mne.io.read_raw_gdf(self.path)
         per_record = raw._raw_extras[0]["n_samps"]
         if len(set(per_record)) > 1:
@@ -53,6 +54,22 @@ class GdfRecording(MneRecording):
             self._frames_per_read = int(max(per_record))
             self._notice("Channels with a lower rate are resampled to the highest, so their steps may ring.")
         return raw
+
+    def _check_sizes(self) -> None:
+        """MNE allocates whatever the header claims."""
+        file = DataFile(self.path)
+        head = file.peek(0, 256)
+        if len(head) < 256:
+            raise RecordingError(self.path, "ends inside its header")
+        records, count = struct.unpack_from("<236xq8xI" if head[4:5] == b"1" else "<236xq8xH", head)
+        limits.check_channel_count(self.path, count)
+        if file.size < 256 * (count + 1):
+            raise RecordingError(self.path, f"ends inside its header, which claims {count} signals")
+        per_record = struct.unpack(f"<{count}I", file.peek(256 + 216 * count, 4 * count))
+        if not 0 < records * sum(per_record) <= file.size:
+            raise RecordingError(
+                self.path, "is truncated or damaged: it lacks samples that its header states"
+            )
 
 
 class NeuroscanRecording(MneRecording):
