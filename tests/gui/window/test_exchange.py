@@ -88,6 +88,23 @@ def test_a_file_beside_is_offered_previewed_imported_and_undone(show, until, pat
     assert listed(window) == []
 
 
+def test_a_label_is_answered_in_the_preview_and_remembered(show, until, path):
+    (log := path.with_name("log.csv")).write_text("onset,duration,label\n10,5,Typ B\n50,5,r/o seizure\n")
+    window = show(path)
+    dialog = preview(window, until, log)
+    assert [(entry.text, entry.answer) for entry in dialog.labels.rows] == [
+        ("r/o seizure", "unsure"),
+        ("Typ B", "not-seizure"),
+    ]
+    box = dialog.labels.box(1)
+    box.setCurrentIndex(box.findData("sz_foc"))
+    dialog.status.setCurrentIndex(1)
+    until(lambda: dialog.button.isEnabled() and dialog.button.text() == "Import 2")
+    dialog.button.click()
+    assert (listed(window, Status.ACCEPTED), listed(window, Status.CANDIDATE)) == ([(10, 15)], [(50, 55)])
+    assert read_annotations(log, open_recording(path)).events[0].label == "sz_foc"
+
+
 def test_an_ambiguous_file_waits_for_a_choice(show, until, path):
     (marked := path.with_name("labels.txt")).write_text("10\t25\tseizure\n")
     window = show(path)
