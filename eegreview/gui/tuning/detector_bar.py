@@ -119,7 +119,7 @@ class DetectorBar(QWidget):
         channels = channel_coverage(session.recording, session.review.setup)
         text = f"{int(100 * analysed_share(scores, session.recording))} % analysed"
         if channels.left_out:
-            text += f", on {len(channels.analysed)} of {len(channels.analysed + channels.left_out)} channels"
+            text += f",\non {len(channels.analysed)} of {len(channels.analysed + channels.left_out)} channels"
         self.status.setText(text)
         self.status.setToolTip(plain_tooltip("\n".join((f"Analysed on {channels.words}.", *scores.notices))))
 

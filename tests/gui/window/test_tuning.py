@@ -59,7 +59,7 @@ def test_a_preset_is_one_click_and_the_words_are_only_of_what_was_measured(carde
     tuning.tradeoff.follow(replace(scores))
     assert "whole heads only" in words.text()
     session.choices_changed.emit()
-    assert window.workspace.side.detectors.status.text().startswith("100 % analysed, on 2 of")
+    assert window.workspace.side.detectors.status.text().startswith("100 % analysed,\non 2 of")
 
 
 def test_a_model_without_a_curve_claims_nothing(carded):
