@@ -140,7 +140,7 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.threshold = model.threshold(arguments.preset)
     elif arguments.preset:
         arguments.usage_error("--preset needs --model or --shipped: new models have no measured curve")
-    elif learns_patient(arguments.detector):
+    elif arguments.detector and learns_patient(arguments.detector):
         _refuse(
             arguments, _NOT_WITHIN_PATIENT, f"{arguments.detector}, which is measured within each patient"
         )

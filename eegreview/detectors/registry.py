@@ -15,7 +15,7 @@ from eegreview.errors import EegReviewError, ModelError
 from eegreview.places import resource_dir
 
 SUMMARIES = {
-    "consensus": "The detectors that measurably help, joined",
+    "consensus": "The default: rhythm, with anomaly and artifact overlays",
     "rhythm": "Evolving rhythms, on any set of channels",
     "cascade": "Anomaly screening, artifact rejection and Riemannian potatoes",
     "tangent-space": "Covariances in the tangent space",

@@ -92,7 +92,7 @@ def test_a_split_that_leaks_gives_no_figure_of_the_leaked(folders, spy, tmp_path
 def test_a_copy_of_a_recording_adds_no_background(folders, spy, capsys):
     for path in list(folders[1].rglob("sub-d_*")):
         shutil.copy(path, path.with_name(path.name.replace("sub-d", "sub-d_run-2")))
-    assert run("evaluate", *folders, "--folds", "3", "--json") == 0
+    assert main(["evaluate", *map(str, folders), "--folds", "3", "--json"]) == 0  # the default detector
     lab = json.loads(capsys.readouterr().out)["datasets"]["lab"]
     assert (lab["recordings"], lab["background_seconds"], lab["false_candidates"]) == (2, 60, 1)
 
