@@ -66,7 +66,10 @@ def locate(recording: Recording, *, repair: bool) -> Located:
     elif recording.duration_s < before_s - 0.5:
         found.notices.append("The recording is shorter than when it was reviewed. Every decision is kept.")
     elif found.state.get("fingerprint", identity["fingerprint"]) != identity["fingerprint"]:
-        found.notices.append("The recording's file has changed since it was reviewed. Check the decisions.")
+        found.notices.append(
+            "The recording has changed, or its header is read differently, since it was reviewed. "
+            "Check the decisions."
+        )
     return found
 
 
