@@ -134,7 +134,7 @@ def test_a_wrong_unit_never_looks_normal_without_a_word_and_its_correction_shows
 
 
 def test_suppressed_eeg_is_not_enlarged(show, tmp_path, says):
-    window = show(write_edf(tmp_path / "low.edf", scalp_noise(30, 0.5), 256))
+    window = show(write_edf(tmp_path / "low.edf", scalp_noise(30, 0.8), 256))
     assert all("suppressed" in words for words in says(window))
     assert window.workspace.viewer.options.sensitivity_uv_per_mm == 7
 
