@@ -30,6 +30,8 @@ class Row:
     skip_reason: str = ""
     overlaps: Event | None = None
     """A seizure or candidate that is in the review already, at the same time."""
+    unsure: bool = False
+    """The file does not assert it."""
 
 
 def plan_import(
@@ -65,7 +67,8 @@ def plan_import(
         if _key(new) in known or _key(event) in known:
             rows.append(Row(new, _HELD))
         elif new.kind is EventKind.SEIZURE:
-            rows.append(Row(new, overlaps=next(filter(None, (each.of(new) for each in by_status)), None)))
+            other = next(filter(None, (each.of(new) for each in by_status)), None)
+            rows.append(Row(new, overlaps=other, unsure=event.status is Status.CANDIDATE))
         else:
             rows.append(Row(new, "no seizure" if seizures_only else ""))
     return rows

@@ -36,3 +36,8 @@ def export(recording, events, path, name, **options):
     content = Content(recording, tuple(sorted(events, key=lambda event: event.onset_s)))
     planned = plan_export(content, path, FORMATS[name], ExportOptions(**options))
     return " ".join([*planned.losses, *planned.write()])
+
+
+def signal(start=START, segments=((0.0, 4.0),)):
+    samples = np.random.default_rng(0).normal(0, 20, (1, 400))
+    return ArrayRecording(samples, [Channel("C3", 100.0)], list(segments), start)

@@ -38,6 +38,7 @@ def letters(events):
         ("Seizure?", ["yes", "no", "unsure", ""], "S-??"),
         ("Anfall", ["ja", "nein", "?"], "S-?"),
         ("Type,Seizure", ["rhythmic theta,yes", "chewing,no", "Seizure,no", "PNES,yes"], "S--?"),
+        ("Event,Seizure", ["Anfall früh,yes", "possible seizure,yes"], "S?"),
         ("Event,Epileptic (Y/N)", ["jerk,Y", "jerk,N"], "S-"),
         ("Event,Confirmed", ["Seizure,yes", "Seizure,no", "Spike,yes"], "S?-"),
         ("Event,False positive", ["Seizure,0", "Seizure,1"], "S-"),

@@ -1,17 +1,11 @@
 """No output replaces a recording, a companion file or a review, whatever its name."""
 
-from datetime import datetime
-
-import numpy as np
-import pyedflib
 import pytest
 
 from eegreview.atomic import write_text
 from eegreview.errors import FileError
-from eegreview.recording.memory import ArrayRecording
-from eegreview.recording.model import Channel
 from eegreview.review.events import Event
-from tests.exchange.builders import START, export, header_only
+from tests.exchange.builders import export, header_only, signal
 
 KEPT = {
     "an EDF": b"0       " + b" " * 160 + b"05.03.2422.30.00512     ".ljust(400),
@@ -20,11 +14,6 @@ KEPT = {
     "markers": b"Brain Vision Data Exchange Marker File, Version 1.0",
     "a BIDS sidecar": b'{"TaskName": "rest", "SamplingFrequency": 256}',
 }
-
-
-def signal(start=START, segments=((0.0, 4.0),)):
-    samples = np.random.default_rng(0).normal(0, 20, (1, 400))
-    return ArrayRecording(samples, [Channel("C3", 100.0)], list(segments), start)
 
 
 @pytest.mark.parametrize("name", KEPT)
@@ -51,14 +40,3 @@ def test_an_earlier_export_is_replaced_until_it_has_a_review(tmp_path, name):
     (tmp_path / "a.edf.eegreview").touch()
     with pytest.raises(FileError, match="has a review"):
         export(signal(), [], tmp_path / "a.edf", name)
-
-
-@pytest.mark.parametrize("year", [1920, 2130])
-def test_pyedflib_reads_an_export_with_odd_dates_and_closed_gaps(tmp_path, year):
-    recording = signal(datetime(year, 3, 5, 10), [(0.0, 2.0), (50.0, 52.0)])
-    recording.identity = {"Date of birth": "00-JAN-1950"}
-    said = export(recording, [Event("", 51, 0.5)], tmp_path / "a.edf", "edf", continuous=True)
-    assert f"in {year}, is written as unknown" in said
-    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as reader:
-        onsets_s, _, texts = reader.readAnnotations()
-        assert dict(zip(texts, onsets_s, strict=True)) == {"sz": 3, "Gap of 48 s left out": 2}

@@ -9,7 +9,7 @@ from eegreview.exchange.readers.columns import Column, TableHeader
 from eegreview.exchange.readers.context import Context
 from eegreview.exchange.readers.grid import Row, cells_of
 from eegreview.review.labels import LabelReading, Meaning, read_label, seizure_type
-from eegreview.review.labels.words import VAGUE, plain
+from eegreview.review.labels.words import ARTIFACT, DOUBT, NOT_EPILEPTIC, RULE_OUT, SEIZURE, VAGUE, plain
 
 _NO = {"0", "0.0", "no", "n", "false", "f", "nein", "non", "nee", "falsch", "faux", "none", "neg", "negative"}
 _YES = {
@@ -113,7 +113,10 @@ def _flagged(column: Column, cells: Sequence[str], labels: Sequence[str], contex
 
 
 def _contradicts(label: str) -> bool:
-    return read_label(f"seizure, {label}").meaning is not Meaning.SEIZURE
+    """Words that are merely unknown do not outweigh a yes."""
+    text = plain(label)
+    denied = SEIZURE.search(text) and read_label(label).meaning is Meaning.OTHER
+    return bool(denied) or any(words.search(text) for words in (NOT_EPILEPTIC, DOUBT, RULE_OUT, ARTIFACT))
 
 
 def _withhold(

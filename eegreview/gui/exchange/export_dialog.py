@@ -1,7 +1,7 @@
 """Export: the format, what goes in, and beforehand what it cannot carry and what remains to be reviewed."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QSpinBox
 
@@ -19,8 +19,8 @@ from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.forms import TargetField, button_row, remarks_box
 from eegreview.gui.widgets.plain import plain_label, show_message
 from eegreview.jobs import Progress
-from eegreview.review.events import Event, Status
-from eegreview.review.seizures import merged_seizures
+from eegreview.review.events import Event
+from eegreview.review.progress import remaining
 from eegreview.timeline.spans import Span
 from eegreview.words import counted
 
@@ -39,7 +39,9 @@ class ExportDialog(QDialog):
         self.setWindowTitle("Export")
         self._host, self._session = host, session
         self._queue = queue
-        self._content = review_content(session.state())
+        self._state = state = session.state()
+        self._content = cache(partial(review_content, state))
+        """The first call may scan the file, so a job makes it."""
         self.format = QComboBox()
         for entry in FORMATS.values():
             self.format.addItem(entry.title, entry.name)
@@ -59,8 +61,8 @@ class ExportDialog(QDialog):
         self.remarks = remarks_box()
         buttons, self.button = button_row(self, "Export")
         self._form = form = QFormLayout(self)
-        self.progress_lines = plain_label(" ".join(self._content.progress_lines), wrap=True)
-        self.progress_lines.setStyleSheet("font-weight: bold" if self._content.of(Status.CANDIDATE) else "")
+        self.progress_lines = plain_label(remaining(state), wrap=True)
+        self.progress_lines.setStyleSheet("font-weight: bold" if state.unreviewed else "")
         form.addRow(self.progress_lines)
         for caption, widget in (
             ("&Format", self.format),
@@ -101,7 +103,7 @@ class ExportDialog(QDialog):
     def _signal_parts(self, viewer: Viewer) -> dict[str, list[Event]]:
         """The events to cut clips around, by their caption."""
         parts: dict[str, list[Event]] = {"The whole recording": []}
-        if seizures := merged_seizures(self._content.seizures):
+        if seizures := self._state.seizures:
             parts[f"A clip around each accepted seizure ({len(seizures):,})"] = seizures
         if picked := self._queue.selected:
             parts[f"A clip around each event selected in the list ({len(picked):,})"] = list(picked)
@@ -151,7 +153,8 @@ class ExportDialog(QDialog):
             raise EegReviewError(
                 "The chosen events give no clip: they have no length, or lie outside the signal."
             )
-        return partial(plan_export, self._content, self.target.path, self._chosen, options)
+        content, path, chosen = self._content, self.target.path, self._chosen
+        return lambda progress: plan_export(content(), path, chosen, options, progress)
 
     def _preview(self) -> None:
         try:
@@ -162,6 +165,7 @@ class ExportDialog(QDialog):
             self.remarks.setPlainText(str(error))
 
     def _show_plan(self, export: Export) -> None:
+        self.progress_lines.setText(" ".join(self._content().progress_lines))
         lines = [f"{path.name}: {output.summary}." for path, output in export.outputs.items()]
         lines[4:] = [f"… and {counted(len(lines) - 4, 'more file')}."] if len(lines) > 4 else []
         self.remarks.setPlainText("\n".join([*lines, "", *(f"• {loss}" for loss in export.losses)]).strip())
@@ -180,7 +184,7 @@ class ExportDialog(QDialog):
         self._session.remember("exported", sorted({*self._session.review.recall("exported", []), *names}))
         self._host.preferences.set("export/format", self._chosen.name)
         written = names[0] if len(names) == 1 else counted(len(names), "clip")
-        self._host.say(f"Exported {written}. {self._content.progress_lines[0]}")
+        self._host.say(f"Exported {written}. {remaining(self._state)}")
         if found:
             self._host.banner.show_notice("export", f"Exported {written}. {' '.join(found)}")
         super().accept()

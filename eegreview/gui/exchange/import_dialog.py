@@ -204,7 +204,7 @@ class ImportDialog(QDialog):
             day_and_time(recording.start, recording.duration_s, event.onset_s),
             decimal(event.onset_s, 3),
             format_duration(event.duration_s) if event.duration_s else "",
-            describe(event.label),
+            describe(event.label) + "?" * row.unsure,
             f"Left out: {row.skip_reason}" if row.skip_reason else STATUS_WORDS[event.status],
             *(() if self._compare else (self._overlap(row),)),
             ", ".join(event.channels),
