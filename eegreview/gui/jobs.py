@@ -8,6 +8,7 @@ from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import QEventLoop, QObject, Qt, Signal
 from PySide6.QtWidgets import QDialog, QProgressDialog, QWidget
+from shiboken6 import isValid
 
 from eegreview.errors import CancelledError, EegReviewError
 from eegreview.gui.widgets.plain import plain_label, show_message
@@ -180,12 +181,14 @@ def run_job(parent: QWidget, title: str, work: Callable[[Progress], T]) -> T | N
     job.progress.connect(lambda share: dialog.setValue(round(1000 * share)))
     job.succeeded.connect(results.append)
     job.failed.connect(errors.append)
-    for signal in (job.succeeded, job.failed, dialog.canceled):
+    for signal in (job.succeeded, job.failed, dialog.canceled, dialog.destroyed):
         signal.connect(loop.quit)
     dialog.show()
     job.start()
     loop.exec()
     job.cancel()
+    if not isValid(dialog):  # its parent was closed meanwhile
+        return None
     dialog.hide()
     dialog.deleteLater()
     if errors:
