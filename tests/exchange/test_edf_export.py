@@ -163,7 +163,7 @@ def test_values_that_do_not_fit_are_rounded_and_that_is_said(tmp_path):
     values = np.random.default_rng(0).normal(0, 50, (2, 2560))
     values[1] = np.nan
     recording = ArrayRecording(
-        values, [Channel("C3", 256.0), Channel("C4", 256.0)], start=datetime(2090, 1, 2)
+        values, [Channel("C3", 256.0), Channel("C4", 256.0)], start=datetime(2080, 1, 2)
     )
     said = export(recording, [], tmp_path / "copy.edf", "edf")
     copy = open_recording(tmp_path / "copy.edf")

@@ -9,7 +9,8 @@ from eegreview.review.labels import Meaning, Reach, mark_groups, read_label, sei
 READINGS = {
     "sz": "Seizure|SZ #3|Seizure, button pressed|Seizure after medication withdrawal|NCSE|Epileptic spasms|"
     "Seizure, possible left onset|seizure, not generalized|seizure with muscle artifact|Anfallsbeginn|"
-    "subclinical seizure|Seizure no. 2|epileptischer Anfall|Crise épileptique|nonconvulsive seizure|"
+    "crisi epilettica|subclinical seizure|Seizure no. 2|epileptischer Anfall|Crise épileptique|"
+    "nonconvulsive seizure|"
     "seizure, not responsive|left temporal seizure from sleep|seizure without clinical signs|発作",
     "sz_foc": "focal seizure without secondary generalization|fokaler Anfall|focal seizure, awareness "
     "unknown",
@@ -22,7 +23,8 @@ READINGS = {
     "sz_gen_m_tonicClonic": "GTCS with postictal suppression",
     "unsure": "r/o seizure|seizure?|possible sz|seizure vs artifact|Seizure (probable)|seizure-like activity|"
     "Patient event|push button|seizure button|episode|EEG onset|V.a. Anfall|seizure, no EEG correlate|"
-    "seizure not excluded|wibbly seizure|seizure alarm|PNES or seizure|Seizure - artifact|mum reports "
+    "XLSeizure|seizure not excluded|wibbly seizure|seizure alarm|PNES or seizure|Seizure - artifact|mum "
+    "reports "
     "seizure",
     "not-seizure": "Nonepileptic seizure|Dissociative seizure|Crise non épileptique|psychogener Anfall|"
     "seizure ruled out|ictal SPECT injection|nicht-epileptischer Anfall|crisis no epiléptica|no seizure|"

@@ -28,7 +28,7 @@ SEIZURE = _words(
 VAGUE = _words(
     r"events? episodes? spells? attacks? auras? fits? spasms? jerks? jerking myoclon\w+ convuls\w+ shaking "
     r"twitch\w* staring unresponsive stiffening automatisms? clonic tonic atonic evolving evolution b?irds "
-    r"ereignis zuckung\w* evenement episodio evento eec ueo cps sps se epc "
+    r"xlseizure ereignis zuckung\w* evenement episodio evento eec ueo cps sps se epc "
     r"(?:eeg|clinical|electrographic|electrical).onset ^onset$"
 )
 """What may be a seizure, though the word does not say so."""
@@ -37,7 +37,8 @@ BUTTON = _words(
     r"(?:patienten|ereignis|anfalls?)?(?:taste|taster|knopf) bouton pulsante boton pulsador drukknop"
 )
 NOT_EPILEPTIC = _words(
-    r"(?:non|not|nicht|no|nao|niet|ikke|icke).?epilep\w+ pnes pnea nead nes ps[yi]ch?ogen\w* dis+o[cz]iat\w+ "
+    r"(?:non|not|nicht|no|nao|niet|ikke|icke).?epile[pt]\w+ pnes pnea nead nes ps[yi]ch?ogen\w* "
+    r"dis+o[cz]iat\w+ "
     r"disociativ\w+ functional funktionell\w* fonctionnel\w* funzional\w* funcional\w* pseudo\w* syncop\w+ "
     r"synkop\w+ mimics? hyster\w+ conversion panic panik\w* angoisse ansiedad asthma\w* husten\w* "
     r"schlaganfall migrain\w+ hypertensi\w+ ruled.out excluded ausgeschlossen exclue? esclus[ao] "
@@ -105,7 +106,7 @@ STATUS = _words(r"status ncse se epc")
 
 JOINS = _words(
     r"with without w/o after before during following followed then from while and but in at on to by "
-    r"lasting arising mit ohne nach aus bei und im avec sans apres pendant con sin senza dopo durante"
+    r"w/ lasting arising mit ohne nach aus bei und im avec sans apres pendant con sin senza dopo durante"
 )
 DESCRIBES = _words(
     r"[a-z] the an of de du la le di des der el type typ tipo no nr number is was has had having another new "
@@ -113,7 +114,7 @@ DESCRIBES = _words(
     r"onset starts? started starting begins? began beginn debut inizio inicio seen noted observed witnessed "
     r"recorded captured confirmed definite clear typical atypical habitual usual brief short long prolonged "
     r"small big major minor mild subtle cluster activity pattern discharges? rhythm event episode status "
-    r"epilep\w+ electro\w+ electric\w* eeg (?:sub)?[ck]lini\w+ nocturnal sleep febrile neonatal reflex "
+    r"epile[pt]\w+ electro\w+ electric\w* eeg (?:sub)?[ck]lini\w+ nocturnal sleep febrile neonatal reflex "
     r"left right lt rt links rechts gauche droite? bilateral\w* hemispher\w+ "
     r"(?:fronto|temporo|centro|parieto|bi|hemi)?(?:front|tempor|pariet|occipit|okzipit|centr|"
     r"zentr)(?:al\w*|o) "
