@@ -21,6 +21,7 @@ from eegreview.recording.formats.mne_readers.adapter import MneRecording
 from eegreview.recording.formats.mne_readers.trial import check_survives
 from eegreview.recording.model import Recording
 
+_GDF_SAMPLE_BYTES = {3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
 _NEUROSCAN_HEAD_BYTES, _NEUROSCAN_CHANNEL_BYTES = 900, 75
 
 
@@ -61,15 +62,21 @@ class GdfRecording(MneRecording):
         head = file.peek(0, 256)
         if len(head) < 256:
             raise RecordingError(self.path, "ends inside its header")
-        records, count = struct.unpack_from("<236xq8xI" if head[4:5] == b"1" else "<236xq8xH", head)
+        records, count = struct.unpack_from("<236xq8xI" if head[4:5] < b"2" else "<236xq8xH", head)
         limits.check_channel_count(self.path, count)
         if file.size < 256 * (count + 1):
             raise RecordingError(self.path, f"ends inside its header, which claims {count} signals")
-        per_record = struct.unpack(f"<{count}I", file.peek(256 + 216 * count, 4 * count))
-        if not 0 < records * sum(per_record) <= file.size:
-            raise RecordingError(
-                self.path, "is truncated or damaged: it lacks samples that its header states"
-            )
+        per_record, types = (
+            np.frombuffer(file.peek(256 + 216 * count, 8 * count), "<u4").reshape(2, -1).tolist()
+        )
+        size = records * sum(
+            samples * _GDF_SAMPLE_BYTES.get(kind, 1) for samples, kind in zip(per_record, types, strict=True)
+        )
+        # Version 1 has 32 bits for the count of events, of which each takes six bytes or more.
+        events_at = int.from_bytes(head[184:192], "little") + size
+        events = int.from_bytes(file.peek(events_at + 4, 4), "little") if head[4:5] < b"2" else 0
+        if not 0 < size <= file.size - 6 * events:
+            raise RecordingError(self.path, "is truncated or damaged: it holds less than its header states")
 
 
 class NeuroscanRecording(MneRecording):
