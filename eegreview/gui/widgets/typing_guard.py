@@ -1,9 +1,9 @@
 """Keeps what is typed for a dialog away from the window behind it, where single letters decide events.
 
 Qt leaves three holes. It gives a new dialog's focus to the default button, which the first space presses. It
-runs the window's keys until the window manager has activated the dialog. And when a dialog closes, the rest
-of the sentence goes to the window. The guard learns of every modal dialog from the window that it blocks,
-so a dialog needs no code for this.
+loses what is typed while a dialog is being built. And when a dialog closes, the rest of the sentence goes to
+the window. The guard learns of every modal dialog from the window that it blocks, so a dialog needs no code
+for this.
 """
 
 import time
@@ -68,10 +68,10 @@ class TypingGuard(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind = event.type()
-        if isinstance(event, QShortcutEvent):
-            if typed := _is_plain(event.key()) and (self.blocked or self._typing):
+        if isinstance(event, QShortcutEvent):  # a floating dock runs the window's keys too
+            if typed := self._typing and _is_plain(event.key()):
                 self._typed_at = time.monotonic()
-            return typed or self.blocked
+            return typed
         if isinstance(watched, QWindow):
             if kind in _KEYS and isinstance(event, QKeyEvent):
                 return self._key(watched, event)

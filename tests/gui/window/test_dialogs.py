@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
     QInputDialog,
+    QLabel,
     QLineEdit,
     QMessageBox,
     QPlainTextEdit,
@@ -20,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from eegreview.gui.app.key_sheet import menu_actions
 from eegreview.gui.report.dialog import ReportDialog
+from eegreview.gui.widgets.docks import add_dock
 from eegreview.gui.widgets.plain import ask, show_message
 from eegreview.gui.widgets.typing_guard import SENTENCE_GAP_S
 from eegreview.review.events import Status
@@ -76,6 +78,19 @@ def test_the_rest_of_a_sentence_is_dropped_when_enter_closes_the_dialog(window, 
     qtbot.wait(round(SENTENCE_GAP_S * 1000) + 50)
     type_text("a")
     assert listed(window, Status.ACCEPTED) == [(30, 36)]
+
+
+def test_nor_does_it_act_through_a_floating_dock(window):
+    dock = add_dock(window, QLabel(), "Tool")
+    dock.setFloating(True)
+    dock.show()
+    press(window, "N C")
+    type_text("jerks\n")
+    before = decisions(window)
+    dock.activateWindow()
+    QApplication.processEvents()
+    type_text("a", into=dock)
+    assert decisions(window) == before
 
 
 def test_a_space_among_letters_presses_no_button_and_escape_frees_the_keys(window):
