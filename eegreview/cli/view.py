@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from eegreview.errors import EegReviewError
+from eegreview.gui.startup import collection_paused
 from eegreview.recording.opening import is_recording_folder, open_recording
 
 
@@ -23,8 +24,9 @@ def run(arguments: argparse.Namespace) -> int:
     worklist = path and path.is_dir() and not is_recording_folder(path)
     recording = open_recording(path) if path and not worklist and not from_desktop else None
     try:
-        from eegreview.gui.app.application import ensure_application, has_display
-        from eegreview.gui.app.main_window import MainWindow
+        with collection_paused():
+            from eegreview.gui.app.application import ensure_application, has_display
+            from eegreview.gui.app.main_window import MainWindow
     except ImportError as error:
         raise EegReviewError(f"Qt cannot be loaded; a system library may be missing: {error}") from error
     if not has_display():

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from eegreview.gui.startup import collection_paused
+
 if TYPE_CHECKING:
     from pathlib import Path
 
@@ -18,9 +20,10 @@ def open_window(path: str | Path | None = None, detect: bool = True) -> QMainWin
     With ``detect`` false nothing is analysed until the user asks, and cached scores still show. Raises
     ``EegReviewError`` for a recording that cannot be opened.
     """
-    from eegreview.gui.app.application import ensure_application
-    from eegreview.gui.app.main_window import MainWindow
-    from eegreview.recording.opening import open_recording
+    with collection_paused():
+        from eegreview.gui.app.application import ensure_application
+        from eegreview.gui.app.main_window import MainWindow
+        from eegreview.recording.opening import open_recording
 
     recording = None if path is None else open_recording(path)
     ensure_application()

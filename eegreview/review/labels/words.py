@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import Any, cast
 
 
 def plain(text: str) -> str:
@@ -11,10 +12,21 @@ def plain(text: str) -> str:
     return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
 
 
+class _LatePattern:
+    """A pattern that is compiled on first use: all of them together would delay the first page by a tenth."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+
+    def __getattr__(self, method: str) -> Any:
+        found = self.__dict__[method] = getattr(re.compile(self._source), method)
+        return found
+
+
 def _words(listing: str, unspaced: str = "") -> re.Pattern[str]:
     """``unspaced`` are words of scripts that put no space between words."""
     whole = rf"(?<![a-zа-я])(?:{'|'.join(listing.split())})(?![a-zа-я])"
-    return re.compile("|".join([whole, *unspaced.split()]))
+    return cast(re.Pattern[str], _LatePattern("|".join([whole, *unspaced.split()])))
 
 
 SEIZURE = _words(
