@@ -47,7 +47,8 @@ analysis = Analysis(
     ],
     # Optional imports of the libraries, which a development environment would satisfy.
     excludes=[
-        "IPython", "PyQt5", "PyQt6", "dask", "distributed", "hypothesis", "mne_qt_browser", "mypy", "neo",
+        "IPython", "antio", "curryreader", "mffpy", "pymef",
+        "PyQt5", "PyQt6", "dask", "distributed", "hypothesis", "mne_qt_browser", "mypy", "neo",
         "pandas", "pytest", "qtpy", "tkinter",
     ],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
