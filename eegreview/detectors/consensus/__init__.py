@@ -1,1 +1,1 @@
-"""The default detector: the members that measurably help, with the screening overlays."""
+"""The default detector: ``rhythm`` with the screening overlays."""

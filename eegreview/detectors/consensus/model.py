@@ -1,93 +1,46 @@
-"""The ``consensus`` detector: ``rhythm`` and ``tangent-space`` joined, with the screening overlays."""
+"""The ``consensus`` detector: ``rhythm``'s networks and trees, with the cascade's screening overlays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-from scipy.special import expit, logit
-
 from eegreview.detectors.card import ModelCard
+from eegreview.detectors.cascade.declaration import SCREENING_TRACKS
 from eegreview.detectors.cascade.screening import ScreeningStage
-from eegreview.detectors.common import riemann_numpy
-from eegreview.detectors.consensus.baseline import allow_for_background
+from eegreview.detectors.consensus.first_format import with_partner
 from eegreview.detectors.contract import Detector
-from eegreview.detectors.gating import SCREENING_TRACKS
 from eegreview.detectors.registry import find_model
-from eegreview.detectors.tangent_space.model import load as load_partner
-from eegreview.errors import AnalysisError
-from eegreview.jobs import Progress
-from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage
 
-LEADER, PARTNER = "rhythm", "tangent-space"
-_PARTNER_SHARE = 0.2
-_PARTNER_RANGE = (-6.0, 0.0)
-"""In log-odds. The partner answers to amplitude, which sleep and movement have too, so its say is capped."""
-
-
-def _refusal(detector: Detector, eeg: AnalysisInput) -> str | None:
-    try:
-        detector.check(eeg)
-    except AnalysisError as error:
-        return error.cause
-    return None
-
-
-@dataclass(frozen=True)
-class _WherePossible:
-    """The partner's stage under its own key, giving nothing on a recording that the partner refuses."""
-
-    partner: Detector
-    stage: Stage
-
-    @property
-    def key(self) -> str:
-        return self.stage.key
-
-    @property
-    def margin_s(self) -> int:
-        return self.stage.margin_s
-
-    def prepare(self, eeg: AnalysisInput, progress: Progress) -> Arrays:
-        return {} if _refusal(self.partner, eeg) else self.stage.prepare(eeg, progress)
-
-    def score(self, chunk: Chunk, reference: Arrays) -> Arrays:
-        return {} if _refusal(self.partner, chunk.eeg) else self.stage.score(chunk, reference)
+LEADER = "rhythm"
 
 
 @dataclass(frozen=True)
 class Consensus:
     leader: Detector
-    partner: Detector
-    overlays: tuple[Stage, ...] = ()
+    overlays: tuple[Stage, ...]
+    """They are only drawn, and veto nothing."""
 
     @property
     def stages(self) -> Sequence[Stage]:
-        optional = [_WherePossible(self.partner, stage) for stage in self.partner.stages]
-        return (*self.leader.stages, *optional, *self.overlays)
+        return (*self.leader.stages, *self.overlays)
 
     def check(self, eeg: AnalysisInput) -> Sequence[str]:
-        notices = list(self.leader.check(eeg))
-        if cause := _refusal(self.partner, eeg):
-            notices.append(f"consensus goes by {LEADER} alone: {cause}.")
-        return notices
+        return self.leader.check(eeg)
 
     def gate(self, eeg: AnalysisInput) -> str:
         return ""
 
     def combine(self, tracks: Arrays) -> Arrays:
-        joined = dict(self.leader.combine(tracks))
-        if "tangent_odds" in tracks:
-            own = tracks["rhythm_odds"]
-            other = np.clip(logit(self.partner.combine(tracks)["probability"]), *_PARTNER_RANGE)
-            joined["probability"] = expit(own + _PARTNER_SHARE * np.nan_to_num(other - own))
-        joined["probability"] = allow_for_background(joined["probability"])
-        return joined | {name: tracks[name] for name in SCREENING_TRACKS if name in tracks}
+        return {
+            **self.leader.combine(tracks),
+            **{name: tracks[name] for name in SCREENING_TRACKS if name in tracks},
+        }
 
 
 def load(folder: Path, card: ModelCard) -> Consensus:
     leader = find_model(LEADER, folder / LEADER).load()
-    partner = load_partner(folder / PARTNER, find_model(PARTNER, folder / PARTNER).card, riemann_numpy)
-    return Consensus(leader, partner, (ScreeningStage(),))
+    return Consensus(
+        leader if "format" in card.settings else with_partner(leader, folder), (ScreeningStage(),)
+    )

@@ -108,21 +108,21 @@ def eyes(rng: Generator, count: int) -> np.ndarray:
     return BIPOLAR @ scalp
 
 
-def _muscle_noise(rng: Generator, count: int, y: float) -> np.ndarray:
+def muscle_noise(rng: Generator, count: int, y: float) -> np.ndarray:
     field = field_at(rng, -1, y, 0.7) * rng.uniform(0.3, 1) + field_at(rng, 1, y, 0.7) * rng.uniform(0.3, 1)
     return (field + between(rng, 0.03, 0.4)) * noise(rng, len(PLACES), count, between(rng, 12, 30), 42)
 
 
 def muscle(rng: Generator, count: int) -> np.ndarray:
     gate = spells(rng, count, between(rng, 2, 40), 0.5) * np.exp(0.4 * noise(rng, 1, count, 0.05, 1))
-    return BIPOLAR @ _muscle_noise(rng, count, rng.uniform(-0.6, 0.9)) * between(rng, 8, 100) * gate
+    return BIPOLAR @ muscle_noise(rng, count, rng.uniform(-0.6, 0.9)) * between(rng, 8, 100) * gate
 
 
 def chewing(rng: Generator, count: int) -> np.ndarray:
     """Bursts of temporal muscle at a steady pace, each on a slow wave from tongue and jaw."""
     period_s = rng.uniform(0.5, 1.1)
     bites = repeated(rng, count, period_s, rng.uniform(0.05, 0.2), bump(period_s * rng.uniform(0.4, 0.8)))
-    scalp = between(rng, 25, 200) * _muscle_noise(rng, count, 0.2) * bites
+    scalp = between(rng, 25, 200) * muscle_noise(rng, count, 0.2) * bites
     sway = field_at(rng, -1, 0.4, 0.7) + field_at(rng, 1, 0.4, 0.7) + rng.normal(0, 0.15, (len(PLACES), 1))
     scalp += between(rng, 15, 200) * sway * np.roll(bites - bites.mean(), rng.integers(RATE_HZ // 3))
     return BIPOLAR @ scalp * spells(rng, count, between(rng, 8, 50), 0.65)
@@ -132,7 +132,7 @@ def movement(rng: Generator, count: int) -> np.ndarray:
     """Large, irregular swings on many electrodes, with muscle."""
     sizes = np.exp(rng.normal(0, 0.8, (len(PLACES), 1))).astype(np.float32)
     swings = sizes * noise(rng, len(PLACES), count, 0.5, between(rng, 1.5, 10), 0.8)
-    scalp = between(rng, 20, 200) * swings + between(rng, 5, 70) * _muscle_noise(rng, count, 0)
+    scalp = between(rng, 20, 200) * swings + between(rng, 5, 70) * muscle_noise(rng, count, 0)
     gate = spells(rng, count, between(rng, 2, 25), 0.4) * np.exp(0.5 * noise(rng, 1, count, 0.1, 1.5))
     return BIPOLAR @ scalp * gate
 

@@ -83,5 +83,14 @@ def waxing(rng: Generator, rows: int, count: int, hz: float, wander_hz: float, d
 def scatter(rng: Generator, signals: np.ndarray) -> np.ndarray:
     """The 18 rows when the signals come from under random electrodes, at their own amplitude."""
     places = PLACES[rng.permutation(len(PLACES))[: len(signals)]]
-    mixing = BIPOLAR @ np.hstack([field_at(rng, x, y, rng.uniform(0.4, 0.8)) for x, y in places])
+    mixing = BIPOLAR @ np.hstack([field_at(rng, x, y, rng.uniform(0.5, 0.9)) for x, y in places])
     return mixing / np.linalg.norm(mixing, axis=1, keepdims=True) @ signals
+
+
+def faulty_field(rng: Generator) -> np.ndarray:
+    """A column of 18 rows: one failing electrode, or a reference that leaks into one side or both."""
+    if rng.random() < 0.55:
+        return BIPOLAR[:, [rng.integers(len(PLACES))]]
+    side = rng.choice((-1, 0, 1))
+    reached = PLACES[:, :1] * side > 0 if side else np.ones((len(PLACES), 1), bool)
+    return BIPOLAR @ (reached * rng.normal(1, 0.5, reached.shape)).astype(np.float32)

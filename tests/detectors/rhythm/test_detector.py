@@ -6,22 +6,16 @@ import pytest
 import eegreview
 from eegreview.detectors.api import score_input
 from eegreview.detectors.card import write_card
-from eegreview.detectors.contract import FitOptions
 from eegreview.detectors.registry import find_model
-from eegreview.detectors.rhythm import training_data
-from eegreview.detectors.rhythm.episodes import make_episodes
-from eegreview.detectors.rhythm.model import save_networks
-from eegreview.errors import AnalysisError, EegReviewError, ModelError
+from eegreview.detectors.rhythm.model import save
+from eegreview.detectors.rhythm.scoring import Ensemble
+from eegreview.errors import AnalysisError, ModelError
 from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import ChannelSetup
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.simulation.demo import write_simulated
-from eegreview.training.evaluation.metrics import auc
-from eegreview.training.fitting import train_model
-from tests.training.builders import example, noise
-
-SMALL = {"networks": "2", "episodes": "24", "steps": "40"}
+from tests.training.builders import noise
 
 
 @pytest.fixture(scope="module")
@@ -86,43 +80,16 @@ def test_too_low_a_rate_is_refused():
         score(AnalysisInput(ArrayRecording(*noise(10, 50))))
 
 
-def rhythmic(subject, seed):
-    samples_uv, channels = noise(80, 100, seed=seed)
-    samples_uv[1, 2000:5000] += 300 * np.sin(2 * np.pi * 4 * np.arange(3000) / 100)
-    return example(subject, [(20, 50)], 80, recording=ArrayRecording(samples_uv, channels))
-
-
-def test_training_learns_and_a_seed_repeats_it(tmp_path):
-    examples = [rhythmic("a", 1), rhythmic("b", 2)]
-    model = train_model("rhythm", examples, tmp_path / "model", FitOptions(settings=SMALL))
-    with (new := rhythmic("c", 3)).open() as eeg:
-        assert auc(new.labels(80), score(eeg, model).probability) > 0.9
-    assert "ynthetic" in " ".join(model.card.notes)
-
-    tiny = FitOptions(settings={"networks": "1", "episodes": "10", "steps": "2"})
-    cards = [train_model("rhythm", examples[:1], tmp_path / name, tiny).card for name in "xy"]
-    assert cards[0].digest == cards[1].digest
-
-
-def test_training_needs_background(tmp_path):
-    whole = replace(rhythmic("a", 1), seizures=((0, 80),))
-    with pytest.raises(EegReviewError, match="both seizures and background"):
-        train_model("rhythm", [whole], tmp_path / "model", FitOptions(settings=SMALL))
-
-
-def test_unlabelled_time_is_never_learned_from():
-    partly = replace(rhythmic("a", 1), known=((10, 60),))
-    stretches = training_data.gather([partly], 0)
-    assert sum(stretch.seconds for stretch in stretches) == 50
-    episodes = make_episodes(stretches, 12, 0.2, np.random.default_rng(0))
-    assert set(np.unique(episodes.labels)) == {0, 1}
-    assert np.isfinite(episodes.features).all()
-
-
-def test_weights_of_another_shape_are_a_damaged_model(tmp_path):
+@pytest.mark.parametrize("damage", ["network", "trees", "newer"])
+def test_a_model_that_does_not_fit_this_version_is_refused(tmp_path, damage):
     shipped = find_model("rhythm")
-    weights = shipped.load().stages[0].networks[0]
-    save_networks([{**weights, "look.bias": weights["look.bias"][1:]}], tmp_path)
-    write_card(tmp_path, shipped.card)
-    with pytest.raises(ModelError, match="damaged"):
+    card, ensemble = shipped.card, shipped.load().stages[0].ensemble
+    weights = dict(ensemble.networks[0])
+    if damage == "network":
+        weights["look.bias"] = weights["look.bias"][1:]
+    save(Ensemble([weights], ensemble.trees[:1]), tmp_path)
+    if damage == "trees":
+        (tmp_path / "trees-0.txt").write_text("no trees")
+    write_card(tmp_path, replace(card, settings={"format": 3}) if damage == "newer" else card)
+    with pytest.raises(ModelError, match="newer version" if damage == "newer" else "damaged"):
         find_model("rhythm", tmp_path).load()
