@@ -36,6 +36,16 @@ def fast_onset(rng: Generator, count: int) -> np.ndarray:
     return _finished(_widespread(rng, waves) if rng.random() < 0.3 else _spreading(rng, along, waves))
 
 
+def sustained(rng: Generator, count: int) -> np.ndarray:
+    """Spike and wave that goes on at one pace, as in status epilepticus; mostly generalised."""
+    first_hz = rng.uniform(2.3, 4)
+    hz = _glide(rng, np.linspace(0, 1, count, dtype=np.float32), first_hz, first_hz * rng.uniform(0.85, 1.1))
+    waves = _waves(rng, hz, rng.uniform(1, 3), 0.015)
+    if rng.random() < 0.5:
+        waves = 0.8 * waves[:1] + 0.2 * waves
+    return _finished(_generalised(rng, waves) if rng.random() < 0.7 else _around(rng, _focus(rng), waves))
+
+
 def steady_rhythm(rng: Generator, count: int) -> np.ndarray:
     """A smooth rhythm with a brain's field that comes and goes, and neither speeds up nor slows."""
     hz = between(rng, 7, 24) if rng.random() < 0.65 else between(rng, 1, 7)
@@ -51,7 +61,7 @@ def fieldless_rhythm(rng: Generator, count: int) -> np.ndarray:
     """A rhythm, steady or not, from one electrode or a reference."""
     along = np.linspace(0, 1, count, dtype=np.float32)
     first_hz = between(rng, 1, 20)
-    hz = _glide(rng, along, first_hz, first_hz * between(rng, 0.6, 1.3))
+    hz = _glide(rng, along, first_hz, first_hz * between(rng, 0.45, 1.3))
     return _finished(faulty_field(rng) * _waves(rng, hz, rng.choice((0.2, 2.5)) * rng.random(), 0.02)[:1])
 
 
@@ -65,7 +75,10 @@ def _spike_and_wave(rng: Generator, along: np.ndarray) -> np.ndarray:
     """Generalised, near 3 Hz, at full size from the start."""
     first_hz = rng.uniform(2.5, 4.5)
     hz = _glide(rng, along, first_hz, first_hz * rng.uniform(0.6, 1))
-    waves = _waves(rng, hz, rng.uniform(0.8, 2.5))
+    return _generalised(rng, _waves(rng, hz, rng.uniform(0.8, 2.5)))
+
+
+def _generalised(rng: Generator, waves: np.ndarray) -> np.ndarray:
     y = rng.uniform(0.2, 0.8)
     return BIPOLAR @ np.hstack([field_at(rng, 0, y, 1.0) for _ in waves]) @ waves
 

@@ -39,7 +39,11 @@ _BACKGROUND: dict[Scene, float] = {
     scenes.fieldless_rhythm: 4.5,
     scenes.arousal: 2.5,
 }
-_DRAWN: dict[Scene, float] = {scenes.drawn_seizure: 0.8, partial(scenes.drawn_seizure, few=True): 0.2}
+_DRAWN: dict[Scene, float] = {
+    scenes.drawn_seizure: 0.72,
+    partial(scenes.drawn_seizure, few=True): 0.18,
+    scenes.drawn_status: 0.1,
+}
 
 
 @dataclass(frozen=True, eq=False)

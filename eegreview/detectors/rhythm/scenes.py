@@ -121,6 +121,15 @@ def drawn_seizure(rng: Generator, shelves: Shelves, seconds: int, few: bool = Fa
     return take
 
 
+def drawn_status(rng: Generator, shelves: Shelves, seconds: int) -> Take:
+    """A synthetic discharge from end to end, so that a seizure needs no onset in view."""
+    take = background(rng, shelves, seconds)
+    wave = _onto(take, discharges.sustained(rng, seconds * RATE_HZ))
+    take.signal_uv += wave * (between(rng, 3, 10) * take.size_uv)
+    take.labels[:] = 1
+    return take
+
+
 def steady_rhythm(rng: Generator, shelves: Shelves, seconds: int) -> Take:
     take = background(rng, shelves, seconds)
     rhythm = _onto(take, discharges.steady_rhythm(rng, seconds * RATE_HZ))
