@@ -71,6 +71,14 @@ def why_suspect(path: Path) -> str:
     return ""
 
 
+def is_export(path: Path) -> bool:
+    """Whether it is an EDF+ file or a layout that this program exported."""
+    try:
+        return _is_export(path, _head(path))
+    except OSError:
+        return False
+
+
 def _head(path: Path) -> bytes:
     """Empty where there is no file. An ``OSError`` for one that cannot be read, and so not be judged."""
     if not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises where permission is lacking

@@ -10,16 +10,20 @@ from pathlib import Path
 from eegreview.batch.receipts import Receipt
 from eegreview.errors import FileError
 from eegreview.exchange.nearby import base_name
-from eegreview.recording.opening import find_recordings, find_unreadable, is_recording_folder
+from eegreview.recording.opening import find_recordings, find_studies, find_unreadable, is_recording_folder
+from eegreview.recording.study.finding import studies_among
 
 
 def studies_in(folder: Path) -> list[Path]:
-    """The recordings, then the studies in a format that cannot be read: none is passed over in silence."""
-    return [*find_recordings(folder), *(error.path for error in find_unreadable(folder))]
+    """The studies, the recordings that are in none, and those in a format that cannot be read."""
+    studies = studies_among(find_studies(folder))
+    joined = set().union(*studies.values())
+    single = [path for path in find_recordings(folder) if not joined or os.path.realpath(path) not in joined]
+    return [*studies, *single, *(error.path for error in find_unreadable(folder))]
 
 
 def gather(paths: Sequence[Path]) -> tuple[dict[Path, Path], list[FileError]]:
-    """Each recording once, with the subfolder for its results; and the paths that give none."""
+    """Each recording once, alone or in a study, with its results' subfolder; and paths that give none."""
     found: dict[str, tuple[Path, Path]] = {}
     errors = []
     for given in paths:
@@ -34,7 +38,8 @@ def gather(paths: Sequence[Path]) -> tuple[dict[Path, Path], list[FileError]]:
             errors.append(FileError(given, cause))
         for file, place in inside:
             found.setdefault(os.path.realpath(file), (file, place))
-    return dict(found.values()), errors
+    joined = set().union(*studies_among(file for file, _ in found.values()).values())
+    return dict(entry for real, entry in found.items() if real not in joined), errors
 
 
 def assign_names(places: dict[Path, Path], earlier: Iterable[Receipt]) -> dict[Path, str]:

@@ -13,6 +13,7 @@ from eegreview.errors import EegReviewError
 COMMANDS = {
     "info": "describe a recording",
     "scale": "check that amplitudes can be EEG, and correct a wrong unit",
+    "study": "join the files of one patient into one recording",
     "detect": "find seizures in files or folders, with no display",
     "export": "write the review, or convert an annotation file",
     "snapshot": "save one page as a picture",

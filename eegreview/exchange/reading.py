@@ -19,6 +19,7 @@ from eegreview.jobs import Progress, no_progress
 from eegreview.recording.fingerprint import origin
 from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
+from eegreview.review.anchoring import moved_event
 from eegreview.review.events import Event
 from eegreview.review.store import read_events, read_state
 from eegreview.words import counted
@@ -120,9 +121,14 @@ def _read(context: Context) -> list[Event]:
 
 def _stored_review(context: Context) -> list[Event]:
     context.format, context.states_status = "eegreview review", True
-    if read_state(context.path).get("origin") != origin(context.recording):
+    own = read_state(context.path).get("origin") == origin(context.recording)
+    by_s = context.recording.anchor_s if own else 0.0
+    if not own:
         context.notice("The review was made on another recording, or on a copy in another format.")
-    return [with_stated_kind(replace(e, id=""), e.kind, context) for e in read_events(context.path)]
+    return [
+        with_stated_kind(replace(moved_event(e, by_s), id=""), e.kind, context)
+        for e in read_events(context.path)
+    ]
 
 
 def _from_text(text: str, context: Context) -> list[Event]:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -16,6 +17,17 @@ _PIECES = 24
 _FLAT_LEAD_IN_S = 30
 
 
+@runtime_checkable
+class KnownUnread(Protocol):
+    """A recording that is told from others without reading it, as a study is by its list of files."""
+
+    @property
+    def lasting_id(self) -> str: ...
+
+    @property
+    def content_facts(self) -> object: ...
+
+
 def fingerprint(recording: Recording) -> str:
     """Changes when the recording grows or its samples differ.
 
@@ -23,11 +35,15 @@ def fingerprint(recording: Recording) -> str:
     that lies wholly between two of those is not seen.
     """
     facts = [recording.start, recording.segments, recording.channels]
+    if isinstance(recording, KnownUnread):
+        return _digest([*facts, recording.content_facts], ())
     return _digest(facts, (row for span in _pieces(recording) for row in _read(recording, span)))
 
 
 def origin(recording: Recording) -> str:
     """Stays the same when the recording grows. Reviews store it, so it must never be computed otherwise."""
+    if isinstance(recording, KnownUnread):
+        return recording.lasting_id
     recording = recording.first_reading()
     rows: list[np.ndarray] = []
     for second in range(_FLAT_LEAD_IN_S):

@@ -60,6 +60,8 @@ class Annotation:
     duration_s: float
     text: str
     channels: tuple[str, ...] = ()
+    place: str = field(default="", compare=False, repr=False)
+    """In a study: its file and its time there, which adding a file does not change."""
 
 
 @dataclass(frozen=True)
@@ -127,6 +129,8 @@ class Recording(ABC):
     stated_bad: frozenset[int] = frozenset()
     """The channels that the file or its sidecar calls bad."""
     simulated: bool = False
+    anchor_s: float = 0.0
+    """The moment from which stored times count. Only a study that gained an earlier file has it above 0."""
     _stored_before: tuple[object, list[float]] = (None, [])
 
     @property

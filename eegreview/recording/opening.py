@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -15,6 +16,9 @@ from eegreview.recording.formats.edf.header import looks_like_edf
 from eegreview.recording.formats.edf.reader import EdfRecording
 from eegreview.recording.model import Recording
 from eegreview.recording.sidecars import apply_channels_table
+from eegreview.recording.study.document import SUFFIX as STUDY_SUFFIX
+from eegreview.recording.study.document import is_study
+from eegreview.recording.study.recording import StudyRecording
 from eegreview.recording.unreadable import is_natus_summary, unreadable_among, why_closed
 
 
@@ -75,6 +79,7 @@ _EDF_SUFFIXES = (".edf", ".bdf", ".rec")
 _MAIN_SUFFIXES = (*_EDF_SUFFIXES, *dict.fromkeys(each.suffix for each in _FORMATS), ".fif.gz", *_FOLDERS)
 SUFFIXES = (
     *_MAIN_SUFFIXES,
+    STUDY_SUFFIX,
     ".21e",
     ".vmrk",
     ".dat",
@@ -95,9 +100,16 @@ _HEADERS_TRIED = 50
 def open_recording(path: str | Path) -> Recording:
     """Open a recording, or the one that ``path`` is a companion of, from its header alone.
 
-    Raises ``RecordingError`` with the file and the cause.
+    A study opens as one recording. Raises ``RecordingError`` with the file and the cause.
     """
-    recording = _open(Path(path))
+    if is_study(Path(path)):
+        return StudyRecording(Path(path), open_file, partial(find_recordings, recursive=False))
+    return open_file(Path(path))
+
+
+def open_file(path: Path) -> Recording:
+    """As ``open_recording``, for anything but a study."""
+    recording = _open(path)
     apply_channels_table(recording)
     return recording
 
@@ -207,6 +219,12 @@ def _why_not(path: Path, head: bytes) -> str:
 def find_recordings(folder: str | Path, recursive: bool = True) -> list[Path]:
     """One path for each recording, by suffix, in natural order. Hidden files and folders are passed over."""
     found = [path for paths in _listings(folder, recursive) for path in _recordings_among(paths)]
+    return sorted(found, key=_natural_key)
+
+
+def find_studies(folder: str | Path, recursive: bool = True) -> list[Path]:
+    """The study files, which ``find_recordings`` leaves out."""
+    found = [path for paths in _listings(folder, recursive) for path in paths if is_study(path)]
     return sorted(found, key=_natural_key)
 
 

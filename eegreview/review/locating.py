@@ -1,6 +1,7 @@
 """Finding a recording's review, and dealing with what is found in its place."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -8,9 +9,10 @@ from typing import Any
 
 from eegreview.errors import ReviewError
 from eegreview.places import data_dir
-from eegreview.recording.fingerprint import fingerprint, origin
+from eegreview.recording.fingerprint import KnownUnread, fingerprint, origin
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review import store
+from eegreview.review.anchoring import moved_change, moved_state
 from eegreview.review.journal import Change
 from eegreview.review.migration import READINGS_KEY
 
@@ -24,6 +26,8 @@ class Located:
     identity: dict[str, Any]
     stated_setup: ChannelSetup
     """What the recording itself says about its channels."""
+    anchor_s: float = 0.0
+    """What has been added to every stored time."""
     changes: list[Change] = field(default_factory=list)
     state: dict[str, Any] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
@@ -42,7 +46,7 @@ def locate(recording: Recording, *, repair: bool) -> Located:
         "duration_s": recording.duration_s,
     }
     path = store.review_path(recording.path.absolute())
-    found = Located(path, _fallback_path(identity), identity, recording.stated_setup)
+    found = Located(path, _fallback_path(identity), identity, recording.stated_setup, recording.anchor_s)
     _read_into(found, path, repair)
     if not found.state and not found.changes and (orphan := _find_orphan(path, identity["fingerprint"])):
         _read_into(found, orphan, repair)
@@ -53,6 +57,13 @@ def locate(recording: Recording, *, repair: bool) -> Located:
             if not path.exists():
                 _move(orphan, path)
     _read_into(found, found.fallback, repair)
+    found.changes = [moved_change(change, found.anchor_s) for change in found.changes]
+    found.state = moved_state(found.state, found.anchor_s)
+    if isinstance(recording, KnownUnread):  # it tells of its files itself
+        found.displaced = None
+        if recording.duration_s > found.state.get("duration_s", recording.duration_s) + 0.5:
+            found.notices.append("The study has grown since it was last open.")
+        return found
     before_s = found.state.get("duration_s", recording.duration_s)
     misread = any(change.version == 1 and change.events for change in found.changes) and (
         recording.first_reading().segments != recording.segments
@@ -157,12 +168,19 @@ def _find_orphan(path: Path, wanted: str) -> Path | None:
     return None
 
 
-def _fallback_path(identity: dict[str, Any]) -> Path:
-    def short(text: str) -> str:
-        return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+def fallback_reviews() -> Callable[[str], list[Path]]:
+    """From a recording's origin to its reviews in the user's data folder, which is listed once."""
+    paths = sorted((data_dir() / "reviews").glob(f"*{store.SUFFIX}"))
+    return lambda origin: [path for path in paths if path.name.startswith(_short(origin))]
 
-    folder, prefix = data_dir() / "reviews", short(identity["origin"])
-    path = folder / f"{prefix}-{short(identity['recording'])}{store.SUFFIX}"
+
+def _short(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+
+
+def _fallback_path(identity: dict[str, Any]) -> Path:
+    folder, prefix = data_dir() / "reviews", _short(identity["origin"])
+    path = folder / f"{prefix}-{_short(identity['recording'])}{store.SUFFIX}"
     for other in () if path.exists() else sorted(folder.glob(f"{prefix}-*{store.SUFFIX}")):
         try:
             if store.read_state(other).get("fingerprint") == identity["fingerprint"]:

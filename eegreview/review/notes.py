@@ -51,7 +51,8 @@ def note_events(annotations: Sequence[Annotation]) -> tuple[Event, ...]:
     repeats: Counter[str] = Counter()
     events = []
     for note in annotations:
-        key = f"note@{note.onset_s:.3f}-{zlib.crc32(note.text.encode(errors='replace')):08x}"
+        place = note.place or f"{note.onset_s:.3f}"
+        key = f"note@{place}-{zlib.crc32(note.text.encode(errors='replace')):08x}"
         repeats[key] += 1
         events.append(
             Event(

@@ -1,9 +1,11 @@
 """How far a review has come, in the words that every export and report carries."""
 
 from eegreview.recording.scale import scale_notices
+from eegreview.recording.study.recording import StudyRecording
 from eegreview.review.events import Event, Status
 from eegreview.review.state import ReviewState
 from eegreview.signals.coverage import channel_coverage
+from eegreview.timeline.clock import format_duration
 from eegreview.words import counted, percent
 
 _ALL = 0.99
@@ -35,7 +37,7 @@ def _beyond_the_count(state: ReviewState) -> list[str]:
     if count := _open_marks(state):
         verb = "is" if count == 1 else "are"
         lines.append(f"{counted(count, 'ward mark')} in the file {verb} not answered.")
-    return lines
+    return [*lines, *filter(None, [absent_files(state)])]
 
 
 def _open_marks(state: ReviewState) -> int:
@@ -51,12 +53,23 @@ def coverage(state: ReviewState) -> str:
     return f"{analysed} of the recording was analysed, on {channels}, and {seen} of it was displayed."
 
 
+def absent_files(state: ReviewState) -> str:
+    """The shares of ``coverage`` are of what is there, so a study must say what is not."""
+    study = state.recording
+    if not (isinstance(study, StudyRecording) and study.absent):
+        return ""
+    length = format_duration(sum(member.length_s for member in study.members if member.key in study.absent))
+    files = f"{len(study.absent):,} of the study's {len(study.members):,} files"
+    return f"{files} ({length}) cannot be read, and that time is not covered."
+
+
 def doubt(state: ReviewState) -> str:
     """Why a review without seizures does not yet show that there are none. Empty when nothing is open."""
     if state.seizures:
         return ""
     reasons = {
         "its amplitudes cannot be those of EEG": state.scale.refusal,
+        "some of its files are missing": absent_files(state),
         "candidates are still unreviewed": state.undecided or state.undecided_at_default,
         "ward marks are not answered": _open_marks(state),
         "some labels may mean a seizure": state.unsure_notice,

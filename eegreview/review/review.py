@@ -11,7 +11,10 @@ from typing import Any, Self
 
 from eegreview.errors import ReviewError
 from eegreview.recording.model import ChannelSetup, Recording
+from eegreview.recording.study.recording import StudyRecording
 from eegreview.review import store
+from eegreview.review.anchoring import moved_change, moved_state
+from eegreview.review.carrying import carry_into
 from eegreview.review.events import Event, new_id
 from eegreview.review.journal import Change, Replay
 from eegreview.review.locating import Located, locate
@@ -60,6 +63,8 @@ class Review:
         Without it or without ``repair``, an unusable review is not set aside, and raises ``ReviewError``.
         """
         found = locate(recording, repair=create and repair)
+        if isinstance(recording, StudyRecording):
+            carry_into(found, recording)
         review = cls(found, reviewer or login_name(), create)
         if found.recovered or found.notices:
             review.save()
@@ -225,15 +230,18 @@ class Review:
 
     def save_copy(self, path: Path) -> None:
         """Write the whole review somewhere else. Raises ``ReviewError``."""
-        store.synchronise(path, self._replay.changes, self._state)
+        store.synchronise(path, self._replay.changes, moved_state(self._state, -self._found.anchor_s))
 
     def _save_to(self, path: Path, wait_s: float) -> None:
         fallback = self._found.fallback
         if path == fallback:
             with contextlib.suppress(OSError):
                 fallback.parent.mkdir(parents=True, exist_ok=True)
-        if merged := store.synchronise(path, self._replay.changes, self._state, wait_s):
-            self._replace_history(merged)
+        anchor_s = self._found.anchor_s
+        if merged := store.synchronise(
+            path, self._replay.changes, moved_state(self._state, -anchor_s), wait_s
+        ):
+            self._replace_history(moved_change(change, anchor_s) for change in merged)
         if path != fallback:
             share_like_folder(path)
         if path != fallback and fallback.exists():
@@ -245,6 +253,8 @@ class Review:
                     fallback.with_name(fallback.name + store.VERSION_1_COPY).unlink(missing_ok=True)
 
     def _commit(self, change: Change) -> Change:
+        if anchor_s := self._found.anchor_s:
+            change = replace(change, stored_body=moved_change(change, -anchor_s).body())
         self._replay.apply(change)
         self._sorted = None
         self.save()

@@ -1,0 +1,1 @@
+"""A study: many files of one patient as one recording."""

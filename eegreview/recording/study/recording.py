@@ -1,0 +1,361 @@
+"""A study as a ``Recording``: its files on one true time axis."""
+
+import contextlib
+import threading
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+
+from eegreview.errors import EegReviewError, RecordingError
+from eegreview.jobs import Progress, no_progress
+from eegreview.recording.model import Annotation, Recording, sample_range
+from eegreview.recording.study.arrivals import Arrivals, Finder
+from eegreview.recording.study.document import (
+    Member,
+    Stamp,
+    StudyDocument,
+    folder_of,
+    read_document,
+    stamp_of,
+    write_document,
+)
+from eegreview.recording.study.matching import Terms, feeds
+from eegreview.recording.study.members import Opener, Shelf
+from eegreview.recording.study.remarks import study_notices
+from eegreview.recording.study.resampling import read_at_rate
+from eegreview.timeline.spans import Span, union
+from eegreview.words import counted, listing
+
+_MISSING = "not found"
+_SHORTER = "was once found shorter than it had been"
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file of a recording, and where it lies on the recording's time axis."""
+
+    path: Path
+    start_s: float
+    stop_s: float
+    clock: datetime | None
+    """Its start by its own header."""
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """A stretch of the study that one segment of one file fills."""
+
+    start_s: float
+    stop_s: float
+    member: Member
+    segment: Span
+
+
+class StudyRecording(Recording):
+    """It opens a file only to read it. ``document`` is the study's file, brought up to date."""
+
+    def __init__(self, path: Path, opener: Opener, finder: Finder) -> None:
+        self.path = path
+        self._file_stamp = stamp_of(path.parent, (path.name,))
+        self._stored = self.document = document = read_document(path)
+        self.shelf = Shelf(folder_of(path), opener)
+        self.channels = document.channels
+        self.anchor_s = round(0.0 - min(member.at_s for member in document.members), 9)
+        self.start = document.anchor and document.anchor - timedelta(seconds=self.anchor_s)
+        self.absent: dict[str, str] = {}
+        """By member's key, why its file cannot be read."""
+        self._arrivals = Arrivals(path, self.shelf, finder)
+        self._feeds: dict[int, list[Terms | None]] = {}
+        self._notes: dict[str, tuple[Stamp, tuple[Annotation, ...]]] = {}
+        self._file_notices: dict[str, tuple[str, ...]] = {}
+        self._notes_lock, self._refresh_lock = threading.Lock(), threading.Lock()
+        self._arrange(self._looked_at(document))
+        if not self.segments:
+            first = self.members[0]
+            raise RecordingError(
+                path, f"none of its files can be read ({first.files[0]}: {self.absent[first.key]})"
+            )
+
+    @property
+    def lasting_id(self) -> str:
+        return self.document.id
+
+    @property
+    def content_facts(self) -> object:
+        return [
+            (m.origin, m.at_s, m.key in self.absent)
+            for m in self.members
+            if self.start_of(m) < self.duration_s
+        ]
+
+    @property
+    def duration_s(self) -> float:
+        """A last file that is missing still counts, as a gap."""
+        return max(self.segments[-1][1] if self.segments else 0.0, self._absent_until_s)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return (self.path, *(self.shelf.folder / name for member in self.members for name in member.files))
+
+    @property
+    def identity(self) -> Mapping[str, str]:  # type: ignore[override]
+        return self._patient[0]
+
+    @property
+    def birth_date(self) -> date | None:  # type: ignore[override]
+        return self._patient[1]
+
+    @cached_property
+    def _patient(self) -> tuple[Mapping[str, str], date | None]:
+        """From the header that says most."""
+        for member in sorted(self.present, key=lambda member: -member.patient_fields):
+            with contextlib.suppress(EegReviewError):
+                file = self.shelf(member)
+                return file.identity, file.birth_date
+        return {}, None
+
+    @property
+    def identifiers(self) -> tuple[str, ...]:
+        """Those of every file. The first use opens them all."""
+        for member in self.present:
+            if member.key not in self._identifiers:
+                self._identifiers[member.key] = self.shelf.fresh(member).identifiers
+        return tuple(dict.fromkeys(value for values in self._identifiers.values() for value in values))
+
+    @cached_property
+    def _identifiers(self) -> dict[str, tuple[str, ...]]:
+        return {}
+
+    @property
+    def present(self) -> list[Member]:
+        return [member for member in self.members if member.key not in self.absent]
+
+    def start_of(self, member: Member) -> float:
+        return round(member.at_s + self.anchor_s, 9)
+
+    def path_of(self, member: Member) -> Path:
+        return self.shelf.folder / member.files[0]
+
+    def feeds(self, member: Member) -> list[Terms | None]:
+        """For each channel of the study, how this file gives it."""
+        if member.channel_set not in self._feeds:
+            own = self.document.channel_sets[member.channel_set].channels
+            self._feeds[member.channel_set] = feeds(self.channels, own)
+        return self._feeds[member.channel_set]
+
+    def stamps_in(self, start_s: float, stop_s: float) -> list[Stamp]:
+        """Of the files under a stretch."""
+        return [piece.member.stamp for piece in self._pieces_in(start_s, stop_s)]
+
+    def read(self, indices: Sequence[int], start_s: float, stop_s: float) -> list[np.ndarray]:
+        wanted = [sample_range(start_s, stop_s, self.channels[index].rate_hz) for index in indices]
+        rows: list[np.ndarray | None] = [None] * len(wanted)
+        for piece in self._pieces_in(start_s, stop_s):
+            for at, held, samples in self._read_piece(piece, indices, start_s, stop_s):
+                if held == wanted[at]:
+                    rows[at] = samples
+                    continue
+                if (row := rows[at]) is None:
+                    rows[at] = row = np.full(len(wanted[at]), np.nan, np.float32)
+                row[held.start - wanted[at].start : held.stop - wanted[at].start] = samples
+        return [
+            np.full(len(samples), np.nan, np.float32) if row is None else row
+            for row, samples in zip(rows, wanted, strict=True)
+        ]
+
+    def _pieces_in(self, start_s: float, stop_s: float) -> list[_Piece]:
+        pieces = self._pieces
+        first = bisect_right(pieces, start_s, key=lambda piece: piece.stop_s)
+        return pieces[first : bisect_left(pieces, stop_s, key=lambda piece: piece.start_s)]
+
+    def _read_piece(
+        self, piece: _Piece, indices: Sequence[int], start_s: float, stop_s: float
+    ) -> Iterator[tuple[int, range, np.ndarray]]:
+        """A place in ``indices``, the study's samples that the piece holds, and their values."""
+        file, fed = self.shelf(piece.member), self.feeds(piece.member)
+        # The segments may have been cut short, to what another process has of a growing study.
+        span = max(start_s, piece.start_s), min(stop_s, piece.stop_s, self.duration_s)
+        groups: dict[tuple[float, float], dict[int, None]] = {}
+        for index in indices:
+            for own, _ in fed[index] or ():
+                groups.setdefault((self.channels[index].rate_hz, file.channels[own].rate_hz), {})[own] = None
+        read: dict[tuple[float, int], np.ndarray] = {}
+        for (rate_hz, _), owns in groups.items():
+            if held := sample_range(*span, rate_hz):
+                shift = round(self.start_of(piece.member) * rate_hz)
+                local = range(held.start - shift, held.stop - shift)
+                rows = read_at_rate(file, list(owns), piece.segment, local, rate_hz)
+                read |= {(rate_hz, own): row for own, row in zip(owns, rows, strict=True)}
+        given: set[int] = set()
+        for at, index in enumerate(indices):
+            rate_hz, terms = self.channels[index].rate_hz, fed[index]
+            if terms is None or not (held := sample_range(*span, rate_hz)):
+                continue
+            if len(terms) == 1 and terms[0][1] == 1 and terms[0][0] not in given:
+                given.add(terms[0][0])
+                yield at, held, read[rate_hz, terms[0][0]]
+            else:
+                parts = (np.float32(weight) * read[rate_hz, own] for own, weight in terms)
+                yield at, held, sum(parts, np.zeros(len(held), np.float32))
+
+    def annotations(self, progress: Progress = no_progress) -> tuple[Annotation, ...]:
+        with self._notes_lock:
+            members = [member for member in self.document.members if member.key not in self.absent]
+            notes, seen = [], set()
+            for done, member in enumerate(members):
+                if self._notes.get(member.key, [None])[0] != member.stamp:
+                    self._read_notes(member, partial(_share, progress, done, len(members)))
+                own = self._notes[member.key][1]
+                notes += [note for note in own if (round(note.onset_s, 2), note.text) not in seen]
+                seen |= {(round(note.onset_s, 2), note.text) for note in own}
+            self._tell()
+            return tuple(sorted(notes, key=lambda note: note.onset_s))
+
+    def _read_notes(self, member: Member, progress: Progress) -> None:
+        progress(0.0)
+        start_s = self.start_of(member)
+        with self.shelf.fresh(member) as file:
+            notes = tuple(
+                replace(
+                    note, onset_s=round(start_s + note.onset_s, 9), place=f"{member.key}:{note.onset_s:.3f}"
+                )
+                for note in file.annotations(progress)
+            )
+        self._notes[member.key], self._file_notices[member.key] = (member.stamp, notes), file.notices
+
+    def refresh(self) -> bool:
+        """Take in files that have grown, returned or arrived. No time and no channel changes."""
+        with self._refresh_lock:
+            before = self.segments
+            document = self._arrivals.take_in(self._looked_at(self._with_stored(self.document)))
+            self._arrange(document)
+            self._store()
+            return union([*before, *self.segments]) != union(before)
+
+    def _with_stored(self, document: StudyDocument) -> StudyDocument:
+        """With what another program has added to the study's file, unless that lies before the start."""
+        stamp = stamp_of(self.path.parent, (self.path.name,))
+        if stamp != self._file_stamp:
+            with contextlib.suppress(EegReviewError):
+                self._stored, self._file_stamp = read_document(self.path), stamp
+                if self._stored.id == document.id:
+                    later = (m for m in self._stored.members if m.at_s >= -self.anchor_s)
+                    known = (m.files[0] for m in self._stored.members if m.at_s < -self.anchor_s)
+                    self._feeds = {}
+                    passed_over = (*self._stored.passed_over, *known)
+                    return replace(self._stored, members=tuple(later), passed_over=passed_over)
+        return document
+
+    def _store(self) -> None:
+        """A study that cannot be written finds its new files again whenever it is refreshed."""
+        own = {member.key: member for member in self.document.members}
+        members = (*(own.pop(member.key, member) for member in self._stored.members), *own.values())
+        wanted = replace(self._stored, members=members, channel_sets=self.document.channel_sets)
+        unchanged = stamp_of(self.path.parent, (self.path.name,)) == self._file_stamp
+        if wanted != self._stored and unchanged and self._stored.id == self.document.id:
+            with contextlib.suppress(EegReviewError):
+                write_document(self.path, wanted)
+                self._stored, self._file_stamp = wanted, stamp_of(self.path.parent, (self.path.name,))
+
+    def _looked_at(self, document: StudyDocument) -> StudyDocument:
+        """With each file as it is now. Only one whose size or time has changed is opened."""
+        members, absent = [], {}
+        for member in document.members:
+            stamp = stamp_of(self.shelf.folder, member.files)
+            if stamp is None:
+                absent[member.key] = _MISSING
+            elif stamp != member.stamp:
+                try:
+                    with self.shelf.fresh(member) as file:
+                        if len(file.channels) != len(document.channel_sets[member.channel_set].channels):
+                            raise RecordingError(file.path, "has other channels than when it joined")
+                        shorter = file.duration_s < member.length_s - 1
+                        remark = _SHORTER if shorter else member.remark
+                        member = replace(member, stamp=stamp, segments=file.segments, remark=remark)
+                except RecordingError as error:
+                    absent[member.key] = error.cause
+            members.append(member)
+        self.absent = absent
+        return replace(document, members=tuple(members))
+
+    def _arrange(self, document: StudyDocument) -> None:
+        pieces: list[_Piece] = []
+        self._hidden_s: dict[str, float] = {}
+        for member in (member for member in document.members if member.key not in self.absent):
+            shown_s = sum(
+                _fill(pieces, member, segment, self.start_of(member)) for segment in member.segments
+            )
+            self._hidden_s[member.key] = sum(stop - start for start, stop in member.segments) - shown_s
+        self.document, self._pieces = document, pieces
+        self.members = sorted(document.members, key=lambda member: member.at_s)
+        ends_s = (self.start_of(m) + m.length_s for m in self.members if m.key in self.absent)
+        self._absent_until_s = max(ends_s, default=0.0)
+        segments = union((piece.start_s, piece.stop_s) for piece in pieces)
+        if segments != getattr(self, "segments", None):
+            self.segments = segments
+        formats = dict.fromkeys(document.channel_sets[member.channel_set].format for member in self.members)
+        self.format = f"Study of {counted(len(self.members), 'file')} ({', '.join(formats)})"
+        self.simulated = any(member.simulated for member in self.members)
+        if any(member.bad for member in self.members):
+            self.stated_bad = frozenset.intersection(*(self.channels_from(m, m.bad) for m in self.members))
+        self._tell()
+
+    def channels_from(self, member: Member, own: Sequence[int]) -> frozenset[int]:
+        """The study's channels that are made from any of these channels of a file."""
+        fed = enumerate(self.feeds(member))
+        return frozenset(index for index, terms in fed if any(term[0] in own for term in terms or ()))
+
+    def _tell(self) -> None:
+        notices = study_notices(replace(self.document, channels=self.channels), self.absent, self._hidden_s)
+        if any(member.at_s < -self.anchor_s for member in self._stored.members):
+            notices.append("An earlier file was added to the study. Open the study again to see it.")
+        if left_out := self._arrivals.left_out:
+            notices.append(
+                f"New in the folder, and not in the study: {listing(left_out)}. Only a file that plainly "
+                "continues the study joins by itself; add any other by hand."
+            )
+        names: dict[str, list[str]] = {}
+        for member in self.members:
+            for text in self._file_notices.get(member.key, ()):
+                names.setdefault(text, []).append(member.name)
+        for text, files in names.items():
+            notices.append(text if len(files) == len(self.members) else f"{listing(files, 2)}: {text}")
+        self.notices = tuple(notices)
+
+    def close(self) -> None:
+        self.shelf.close()
+
+
+def parts_of(recording: Recording) -> list[Part]:
+    """A study's files in the order of time, missing ones too; or any other recording as its one part."""
+    if not isinstance(recording, StudyRecording):
+        return [Part(recording.path, 0.0, recording.duration_s, recording.start)]
+    return [
+        Part(recording.path_of(m), recording.start_of(m), recording.start_of(m) + m.length_s, m.clock)
+        for m in recording.members
+    ]
+
+
+def _share(progress: Progress, done: int, count: int, share: float) -> None:
+    progress((done + share) / count)
+
+
+def _fill(pieces: list[_Piece], member: Member, segment: Span, at_s: float) -> float:
+    """Put a segment into the time that ``pieces`` leave free, and return how much of it that is."""
+    start_s, stop_s = (round(at_s + edge_s, 9) for edge_s in segment)
+    place, shown_s = bisect_right(pieces, start_s, key=lambda piece: piece.stop_s), 0.0
+    while start_s < stop_s - 1e-6:
+        free_until_s = min(stop_s, pieces[place].start_s) if place < len(pieces) else stop_s
+        if start_s < free_until_s - 1e-6:
+            if place and start_s - pieces[place - 1].stop_s < 1e-6:
+                start_s = pieces[place - 1].stop_s
+            pieces.insert(place, _Piece(start_s, free_until_s, member, segment))
+            shown_s, place = shown_s + free_until_s - start_s, place + 1
+        start_s = pieces[place].stop_s if place < len(pieces) else stop_s
+        place += 1
+    return shown_s
