@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Self
 from eegreview.detectors.engine import analyse
 from eegreview.errors import EegReviewError, FileError, ReviewError
 from eegreview.exchange.content import review_content
-from eegreview.exchange.export import plan_export
+from eegreview.exchange.export import plan_export, pruned_spans
 from eegreview.exchange.formats import FORMATS, ExportOptions, format_for
 from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
@@ -41,7 +41,7 @@ def open_review(
     Parameters
     ----------
     path
-        The recording. Its review is the one that the window uses, and is made at the first decision.
+        The recording or study. Its review is the one that the window uses, and is made at the first decision.
     detector
         Whose candidates fill the queue. By default the review's choice, or else the default detector.
     threshold
@@ -196,6 +196,8 @@ class OpenReview:
         anonymous: bool = False,
         keep_free_text: bool = False,
         continuous: bool = False,
+        pruned: bool = False,
+        per_file: bool = False,
     ) -> list[str]:
         """Write the review as ``eegreview export`` does, whose options these are.
 
@@ -212,6 +214,8 @@ class OpenReview:
             anonymous=anonymous,
             free_text=keep_free_text,
             continuous=continuous,
+            kept=pruned_spans(content) if pruned else (),
+            per_file=per_file,
         )
         export = plan_export(content, Path(path), chosen, options)
         return [*content.progress_lines, *export.losses, *export.write()]

@@ -1,4 +1,4 @@
-"""Telling by content what no output may replace: a recording, a companion file or a review."""
+"""Telling by content what no output may replace: a recording, a companion file, a video or a review."""
 
 import contextlib
 import os
@@ -19,6 +19,8 @@ _SIGNATURES = {
     rb"|\W{0,4}Brain ?Vision[^\n]{0,40}Header File",
     "a file of a recording": rb"\W{0,4}Brain ?Vision[^\n]{0,40}Marker File|\s*\[ELECTRODE\]"
     rb'|\W{0,3}name\ttype\tunits|\W{0,3}\{.*"(?:SamplingFrequency|EEGReference)" *:',
+    "a video": rb"\0.{3}(?:ftyp|moov|wide|free|skip)|.{4}mdat|RIFF.{4}AVI |\x1a\x45\xdf\xa3|\x30\x26\xb2\x75"
+    rb"|\0\0\x01[\xba\xb3]|FLV\x01|(?:.{4})?G[\x40\x1f\0].{186}(?:.{4})?G",
 }
 _UNSIGNED = re.compile(
     r"\.(?:eeg|dat|data|head|fdt|seg|21e|pnt|cmt|cn[23]|evt|11d|bft|sld|trg|cdt|dap|dp[ao]|rs3|ce[fo]|fif\.gz"

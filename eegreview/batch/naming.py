@@ -11,13 +11,13 @@ from eegreview.batch.receipts import Receipt
 from eegreview.errors import FileError
 from eegreview.exchange.nearby import base_name
 from eegreview.recording.opening import find_recordings, find_studies, find_unreadable, is_recording_folder
-from eegreview.recording.study.finding import studies_among
+from eegreview.recording.study.finding import files_in_studies
 
 
 def studies_in(folder: Path) -> list[Path]:
     """The studies, the recordings that are in none, and those in a format that cannot be read."""
-    studies = studies_among(find_studies(folder))
-    joined = set().union(*studies.values())
+    studies = find_studies(folder)
+    joined = files_in_studies(studies)
     single = [path for path in find_recordings(folder) if not joined or os.path.realpath(path) not in joined]
     return [*studies, *single, *(error.path for error in find_unreadable(folder))]
 
@@ -38,7 +38,7 @@ def gather(paths: Sequence[Path]) -> tuple[dict[Path, Path], list[FileError]]:
             errors.append(FileError(given, cause))
         for file, place in inside:
             found.setdefault(os.path.realpath(file), (file, place))
-    joined = set().union(*studies_among(file for file, _ in found.values()).values())
+    joined = files_in_studies(file for file, _ in found.values())
     return dict(entry for real, entry in found.items() if real not in joined), errors
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from eegreview.atomic import write_text
 from eegreview.batch.receipts import EVENTS, Receipt
 from eegreview.exchange.cells import decimal, guard
+from eegreview.recording.study.finding import files_in_studies
 
 SUMMARY_NAME = "summary.csv"
 COLUMNS = (
@@ -30,12 +31,14 @@ COLUMNS = (
 
 
 def ranked(folder: Path, receipts: Iterable[Receipt]) -> list[Receipt]:
-    """In order, without results that were deleted and bad files that are gone."""
+    """In order, without results that were deleted, bad files that are gone, and files of a listed study."""
     present = [
         one
         for one in receipts
         if os.path.lexists(one.recording if one.problem else folder / (one.name + EVENTS))
     ]
+    joined = files_in_studies(Path(one.recording) for one in present if not one.problem)
+    present = [one for one in present if not joined or os.path.realpath(one.recording) not in joined]
     return sorted(present, key=lambda one: one.order)
 
 

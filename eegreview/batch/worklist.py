@@ -19,6 +19,7 @@ from eegreview.jobs import Progress
 from eegreview.places import data_dir
 from eegreview.recording.model import second_count
 from eegreview.recording.opening import open_recording
+from eegreview.recording.study.finding import files_in_studies
 from eegreview.review.candidates import Settled
 from eegreview.review.state import ReviewState, load_state
 from eegreview.signals.coverage import channel_coverage
@@ -84,9 +85,9 @@ def list_entries(folder: Path) -> list[Entry]:
         receipts |= {
             os.path.realpath(one.recording): one for one in ranked(results, read_receipts(results).values())
         }
-    entries = [
-        Entry(Path(one.recording), one) for one in sorted(receipts.values(), key=lambda one: one.order)
-    ]
+    joined = files_in_studies([*recordings, *map(Path, receipts)])
+    shown = [one for real, one in receipts.items() if real not in joined]
+    entries = [Entry(Path(one.recording), one) for one in sorted(shown, key=lambda one: one.order)]
     return entries + [Entry(path, None) for path in recordings if os.path.realpath(path) not in receipts]
 
 

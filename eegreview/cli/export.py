@@ -8,7 +8,7 @@ from pathlib import Path
 from eegreview.errors import FileError
 from eegreview.exchange.anonymity import FREE_TEXT_HELP
 from eegreview.exchange.content import Content, converted_content, review_content
-from eegreview.exchange.export import clips_around, plan_export
+from eegreview.exchange.export import MARGIN_S, SAMPLE_S, clips_around, plan_export, pruned_spans
 from eegreview.exchange.formats import FORMATS, ExportOptions, format_for
 from eegreview.exchange.meanings import ANSWERS, LABEL_KEY, label_lines
 from eegreview.exchange.reading import QUESTION_KEYS, read_annotations
@@ -23,7 +23,7 @@ from eegreview.timeline.spans import Span
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     suffixes = " ".join(dict.fromkeys(entry.suffix for entry in FORMATS.values()))
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="the recording")
+    add("file", type=Path, metavar="FILE", help="the recording or study")
     add("--to", type=Path, required=True, metavar="OUT", help=f"its extension picks the format: {suffixes}")
     add("--format", choices=FORMATS, metavar="NAME", help=f"in place of the extension: {', '.join(FORMATS)}")
     add("--annotations", type=Path, metavar="IN", help="convert this file in place of the review")
@@ -50,6 +50,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="MARGIN",
         help="EDF+, BDF+: a file for each accepted seizure, with MARGIN seconds on either side",
     )
+    clips(
+        "--pruned",
+        action="store_true",
+        help="EDF+, BDF+: one file for the archive, of the accepted events and a sample of each hour",
+    )
+    clips(
+        "--per-file", action="store_true", help="of a study: an annotation file for each recording, NAME_OUT"
+    )
+    add(
+        "--margin",
+        type=_seconds,
+        metavar="S",
+        help=f"with --pruned: seconds around each event ({MARGIN_S:g})",
+    )
+    add("--sample", type=_seconds, metavar="S", help=f"with --pruned: seconds of each hour ({SAMPLE_S:g})")
     parser.set_defaults(usage_error=parser.error)
 
 
@@ -88,6 +103,15 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.usage_error("--keep-free-text goes with --anonymous")
     if arguments.continuous and not chosen.signals:
         arguments.usage_error("--continuous needs a format with signals: .edf or .bdf")
+    if arguments.pruned and not chosen.signals:
+        arguments.usage_error("--pruned needs a format with signals: .edf or .bdf")
+    pruning = {
+        f"{key}_s": value for key in ("margin", "sample") if (value := getattr(arguments, key)) is not None
+    }
+    if pruning and not arguments.pruned:
+        arguments.usage_error("--margin and --sample go with --pruned")
+    if arguments.per_file and not chosen.per_file:
+        arguments.usage_error("--per-file needs a format without signals or history")
     if arguments.assume and not arguments.annotations:
         arguments.usage_error("--assume goes with --annotations")
     with open_recording(arguments.file) as recording:
@@ -100,6 +124,8 @@ def run(arguments: argparse.Namespace) -> int:
             _clips(arguments, content),
             arguments.keep_free_text,
             arguments.continuous,
+            pruned_spans(content, **pruning) if arguments.pruned else (),
+            arguments.per_file,
         )
         export = plan_export(content, arguments.to, chosen, options)
         found = export.write()

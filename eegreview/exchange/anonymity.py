@@ -177,7 +177,7 @@ def _words(values: Iterable[str]) -> set[str]:
 
 def scrubber(recording: Recording) -> Callable[[str], str]:
     """A function that puts X for the header's and the file name's words, for dates and for long numbers."""
-    values = (*recording.identifiers, recording.path.stem)
+    values = (*recording.identifiers, *{path.stem for path in (recording.path, *recording.files)})
     words = _words(values) | {word for value in values for word in re.findall(r"[^\W\d_]+", value.casefold())}
     words = {word for word in words if len(word) > 1 and not word.isdigit()}
     words = {word for word in words if word not in _LABEL_WORDS and not _HARMLESS.fullmatch(word)}

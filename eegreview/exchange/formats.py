@@ -27,6 +27,10 @@ class ExportOptions:
     """In an anonymous export, keep comments and labels outside the vocabulary, scrubbed."""
     continuous: bool = False
     """Join the signal at its gaps, for programs that refuse EDF+D."""
+    kept: tuple[Span, ...] = ()
+    """The parts of the signal that one pruned file holds."""
+    per_file: bool = False
+    """Of a study, write one annotation file for each recording."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,11 @@ class Format:
     notes: bool = True
     statuses: bool = False
     signals: bool = False
+
+    @property
+    def per_file(self) -> bool:
+        """Whether a study can be written as one such file a recording. A history is the whole study's."""
+        return not self.signals and self.name != "json"
 
     def prepare(self, content: "Content", options: ExportOptions, path: Path) -> Output:
         module, function = self.writer.split(":")

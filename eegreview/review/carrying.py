@@ -89,7 +89,8 @@ def _read(study: StudyRecording, member: Member, found: Located) -> tuple[_Sourc
 
 
 def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Source, Change]]) -> None:
-    replay, names, overruled = Replay(), {}, 0
+    replay, overruled = Replay(), 0
+    names: dict[str, None] = {}
     for change in found.changes:
         replay.apply(change)
     for source, own in waiting:
@@ -178,6 +179,7 @@ def _bad_spans(own: dict[str, Any] | None, source: _Source, study: StudyRecordin
     own = own or source.stated_setup.as_json()
     whole = {"start_s": source.start_s, "stop_s": round(source.start_s + source.member.length_s, 9)}
     spans = [*({"channel": index, **whole} for index in own["bad"]), *own.get("bad_spans", ())]
+    spans = [{**span, "stop_s": whole["stop_s"]} if span["stop_s"] is None else span for span in spans]
     return [
         {**span, "channel": index}
         for span in spans

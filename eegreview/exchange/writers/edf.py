@@ -34,7 +34,8 @@ from eegreview.jobs import Progress
 from eegreview.protected import EXPORT_MARK
 from eegreview.recording.formats.edf.reader import SIMULATED_MARK
 from eegreview.recording.units import microvolts_in
-from eegreview.review.events import Event
+from eegreview.review.events import Event, Status
+from eegreview.timeline.clock import format_duration
 from eegreview.timeline.spans import Span
 from eegreview.words import counted
 
@@ -72,17 +73,23 @@ def annotations_only(content: Content, options: ExportOptions, path: Path) -> Ou
 
 def _with_signals(content: Content, options: ExportOptions, kind: str) -> Output:
     recording, clip = content.recording, next(iter(options.clips), None)
-    layout = lay_out(recording, clip)
+    layout = lay_out(recording, options.kept or options.clips[:1])
     width = 2 if kind == "EDF" else 3
     samples = samples_of(recording, layout, width)
     events = content.annotations
     if clip:
         events = list(_within(events, layout.span))
+    left_out = 0
+    if options.kept:
+        events = [event for event in events if _is_kept(event, options.kept)]
+        left_out = len(content.annotations) - len(events)
     joined = options.continuous and len(layout.pieces) > 1
     labels = content.channel_labels
     unique = [label for label in labels if labels.count(label) == 1 and label == ascii_text(label)[:16]]
     losses = _text_losses(content, events, unique) + _layout_losses(layout, clip, joined)
     losses += _date_losses(content, layout.span[0])
+    if left_out:
+        losses.append(f"Left out with the EEG around them: {counted(left_out, 'note')}.")
     if altered := [label for label in labels if label != ascii_text(label)[:16]]:
         losses.append(f"A label holds 16 ASCII characters. Changed: {', '.join(altered[:8])}.")
 
@@ -119,6 +126,10 @@ def _with_signals(content: Content, options: ExportOptions, kind: str) -> Output
         return samples.losses()
 
     extent = f"{decimal(layout.span[0], 3)} to {decimal(layout.span[1], 3)} s of" if clip else "all of"
+    if options.kept:
+        whole_s = sum(stop_s - start_s for start_s, stop_s in recording.segments)
+        kept = f"{format_duration(layout.records * layout.record_s)} of {format_duration(whole_s)}"
+        extent = f"{kept}, in {counted(len(layout.pieces), 'part')}, of"
     return Output(f"{extent} {counted(len(labels), 'channel')}, {tally(events, content)}", write, losses)
 
 
@@ -221,6 +232,11 @@ def _within(events: Sequence[Event], span: Span) -> Iterator[Event]:
         onset_s, stop_s = max(event.onset_s, span[0]), min(event.stop_s, span[1])
         if onset_s < stop_s or span[0] <= event.onset_s < span[1]:
             yield replace(event, onset_s=onset_s, duration_s=stop_s - onset_s)
+
+
+def _is_kept(event: Event, kept: Sequence[Span]) -> bool:
+    at = bisect_right(kept, event.stop_s, key=lambda span: span[0])
+    return event.status is Status.ACCEPTED or (at > 0 and event.onset_s < kept[at - 1][1])
 
 
 def _text(event: Event) -> str:

@@ -1,7 +1,7 @@
 """Cutting a recording into EDF records: how long one is, and which of them a file holds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,7 +9,7 @@ from eegreview.errors import RecordingError
 from eegreview.exchange.writers.edf_header import number_field
 from eegreview.recording.formats.edf.reader import EdfRecording
 from eegreview.recording.model import Recording
-from eegreview.timeline.spans import Span
+from eegreview.timeline.spans import Span, union
 
 _SHORTEST_RECORD_S = 0.05
 _LONGEST_RECORD_S = 10.0
@@ -55,29 +55,33 @@ class RecordLayout:
         return float(number_field(self.record_s))
 
 
-def lay_out(recording: Recording, clip: Span | None) -> RecordLayout:
-    """A clip grows to whole records, so that no sample has to be made up or moved."""
+def lay_out(recording: Recording, clips: Sequence[Span] = ()) -> RecordLayout:
+    """Of the whole recording, or of ``clips``, which grow to whole records so that no sample is moved."""
     if not recording.channels or not recording.segments:
         raise RecordingError(recording.path, "has no signals to write")
     unit_s, per_unit = _unit(recording)
     lengths = [round((stop_s - start_s) / unit_s) for start_s, stop_s in recording.segments]
-    if isinstance(recording, EdfRecording) and (clip is None or recording.header.record_s <= 1):
+    if isinstance(recording, EdfRecording) and (not clips or recording.header.record_s <= 1):
         units = round(recording.header.record_s / unit_s)
     else:
         units = _units_per_record(recording, unit_s, lengths)
     record_s, pieces, padded = units * unit_s, [], []
     for index, ((start_s, stop_s), length) in enumerate(zip(recording.segments, lengths, strict=True)):
-        first, last = 0, -(-length // units)
-        if clip:
-            first = max(first, math.floor((clip[0] - start_s) / record_s + 1e-6))
-            last = min(last, math.ceil((clip[1] - start_s) / record_s - 1e-6)) if clip[0] < stop_s else 0
-        if first < last:
-            pieces.append(RecordRun(index, first, last - first, start_s + first * record_s))
-            if last * units > length:
-                padded.append((stop_s, start_s + last * record_s))
+        count = -(-length // units)
+        wanted = union(
+            (math.floor((low_s - start_s) / record_s + 1e-6), math.ceil((high_s - start_s) / record_s - 1e-6))
+            for low_s, high_s in clips
+            if low_s < stop_s and start_s < high_s
+        )
+        for low, high in wanted if clips else [(0, count)]:
+            if (first := max(0, int(low))) < (last := min(count, int(high))):
+                pieces.append(RecordRun(index, first, last - first, start_s + first * record_s))
+                if last * units > length:
+                    padded.append((stop_s, start_s + last * record_s))
     if not pieces:
-        assert clip is not None
-        raise RecordingError(recording.path, f"has no signal between {clip[0]:g} s and {clip[1]:g} s")
+        raise RecordingError(
+            recording.path, f"has no signal between {clips[0][0]:g} s and {clips[-1][1]:g} s"
+        )
     return RecordLayout(record_s, tuple(units * count for count in per_unit), tuple(pieces), tuple(padded))
 
 

@@ -115,7 +115,9 @@ def _change(change: Change, rule: Anonymiser | None, known_as: Callable[[str], s
         "action": (verb[0] if verb else "Edit") if rule else change.action,
         "events": [{"before": event(before), "after": event(after)} for before, after in change.events],
         "values": {
-            key: {"before": value(old), "after": value(new)} for key, (old, new) in change.values.items()
+            key: {"before": value(old), "after": value(new)}
+            for key, (old, new) in change.values.items()
+            if not key.startswith("video/")
         },
         "undoes": change.undoes or None,
         "redoes": change.redoes or None,

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import atexit
+import os
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
@@ -29,6 +31,8 @@ from eegreview.gui.app.workspace import Workspace
 from eegreview.gui.host import Host
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.session import Session
+from eegreview.gui.study.controller import StudyController
+from eegreview.gui.study.joining import join_files
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.banner import Banner
 from eegreview.gui.widgets.dialogs import ask_text, open_dialog
@@ -39,6 +43,7 @@ from eegreview.gui.widgets.typing_guard import TypingGuard
 from eegreview.gui.widgets.wheel_guard import guard_wheel
 from eegreview.recording.model import Recording
 from eegreview.recording.opening import is_recording_folder, open_recording
+from eegreview.recording.study.recording import parts_of
 from eegreview.review.review import login_name
 
 if TYPE_CHECKING:
@@ -63,6 +68,7 @@ class MainWindow(QMainWindow):
         self.workspace: Workspace | None = None
         self.features: Features | None = None
         self.worklist: Worklist | None = None
+        self.study: StudyController | None = None
         self.banner = Banner()
         self.status = StatusBar(self)
         self.typing_guard = TypingGuard(self)
@@ -112,6 +118,23 @@ class MainWindow(QMainWindow):
         except EegReviewError as error:
             show_message(self, "The recording cannot be opened", str(error))
 
+    def open_as_study(self, paths: Sequence[Path]) -> None:
+        """Join files, or one file and its neighbours, and show the study at the page that was open."""
+        if not self._may_leave():
+            return
+        before, place = self.workspace, None
+        if before:
+            place = os.path.realpath(before.session.recording.path), before.viewer.page[0]
+        if (joined := join_files(self, paths, self.reviewer)) is None:
+            return
+        self.open_path(joined.path)
+        if self.workspace and self.workspace is not before:
+            for part in parts_of(self.workspace.session.recording):
+                if place and os.path.realpath(part.path) == place[0]:
+                    self.workspace.viewer.go_to(part.start_s + place[1])
+            if joined.remarks:
+                self.banner.show_notice("joined", " ".join(joined.remarks))
+
     def show_recording(self, recording: Recording) -> None:
         if not self._may_leave():
             return
@@ -126,10 +149,13 @@ class MainWindow(QMainWindow):
         self._menus = [*workspace.viewer.menus, workspace.side.menu, workspace.side.detectors.menu]
         for menu in self._menus:
             self.menuBar().insertMenu(self._help.menuAction(), menu)
-        self.features = Features(Host(self, self.banner, self.status.say, self.preferences), workspace)
+        host = Host(self, self.banner, self.status.say, self.preferences)
+        self.features = Features(host, workspace)
+        self.study = StudyController(host, session, self.open_as_study)
         self.file_menu.follow(
             recording,
             [
+                self.study.action,
                 *self.features.file_actions,
                 make_action(workspace, "Save a copy of the review…", self._notices.save_copy),
                 make_action(workspace, "About this recording…", self._show_facts),
@@ -184,10 +210,12 @@ class MainWindow(QMainWindow):
             return
         if self.features:
             self.features.shut_down()
+        if self.study:
+            self.study.shut_down()
         workspace.shut_down()
         remove_docks(self)
         workspace.session.recording.close()
-        self.workspace = self.features = self._notices = None
+        self.workspace = self.features = self.study = self._notices = None
         self.file_menu.follow(None)
         self.status.follow(None)
         self.patient.follow(None)
@@ -227,6 +255,7 @@ class MainWindow(QMainWindow):
             self._drop_worklist()
             self.worklist = Worklist(folder, self.preferences)
             self.worklist.open_requested.connect(self.open_path)
+            self.worklist.study_requested.connect(self.open_as_study)
             self._show_home()
 
     def _drop_worklist(self) -> None:

@@ -3,8 +3,10 @@
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
 
 from eegreview.gui.session import Session
+from eegreview.recording.model import Recording
+from eegreview.recording.study.recording import parts_of
 from eegreview.signals.coverage import channel_coverage
-from eegreview.timeline.clock import format_date, format_duration, format_time
+from eegreview.timeline.clock import day_and_time, format_date, format_duration, format_time
 
 
 class RecordingFacts(QDialog):
@@ -45,4 +47,19 @@ def _sections(session: Session, scale: list[str], patient_hidden: bool) -> list[
     ]
     identity = [f"{name}: {value}" for name, value in recording.identity.items()]
     identity += [f"Age: {recording.patient_age}"] * bool(recording.patient_age)
-    return [facts, [] if patient_hidden else identity, [f"• {text}" for text in notices], channels]
+    return [
+        facts,
+        [] if patient_hidden else identity,
+        [f"• {text}" for text in notices],
+        _files(recording),
+        channels,
+    ]
+
+
+def _files(recording: Recording) -> list[str]:
+    return [
+        f"{part.path.name}: from {day_and_time(recording.start, recording.duration_s, part.start_s)}, "
+        f"{format_duration(part.stop_s - part.start_s)}"
+        for part in parts_of(recording)
+        if part.path != recording.path
+    ]

@@ -1,6 +1,7 @@
 """Export: the format, what goes in, and beforehand what it cannot carry and what remains to be reviewed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QSpinBox
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QSpinB
 from eegreview.errors import EegReviewError
 from eegreview.exchange.anonymity import FREE_TEXT_CAPTION
 from eegreview.exchange.content import review_content
-from eegreview.exchange.export import Export, clips_around, plan_export
+from eegreview.exchange.export import SAMPLE_S, Export, clips_around, plan_export, pruned_spans
 from eegreview.exchange.formats import FORMATS, ExportOptions, Format
 from eegreview.exchange.nearby import base_name
 from eegreview.gui.host import Host
@@ -19,11 +20,13 @@ from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.forms import TargetField, button_row, remarks_box
 from eegreview.gui.widgets.plain import plain_label, show_message
 from eegreview.jobs import Progress
+from eegreview.recording.study.document import is_study
 from eegreview.review.events import Event
 from eegreview.review.progress import remaining
 from eegreview.timeline.spans import Span
 from eegreview.words import counted
 
+_PRUNED = "For the archive: the accepted events and a sample of each hour"
 _TAILS = {
     "json": "review",
     "edf": "export",
@@ -49,8 +52,10 @@ class ExportDialog(QDialog):
         self.format.setCurrentIndex(max(0, self.format.findData(host.preferences.get("export/format", ""))))
         self._parts = self._signal_parts(viewer)
         self.part = QComboBox()
-        self.part.addItems(list(self._parts))
+        self.part.addItems([*self._parts, _PRUNED])
         self.margin = QSpinBox(minimum=0, maximum=3600, value=30, suffix=" s before and after")
+        self.sample = QSpinBox(minimum=1, maximum=60, value=round(SAMPLE_S / 60), suffix=" min of each hour")
+        self.per_file = QCheckBox("One file for each recording of the study, in its own times")
         self.notes = QCheckBox("The recording's own notes")
         self.notes.setChecked(True)
         self.undecided = QCheckBox("Rejected events and unreviewed candidates, marked as such")
@@ -68,6 +73,8 @@ class ExportDialog(QDialog):
             ("&Format", self.format),
             ("&Signals", self.part),
             ("&Margin", self.margin),
+            ("Sam&ple", self.sample),
+            ("", self.per_file),
             ("", self.continuous),
             ("", self.notes),
             ("", self.undecided),
@@ -86,10 +93,12 @@ class ExportDialog(QDialog):
             self.format.currentIndexChanged,
             self.part.currentIndexChanged,
             self.anonymous.toggled,
+            self.per_file.toggled,
         ):
             signal.connect(self._arrange)
         for signal in (
             self.margin.valueChanged,
+            self.sample.valueChanged,
             self.notes.toggled,
             self.undecided.toggled,
             self.free_text.toggled,
@@ -118,8 +127,16 @@ class ExportDialog(QDialog):
     def _chosen(self) -> Format:
         return FORMATS[self.format.currentData()]
 
+    @property
+    def _pruned(self) -> bool:
+        return self._chosen.signals and self.part.currentText() == _PRUNED
+
+    @property
+    def _divisible(self) -> bool:
+        return self._chosen.per_file and is_study(self._session.recording.path)
+
     def _clips(self) -> tuple[Span, ...]:
-        events = self._parts[self.part.currentText()] if self._chosen.signals else []
+        events = self._parts.get(self.part.currentText(), []) if self._chosen.signals else []
         return clips_around(events, self.margin.value(), self._session.recording.duration_s)
 
     def _arrange(self) -> None:
@@ -128,16 +145,18 @@ class ExportDialog(QDialog):
         for widget, shown in (
             (self.part, chosen.signals),
             (self.margin, clipped),
-            (self.continuous, chosen.signals and len(self._session.recording.segments) > 1),
+            (self.sample, self._pruned),
+            (self.per_file, self._divisible),
+            (self.continuous, self._pruned or (chosen.signals and len(self._session.recording.segments) > 1)),
             (self.free_text, self.anonymous.isChecked()),
             (self.notes, chosen.notes),
             (self.undecided, chosen.statuses),
         ):
             self._form.setRowVisible(widget, shown)
         stem = "eeg" if self.anonymous.isChecked() else base_name(self._session.recording.path)
-        self.target.propose(
-            f"{stem}_{'clip' if clipped else _TAILS.get(chosen.name, 'events')}{chosen.suffix}"
-        )
+        tail = "pruned" if self._pruned else "clip" if clipped else _TAILS.get(chosen.name, "events")
+        lead = "" if self._divisible and self.per_file.isChecked() else f"{stem}_"
+        self.target.propose(f"{lead}{tail}{chosen.suffix}")
         self._preview()
 
     def _planner(self) -> Callable[[Progress], Export]:
@@ -148,13 +167,20 @@ class ExportDialog(QDialog):
             self._clips(),
             self.free_text.isChecked(),
             self.continuous.isChecked(),
+            per_file=self._divisible and self.per_file.isChecked(),
         )
-        if self._chosen.signals and self.part.currentIndex() and not options.clips:
+        if self._chosen.signals and self.part.currentIndex() and not (options.clips or self._pruned):
             raise EegReviewError(
                 "The chosen events give no clip: they have no length, or lie outside the signal."
             )
         content, path, chosen = self._content, self.target.path, self._chosen
-        return lambda progress: plan_export(content(), path, chosen, options, progress)
+        pruning_s = (self.margin.value(), 60 * self.sample.value()) if self._pruned else None
+
+        def plan(progress: Progress) -> Export:
+            kept = pruned_spans(content(), *pruning_s) if pruning_s else ()
+            return plan_export(content(), path, chosen, replace(options, kept=kept), progress)
+
+        return plan
 
     def _preview(self) -> None:
         try:
@@ -183,7 +209,9 @@ class ExportDialog(QDialog):
         names = [path.name for path in export.outputs]
         self._session.remember("exported", sorted({*self._session.review.recall("exported", []), *names}))
         self._host.preferences.set("export/format", self._chosen.name)
-        written = names[0] if len(names) == 1 else counted(len(names), "clip")
+        written = (
+            names[0] if len(names) == 1 else counted(len(names), "clip" if self._chosen.signals else "file")
+        )
         self._host.say(f"Exported {written}. {remaining(self._state)}")
         if found:
             self._host.banner.show_notice("export", f"Exported {written}. {' '.join(found)}")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QModelIndex, Qt, QTimer, Signal
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -34,6 +34,8 @@ class Worklist(QWidget):
 
     open_requested = Signal(object)
     """The recording's ``Path``."""
+    study_requested = Signal(object)
+    """The paths of the selected recordings."""
 
     def __init__(self, folder: Path, preferences: Preferences, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -53,6 +55,8 @@ class Worklist(QWidget):
             "Analyse the folder", self._toggle_analysis, "With the default detector"
         )
         self.analyse_button.hide()
+        hint = "Join the selected recordings, or the selected one and those that continue it"
+        self.study_button = make_button("Open as one study", self._join, hint)
         self._reading: ThreadJob | None = None
         self._analysis: ProcessJob | None = None
         self._current: Path | None = None
@@ -62,6 +66,8 @@ class Worklist(QWidget):
         self._lay_out()
         self.search.textChanged.connect(self._filter)
         self.hide_done.toggled.connect(self._filter)
+        self._selected: set[Path] = set()
+        self.table.modelAboutToBeReset.connect(self._remember_selection)
         self.table.modelReset.connect(self._restore_current)
         self.setFocusProxy(self.view)
         self._preferences = preferences
@@ -75,6 +81,7 @@ class Worklist(QWidget):
         view = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
         view.setAlternatingRowColors(True)
         view.setModel(self.table)
+        view.setSelectionMode(QTreeView.SelectionMode.ExtendedSelection)
         view.setAllColumnsShowFocus(True)
         view.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ only at their ends
         view.setStyleSheet("QTreeView::item { padding: 4px }")
@@ -94,6 +101,7 @@ class Worklist(QWidget):
         bottom.addWidget(self.tally, 1)
         bottom.addWidget(self.bar)
         bottom.addWidget(self.analyse_button)
+        bottom.addWidget(self.study_button)
         bottom.addWidget(make_button("Open", lambda: self._open(self.view.currentIndex()), "Enter"))
         whole.addLayout(top)
         whole.addWidget(self.view, 1)
@@ -174,17 +182,29 @@ class Worklist(QWidget):
             self._current = entry.path
             self.notes.setText(self.table.notes(entry))
 
+    def _remember_selection(self) -> None:
+        rows = self.view.selectionModel().selectedRows()
+        self._selected = {self.table.shown[index.row()].path for index in rows}
+
     def _restore_current(self) -> None:
         self.notes.clear()
         paths = [entry.path for entry in self.table.shown]
         row = paths.index(self._current) if self._current in paths else 0
         scrolled = self.view.verticalScrollBar().value()
         self.view.setCurrentIndex(self.table.index(row, 0))
+        adding = QItemSelectionModel.SelectionFlag.Select | QItemSelectionModel.SelectionFlag.Rows
+        for row, path in enumerate(paths if len(self._selected) > 1 else ()):
+            if path in self._selected:
+                self.view.selectionModel().select(self.table.index(row, 0), adding)
         self.view.verticalScrollBar().setValue(scrolled)
 
     def _open(self, index: QModelIndex) -> None:
         if index.isValid():
             self.open_requested.emit(self.table.shown[index.row()].path)
+
+    def _join(self) -> None:
+        if rows := sorted(index.row() for index in self.view.selectionModel().selectedRows()):
+            self.study_requested.emit([self.table.shown[row].path for row in rows])
 
     def _toggle_analysis(self) -> None:
         if self._analysis:

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from eegreview.errors import EegReviewError, RecordingError
@@ -43,7 +42,7 @@ def continues(before: Newcomer, after: Newcomer) -> bool:
     pause_s = later_s - before.member.length_s
     if not is_dated(first) and not is_dated(second):
         pause_s = (pause_s + JITTER_S) % DAY_S - JITTER_S
-    elif later_s <= 0 or later_s + after.member.length_s <= before.member.length_s:
+    elif later_s <= 0 or (pause_s < -JITTER_S and pause_s + after.member.length_s <= JITTER_S):
         return False
     if surely_same(before.patient, after.patient) and is_dated(first):
         return pause_s <= _LONGEST_PAUSE_S
@@ -90,7 +89,8 @@ class Arrivals:
                     document, Newcomer(last, document.channel_sets[last.channel_set], patient), new
                 )
             except EegReviewError:
-                self.left_out.append(new.member.name)
+                if not is_export(self._shelf.folder / new.member.files[0]):
+                    self.left_out.append(new.member.name)
         return document
 
     def _with(self, document: StudyDocument, last: Newcomer, new: Newcomer) -> StudyDocument:
@@ -112,7 +112,7 @@ class Arrivals:
         found = []
         for path in (path for place in folders_of(document.members, folder) for path in self._finder(place)):
             name = self._names.get(path) or self._names.setdefault(path, relative(path, folder))
-            if name in known or is_export(path):
+            if name in known:
                 continue
             stamp, new = self._met.get(name, (None, None))
             now = stamp_of(folder, new.member.files if new else (name,))
@@ -123,5 +123,6 @@ class Arrivals:
                     new = None
                 self._met[name] = now, new
             if new and new.member.origin not in origins:
-                found.append(replace(new, member=replace(new.member, key=new.member.origin[:10])))
+                origins.add(new.member.origin)
+                found.append(new)
         return sorted(found, key=lambda new: str(new.member.clock))

@@ -38,7 +38,7 @@ def same_eeg(shelf: Shelf, first: Member, second: Member, span: Span) -> bool:
         rows = _rows(shelf, first, second, [(low_s - m.at_s, high_s - m.at_s) for m in (first, second)])
     except EegReviewError:
         return False
-    if not rows[0].size or np.array_equal(*rows):
+    if not rows[0].size or np.array_equal(rows[0], rows[1]):
         return bool(rows[0].size)
     one, other = (np.diff(each) for each in rows)
     count, power = one.shape[1], np.sqrt((one**2).sum(axis=1) * (other**2).sum(axis=1))

@@ -19,7 +19,7 @@ _MOST_NEIGHBOURS = 800
 _LIGHT = (".edf", ".bdf", ".rec", ".vhdr", ".eeg", ".lay", ".trc")
 
 
-def studies_among(paths: Iterable[Path]) -> dict[Path, set[str]]:
+def _studies_among(paths: Iterable[Path]) -> dict[Path, set[str]]:
     """For each study, the real paths of its files. One that cannot be read has none."""
     found: dict[Path, set[str]] = {}
     for path in filter(is_study, paths):
@@ -30,11 +30,16 @@ def studies_among(paths: Iterable[Path]) -> dict[Path, set[str]]:
     return found
 
 
+def files_in_studies(paths: Iterable[Path]) -> set[str]:
+    """The real paths of the files of every study among ``paths``."""
+    return set().union(*_studies_among(paths).values())
+
+
 def study_holding(path: Path, *elsewhere: Path) -> Path | None:
     """A study of which this file is a part: in its folder, the one above or one of ``elsewhere``."""
     path = path.absolute()
     folders = (path.parent, path.parent.parent, *elsewhere)
-    studies = studies_among(study for folder in folders for study in neighbours(folder / path.name, SUFFIX))
+    studies = _studies_among(study for folder in folders for study in neighbours(folder / path.name, SUFFIX))
     return next((study for study, files in studies.items() if os.path.realpath(path) in files), None)
 
 
@@ -44,6 +49,8 @@ def continuing(path: Path, progress: Progress = no_progress) -> list[Path]:
     paths = find_recordings(path.parent, recursive=False)
     here = paths.index(path) if path in paths else 0
     paths = paths[max(0, here - _MOST_NEIGHBOURS // 2) :][:_MOST_NEIGHBOURS]
+    if len(paths) < 2:
+        return [path]
     folder, others = path.parent.resolve(), []
     for done, other in enumerate(paths):
         progress(done / len(paths))

@@ -56,7 +56,8 @@ def joined(
     Raises ``UnsettledError`` for a question that ``answers`` leaves open.
     """
     document = document or StudyDocument(uuid.uuid4().hex)
-    shelf, remarks = Shelf(folder_of(target), open_file), []
+    shelf = Shelf(folder_of(target), open_file)
+    remarks: list[str] = []
     with contextlib.closing(shelf):
         newcomers = _meet_all(_files(paths, target, remarks), shelf, remarks, progress)
         if unknown := set(answers) - set(ANSWERS) - {new.member.name for new in newcomers}:
@@ -122,7 +123,8 @@ def _without_known(
     document: StudyDocument, newcomers: list[Newcomer], shelf: Shelf, remarks: list[str]
 ) -> tuple[StudyDocument, list[Newcomer]]:
     """A file that has joined does not join again. One that was moved or renamed takes its old place."""
-    members, fresh = list(document.members), []
+    members = list(document.members)
+    fresh: list[Newcomer] = []
     for new in newcomers:
         own = new.member
         twins = [m for m in (*members, *(one.member for one in fresh)) if m.origin == own.origin]
@@ -134,7 +136,8 @@ def _without_known(
         elif not own.clock and any(fingerprint(shelf(m)) == fingerprint(shelf(own)) for m in twins):
             remarks.append(f"Left out: {own.name} is a copy of {twins[0].name}.")
         else:
-            fresh.append(new)
+            key = f"{own.key}-{len(twins)}" if twins else own.key
+            fresh.append(replace(new, member=replace(own, key=key)))
     return replace(document, members=tuple(members)), fresh
 
 

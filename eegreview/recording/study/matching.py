@@ -73,7 +73,7 @@ def _is_common(reference: str, count: int, least: int = _SHARED_BY) -> bool:
 def _keys(channels: Sequence[Channel]) -> list[tuple[object, ...]]:
     """A channel that is stored twice is matched copy by copy."""
     seen: Counter[tuple[object, ...]] = Counter()
-    keys = []
+    keys: list[tuple[object, ...]] = []
     for channel in channels:
         name = (channel.electrode, channel.reference) if channel.electrode else _plain(channel.label)
         key = (name, channel.unit)

@@ -1,7 +1,6 @@
 """A study's files: describing one for the study's document, and opening few of them at a time."""
 
 import hashlib
-import secrets
 import threading
 import time
 from collections import OrderedDict
@@ -35,11 +34,11 @@ def describe(file: Recording, folder: Path) -> Newcomer:
     if not (file.channels and file.segments):
         raise RecordingError(file.path, "holds no signal")
     names = tuple(dict.fromkeys(relative(path, folder) for path in (file.path, *file.files)))
-    patient = patient_of(file)
+    patient, known_as = patient_of(file), origin(file)
     member = Member(
-        key=secrets.token_hex(5),
+        key=known_as[:10],
         files=names,
-        origin=origin(file),
+        origin=known_as,
         stamp=(0, 0),
         clock=file.start and file.start.replace(tzinfo=None),
         segments=file.segments,
@@ -102,7 +101,7 @@ class Shelf:
 
     def __call__(self, member: Member) -> Recording:
         """Raises ``RecordingError`` if the file is gone, or is no longer the one that joined."""
-        key = (member.key, member.stamp)
+        key = (member.files[0], member.stamp)
         with self._lock:
             if key in self._open:
                 self._open.move_to_end(key)

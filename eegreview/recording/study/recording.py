@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import time
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -31,6 +32,8 @@ from eegreview.recording.study.resampling import read_at_rate
 from eegreview.timeline.spans import Span, union
 from eegreview.words import counted, listing
 
+_STORE_EVERY_S = 300.0
+"""While a file only grows. Opening finds its length anyway."""
 _MISSING = "not found"
 _SHORTER = "was once found shorter than it had been"
 
@@ -70,11 +73,12 @@ class StudyRecording(Recording):
         self.absent: dict[str, str] = {}
         """By member's key, why its file cannot be read."""
         self._arrivals = Arrivals(path, self.shelf, finder)
+        self._store_after = 0.0
         self._feeds: dict[int, list[Terms | None]] = {}
         self._notes: dict[str, tuple[Stamp, tuple[Annotation, ...]]] = {}
         self._file_notices: dict[str, tuple[str, ...]] = {}
         self._notes_lock, self._refresh_lock = threading.Lock(), threading.Lock()
-        self._arrange(self._looked_at(document))
+        self._arrange(*self._looked_at(document))
         if not self.segments:
             first = self.members[0]
             raise RecordingError(
@@ -231,9 +235,15 @@ class StudyRecording(Recording):
     def refresh(self) -> bool:
         """Take in files that have grown, returned or arrived. No time and no channel changes."""
         with self._refresh_lock:
-            before = self.segments
-            document = self._arrivals.take_in(self._looked_at(self._with_stored(self.document)))
-            self._arrange(document)
+            before, self.refresh_error = self.segments, ""
+            document, absent = self._looked_at(self._with_stored(self.document))
+            lost = [member for member in self.present if member.key in absent]
+            if len(absent) == len(document.members) or any(absent[member.key] != _MISSING for member in lost):
+                # A share has dropped out, or a header is being rewritten.
+                first = max(lost, key=lambda member: absent[member.key] != _MISSING)
+                self.refresh_error = f"{self.path_of(first)}: {absent[first.key]}"
+                return False
+            self._arrange(self._arrivals.take_in(document), absent)
             self._store()
             return union([*before, *self.segments]) != union(before)
 
@@ -257,13 +267,15 @@ class StudyRecording(Recording):
         members = (*(own.pop(member.key, member) for member in self._stored.members), *own.values())
         wanted = replace(self._stored, members=members, channel_sets=self.document.channel_sets)
         unchanged = stamp_of(self.path.parent, (self.path.name,)) == self._file_stamp
-        if wanted != self._stored and unchanged and self._stored.id == self.document.id:
+        due = len(members) > len(self._stored.members) or time.monotonic() > self._store_after
+        if wanted != self._stored and due and unchanged and self._stored.id == self.document.id:
+            self._store_after = time.monotonic() + _STORE_EVERY_S
             with contextlib.suppress(EegReviewError):
                 write_document(self.path, wanted)
                 self._stored, self._file_stamp = wanted, stamp_of(self.path.parent, (self.path.name,))
 
-    def _looked_at(self, document: StudyDocument) -> StudyDocument:
-        """With each file as it is now. Only one whose size or time has changed is opened."""
+    def _looked_at(self, document: StudyDocument) -> tuple[StudyDocument, dict[str, str]]:
+        """With each file as it is now, and ``absent``. Only one whose size or time has changed is opened."""
         members, absent = [], {}
         for member in document.members:
             stamp = stamp_of(self.shelf.folder, member.files)
@@ -280,18 +292,17 @@ class StudyRecording(Recording):
                 except RecordingError as error:
                     absent[member.key] = error.cause
             members.append(member)
-        self.absent = absent
-        return replace(document, members=tuple(members))
+        return replace(document, members=tuple(members)), absent
 
-    def _arrange(self, document: StudyDocument) -> None:
+    def _arrange(self, document: StudyDocument, absent: dict[str, str]) -> None:
         pieces: list[_Piece] = []
-        self._hidden_s: dict[str, float] = {}
-        for member in (member for member in document.members if member.key not in self.absent):
+        hidden_s = {}
+        for member in (member for member in document.members if member.key not in absent):
             shown_s = sum(
                 _fill(pieces, member, segment, self.start_of(member)) for segment in member.segments
             )
-            self._hidden_s[member.key] = sum(stop - start for start, stop in member.segments) - shown_s
-        self.document, self._pieces = document, pieces
+            hidden_s[member.key] = sum(stop - start for start, stop in member.segments) - shown_s
+        self.document, self.absent, self._pieces, self._hidden_s = document, absent, pieces, hidden_s
         self.members = sorted(document.members, key=lambda member: member.at_s)
         ends_s = (self.start_of(m) + m.length_s for m in self.members if m.key in self.absent)
         self._absent_until_s = max(ends_s, default=0.0)

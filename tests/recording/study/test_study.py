@@ -284,3 +284,15 @@ def test_version_1_opens(tmp_path):
     study = open_recording(tmp_path / "version_1.eegstudy")
     assert (study.start, study.segments, study.anchor_s) == (START, ((0, 4), (6, 8)), 2)
     np.testing.assert_allclose(study.read_channel(1, 0, 4), eeg_uv("F7", np.arange(256) / 64), atol=0.06)
+
+
+def test_a_share_that_drops_out_and_a_header_being_rewritten_change_nothing(tmp_path):
+    paths = [cut(tmp_path / "share" / f"{at}.edf", 10 * at, 10 * at + 10) for at in range(2)]
+    study = study_of(tmp_path / "share")
+    (tmp_path / "share").rename(tmp_path / "off")
+    assert (study.refresh(), study.segments, bool(study.refresh_error)) == (False, ((0, 20),), True)
+    (tmp_path / "off").rename(tmp_path / "share")
+    paths[1].write_bytes(b"0       ")
+    assert (study.refresh(), study.segments, bool(study.refresh_error)) == (False, ((0, 20),), True)
+    cut(paths[1], 10, 25)
+    assert (study.refresh(), study.segments, study.refresh_error) == (True, ((0, 25),), "")

@@ -1,0 +1,1 @@
+"""Joining files into a study from the window."""

@@ -1,0 +1,120 @@
+import csv
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import eegreview
+from eegreview.batch.naming import gather
+from eegreview.batch.worklist import list_entries, review_status
+from eegreview.cli.main import main
+from eegreview.recording.opening import open_recording
+from eegreview.review.events import Event
+from eegreview.review.review import Review
+from tests.recording.study.cutting import ELECTRODES, cut
+
+
+def run(*words):
+    return main([str(word) for word in words])
+
+
+def rows(path):
+    with path.open(encoding="utf-8-sig") as stream:
+        return list(csv.DictReader(stream, delimiter="\t" if path.suffix == ".tsv" else ","))
+
+
+@pytest.fixture
+def study(tmp_path):
+    cut(tmp_path / "eeg" / "Quux_b.edf", 0, 100, notes=[(50, "Pills from Zorn")], patient="X X X X")
+    cut(tmp_path / "eeg" / "Quux_a.edf", 100, 200, recording="Startdate 02-JUN-2020 X Zorn X")
+    cut(tmp_path / "eeg" / "Wibble.edf", 3700, 3800)
+    path = tmp_path / "eeg" / "stay.eegstudy"
+    assert run("study", path.parent, "--to", path) == 0
+    events = [Event("", 90, 25, comment="see Wibble"), Event("", 3750, 0, "Spike"), Event("", 900, 5)]
+    Review.open(open_recording(path)).add(events, "Mark")
+    return path
+
+
+def test_scores_across_seamless_borders_equal_those_of_one_file(tmp_path):
+    whole = cut(tmp_path / "whole.edf", 0, 90, names=ELECTRODES, rate=256)
+    for at, span in enumerate([(0, 31), (31, 33), (33, 90)]):
+        cut(tmp_path / "parts" / f"{at}.edf", *span, names=np.roll(ELECTRODES, at), rate=256)
+    assert run("study", tmp_path / "parts", "--to", tmp_path / "stay.eegstudy") == 0
+    one, joined = (eegreview.detect(open_recording(path)) for path in (whole, tmp_path / "stay.eegstudy"))
+    assert np.isfinite(one.probability).all()
+    np.testing.assert_array_equal(joined.probability, one.probability)
+
+
+def test_a_question_and_another_patient_end_with_one_line(tmp_path, capsys):
+    paths = [cut(tmp_path / f"{at}.edf", at, at + 9, date="", time="") for at in range(2)]
+    target = tmp_path / "stay.eegstudy"
+    assert run("study", *paths, "--to", target) == 1
+    assert "--assume no-clock=order" in capsys.readouterr().err
+    assert run("study", *paths, "--to", target, "--assume", "no-clock=order") == 0
+    assert "2 files, 18 s" in capsys.readouterr().out
+    assert run("study", cut(tmp_path / "x.edf", 50, 60, patient="1 M X Roe"), "--to", target) == 1
+    assert len(capsys.readouterr().err.splitlines()) == 1
+    with pytest.raises(SystemExit, match="2"):
+        run("study", *paths, "--to", paths[0])
+
+
+def test_one_annotation_file_a_recording(study, tmp_path, capsys):
+    assert run("export", study, "--to", tmp_path / "out" / "events.csv", "--per-file") == 0
+    found = {
+        path.name: [(float(row["onset"]), float(row["duration"])) for row in rows(path)]
+        for path in (tmp_path / "out").iterdir()
+    }
+    assert found == {
+        "Quux_b_events.csv": [(50, 0), (90, 10)],
+        "Quux_a_events.csv": [(0, 15)],
+        "Wibble_events.csv": [(50, 0)],
+    }
+    told = capsys.readouterr().err
+    assert "cut at the border: 1 accepted event" in told
+    assert "holds their time: 1 accepted event" in told
+    assert run("export", study, "--to", tmp_path / "events.tsv", "--per-file") == 0
+    assert [row["eventType"] for row in rows(tmp_path / "Wibble_events.tsv")] == ["bckg"]
+
+
+@pytest.mark.parametrize(
+    "words", ["a.json", "a.edf --pruned", "a.csv --per-file", "a.edf --per-file --format edf-annotations"]
+)
+def test_anonymous_output_names_nothing_of_any_file(study, tmp_path, words):
+    name, *more = words.split()
+    assert (
+        run("export", study, "--to", tmp_path / "out" / name, "--anonymous", "--keep-free-text", *more) == 0
+    )
+    written = b"".join(path.name.encode() + path.read_bytes() for path in (tmp_path / "out").iterdir())
+    assert b"Pills" in written
+    assert not [
+        word for word in (b"Doe", b"4711", b"Zorn", b"Quux", b"Wibble", b"02.06.20") if word in written
+    ]
+
+
+@pytest.mark.parametrize("single", [False, True])
+def test_a_pruned_copy_holds_the_events_and_a_sample_of_each_hour(study, tmp_path, single):
+    if single:
+        assert run("export", study, "--to", tmp_path / "one.edf") == 0
+        shutil.copy(tmp_path / "one.edf", study := tmp_path / "night.edf")
+        Review.open(open_recording(study)).add([Event("", 90, 25), Event("", 3750, 0, "Spike")], "Mark")
+    assert run("export", study, "--to", tmp_path / "kept.edf", "--pruned", "--margin", 5, "--sample", 20) == 0
+    kept, whole = open_recording(tmp_path / "kept.edf"), open_recording(study)
+    assert kept.segments == ((0, 20), (85, 120), (3700, 3720), (3745, 3755))
+    assert kept.start == whole.start
+    for span in kept.segments:
+        np.testing.assert_allclose(kept.read([0, 2], *span), whole.read([0, 2], *span), atol=1e-4)
+    notes = {(note.onset_s, note.duration_s) for note in kept.annotations()}
+    assert notes - {(900, 5)} == {(90, 25), (3750, 0)}
+
+
+def test_a_folder_counts_the_files_of_its_study_once(study, capsys):
+    alone = cut(study.parent / "other.edf", 0, 10, patient="1 M X Roe")
+    assert list(gather([study.parent])[0]) == [study, alone]
+    assert list(gather([study.parent / "Wibble.edf", study])[0]) == [study]
+    entries = list_entries(study.parent)
+    assert [entry.path for entry in entries] == [study, alone]
+    assert review_status(entries[0]).accepted == 2
+    capsys.readouterr()
+    assert run("info", study, "--json") == 0
+    assert json.loads(capsys.readouterr().out)["duration_s"] == 3800
