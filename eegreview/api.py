@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,17 +14,20 @@ from eegreview.errors import EegReviewError, FileError, ReviewError
 from eegreview.exchange.content import review_content
 from eegreview.exchange.export import plan_export, pruned_spans
 from eegreview.exchange.formats import FORMATS, ExportOptions, format_for
+from eegreview.recording.labels import electrode_named
 from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
 from eegreview.review import edits
 from eegreview.review.choices import Choices
 from eegreview.review.events import Event, EventKind, Status, label_from_text
-from eegreview.review.notes import file_notes
+from eegreview.review.labels import Meaning, is_end_mark, read_label
+from eegreview.review.notes import file_notes, moved_notes
 from eegreview.review.review import Review
 from eegreview.review.seizures import merged_seizures
 from eegreview.review.session import ReviewSession, cached_scores
 from eegreview.review.state import snapshot
 from eegreview.signals.stream.input import AnalysisInput
+from eegreview.words import listing
 
 if TYPE_CHECKING:
     import mne
@@ -94,6 +98,20 @@ def _analysed(
     return session
 
 
+def _unknown_channels(names: list[str], session: ReviewSession) -> list[str]:
+    channels = session.review.setup.apply(session.recording.channels)
+    known = {name.casefold() for c in channels for name in (c.label, c.electrode or "", c.reference) if name}
+    known |= {word for c in channels for word in re.split(r"[ -]", c.label.casefold()) if word} | {
+        "avg",
+        "lap",
+    }
+
+    def is_known(name: str) -> bool:
+        return name.casefold() in known or (electrode_named(name) or "").casefold() in known
+
+    return [name for name in names if not (is_known(name) or all(map(is_known, name.split("-", 1))))]
+
+
 class OpenReview:
     """A recording's review, as ``open_review`` returns it. Close it, or use it in a ``with`` block.
 
@@ -114,7 +132,9 @@ class OpenReview:
     def notices(self) -> tuple[str, ...]:
         """What the window would say about the recording, the review and the analysis."""
         analysis = (text for scores in self._session.queued.values() for text in scores.notices)
-        return (*self.recording.notices, *self._session.review.notices, *analysis)
+        review = self._session.review
+        moved = moved_notes(self._session.notes.events, review.events, review.history())
+        return (*self.recording.notices, *review.notices, *filter(None, [moved]), *analysis)
 
     @property
     def events(self) -> list[Event]:
@@ -164,12 +184,13 @@ class OpenReview:
         onset_s, duration_s
             A duration of 0 makes a point. An event that reaches past the recording's end is cut there.
         label
-            A SzCORE code such as ``sz_foc``, or its name, makes a seizure. Other words do not.
+            A SzCORE code such as ``sz_foc`` makes a seizure, and so do words that state one, such as
+            ``GTCS``. Words that may mean a seizure need ``kind``.
         channels
-            The electrodes or derivations that it is on. Empty means all.
+            The electrodes or derivations that it is on. Each must be in the recording. Empty means all.
         kind
             ``"seizure"``, ``"finding"``, ``"artifact"`` or ``"note"``, in place of what the label gives.
-            A seizure under other words gets the label ``sz`` and keeps them as its comment.
+            A seizure under other words than its code keeps them as its comment.
         """
         session, end_s = self._current(), self.recording.duration_s
         if not (0 <= onset_s <= end_s and 0 <= duration_s < math.inf):
@@ -181,9 +202,19 @@ class OpenReview:
             raise EegReviewError(f"There is no kind {kind!r}. Use one of {', '.join(EventKind)}.")
         names = [channels] if isinstance(channels, str) else list(channels)
         length_s = min(float(duration_s), end_s - onset_s)
-        event = edits.new_event(
-            float(onset_s), length_s, label_from_text(label), names, EventKind(kind) if kind else None
-        )
+        if unknown := _unknown_channels(names, session):
+            raise FileError(
+                self.recording.path, f"has no electrode, channel or derivation {listing(unknown)}"
+            )
+        label, reading = label_from_text(label), read_label(label)
+        if kind is None and reading.meaning is Meaning.UNSURE:
+            raise EegReviewError(
+                f"{label!r} may or may not be a seizure. Pass kind='seizure' or another kind."
+            )
+        stated = reading.meaning is Meaning.SEIZURE and not is_end_mark(label)
+        own = EventKind(kind) if kind else EventKind.SEIZURE if stated else None
+        event = edits.new_event(float(onset_s), length_s, label, names, own)
+        event = replace(event, label=reading.code) if stated and event.comment else event
         return self._stored(session.review.add([event], "Mark")[0].id)
 
     def export(

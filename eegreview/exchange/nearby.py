@@ -25,14 +25,23 @@ def base_name(recording_path: Path) -> str:
 def find_annotation_files(recording: Recording) -> list[Path]:
     """Files named after the recording, the most exact formats first; then patient lists that name it."""
     own = {path.name.casefold() for path in recording.files}
-    stems = {recording.path.stem.casefold(), base_name(recording.path).casefold()}
+    stems = _stems(recording.path)
     try:
         paths = sorted(path for path in recording.path.parent.iterdir() if path.name.casefold() not in own)
     except OSError:
         return []
     named = [path for path in paths if _is_named_after(path, stems) and path.is_file()]
     named.sort(key=lambda path: _SUFFIXES.index(path.suffix.casefold()))
-    return named + [path for path in paths if _lists(path, recording)]
+    return named + [path for path in paths if _lists(path, recording.path, recording)]
+
+
+def belongs_to(path: Path, file: Path, study: Recording) -> bool:
+    """Whether an annotation file is named after one file of a study, or is a patient list that names it."""
+    return _is_named_after(path, _stems(file)) or _lists(path, file, study)
+
+
+def _stems(path: Path) -> set[str]:
+    return {path.stem.casefold(), base_name(path).casefold()}
 
 
 def _is_named_after(path: Path, stems: set[str]) -> bool:
@@ -47,12 +56,12 @@ def _is_named_after(path: Path, stems: set[str]) -> bool:
     return False
 
 
-def _lists(path: Path, recording: Recording) -> bool:
+def _lists(path: Path, file: Path, recording: Recording) -> bool:
     for pattern, lists in _LISTS:
         if pattern.fullmatch(path.name.casefold()):
             try:
                 small = path.is_file() and path.stat().st_size <= _LARGEST_LIST
-                return small and lists(decode(path.read_bytes(), Context(path, recording)), recording.path)
+                return small and lists(decode(path.read_bytes(), Context(path, recording)), file)
             except (OSError, AnnotationError):
                 return False
     return False

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from eegreview.errors import AnnotationError, RecordingError
+from eegreview.exchange.by_member import members_meant
 from eegreview.exchange.meanings import LabelEntry, interpret
 from eegreview.exchange.readers import chbmit, persyst, review_json, siena
 from eegreview.exchange.readers.context import MOST_BYTES, Context, Question
@@ -19,10 +20,12 @@ from eegreview.jobs import Progress, no_progress
 from eegreview.recording.fingerprint import origin
 from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
+from eegreview.recording.study.document import Member
+from eegreview.recording.study.recording import StudyRecording
 from eegreview.review.anchoring import moved_event
 from eegreview.review.events import Event
 from eegreview.review.store import read_events, read_state
-from eegreview.words import counted
+from eegreview.words import counted, listing
 
 QUESTION_KEYS = (
     "align",
@@ -74,7 +77,12 @@ def read_annotations(
     answers: Mapping[str, str] | None = None,
     progress: Progress = no_progress,
 ) -> Imported:
-    """Raises ``AmbiguousError`` with a question, whose answer goes into ``answers`` under its key."""
+    """Raises ``AmbiguousError`` with a question, whose answer goes into ``answers`` under its key.
+
+    In a study, a file that belongs to some of its recordings is read for each, in that recording's times.
+    """
+    if isinstance(recording, StudyRecording) and (members := members_meant(Path(path), recording)):
+        return _for_members(Path(path), recording, members, answers, progress)
     context = Context(Path(path), recording, answers or {}, progress)
     try:
         events = _read(context)
@@ -95,6 +103,28 @@ def read_annotations(
         context.states_status,
         tuple(labels),
         tuple(rows),
+    )
+
+
+def _for_members(
+    path: Path,
+    study: StudyRecording,
+    members: list[Member],
+    answers: Mapping[str, str] | None,
+    progress: Progress,
+) -> Imported:
+    parts: list[Imported] = []
+    for member in members:
+        with study.shelf.fresh(member) as file:
+            own, by_s = read_annotations(path, file, answers, progress), study.start_of(member)
+        events, rows = (tuple(moved_event(event, by_s) for event in held) for held in (own.events, own.rows))
+        parts.append(replace(own, events=events, rows=rows))
+    where = f"Its times count from the start of {listing([member.name for member in members], 3)}."
+    return replace(
+        max(parts, key=lambda part: len(part.labels)),
+        events=tuple(event for part in parts for event in part.events),
+        rows=tuple(row for part in parts for row in part.rows),
+        notices=tuple(dict.fromkeys((where, *(text for part in parts for text in part.notices)))),
     )
 
 

@@ -10,7 +10,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import pairwise
 from typing import Any
 
 from eegreview.errors import EegReviewError
@@ -24,15 +23,16 @@ from eegreview.review.journal import VERSION, Change, Replay
 from eegreview.review.locating import Located, fallback_reviews, locate
 from eegreview.review.migration import READINGS_KEY
 from eegreview.review.notes import note_events, stored_copies
-from eegreview.review.seizures import merged_seizures
-from eegreview.timeline.clock import day_and_time
+from eegreview.review.seizures import cut_seizures
 from eegreview.timeline.spans import union
 from eegreview.words import counted, listing
 
 STUDY_KEY = "study"
 """In the state: a copy of the study's own file, from which that can be made again."""
 _STAMPS_KEY = "carried"
-_AT_BORDER_S = 2.0
+_SHOWN_KEY = "files_shown"
+ENDS_KEY = "ends"
+_FLANK_S = 30
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,10 @@ class _Source:
 
 def carry_into(found: Located, study: StudyRecording) -> None:
     """Add to ``found`` what it lacks of the files' reviews. Only those that have changed are read."""
+    shown = found.state.get(_SHOWN_KEY, ())
+    strange = [member for member in study.present if member.key not in shown]
     found.state[STUDY_KEY] = study.document.as_json()
+    found.state[_SHOWN_KEY] = [member.key for member in study.present]
     stamps, fallbacks = dict(found.state.get(_STAMPS_KEY, {})), fallback_reviews()
     known, waiting = {change.uid for change in found.changes}, []
     for member in study.present:
@@ -60,10 +63,27 @@ def carry_into(found: Located, study: StudyRecording) -> None:
             found.notices.append(f"The review of {member.name} was not taken over. {error}")
             continue
         stamps[member.key], found.recovered = stamp, True
+        strange.append(member)
         waiting.append([(source, change) for change in changes if f"{member.key}:{change.uid}" not in known])
     found.state[_STAMPS_KEY] = stamps
     if any(waiting):
         _append(found, study, heapq.merge(*waiting, key=lambda pair: _moment(pair[1].at)))
+    _keep_edges(found, study, strange)
+
+
+def _keep_edges(found: Located, study: StudyRecording, members: list[Member]) -> None:
+    """A candidate that was decided at a file's edge settles nothing beyond it: that EEG was not on view."""
+    decided = (
+        {e.proposed for change in found.changes for _, e in change.events if e and e.proposed}
+        if members
+        else ()
+    )
+    ends = list(found.state.get(ENDS_KEY, ()))
+    for edge_s in {study.start_of(m) + own_s for m in members for own_s in (0.0, m.length_s)}:
+        if any(start_s - _FLANK_S <= edge_s <= stop_s + _FLANK_S for start_s, stop_s in decided):
+            ends += [end for end in ({"stop_s": edge_s - 1}, {"stop_s": edge_s}) if end not in ends]
+    if ends:
+        found.state[ENDS_KEY] = ends
 
 
 def _read(study: StudyRecording, member: Member, found: Located) -> tuple[_Source, list[Change]]:
@@ -126,7 +146,7 @@ def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Sour
         found.notices.append(
             f"Not taken over, as the study has decided otherwise: {counted(overruled, 'edit')}."
         )
-    found.notices += _cut_seizures(study, replay)
+    found.notices += filter(None, [cut_seizures(study, replay.events.values())])
 
 
 def _renamed(change: Change, source: _Source) -> Change:
@@ -185,19 +205,6 @@ def _bad_spans(own: dict[str, Any] | None, source: _Source, study: StudyRecordin
         for span in spans
         for index in sorted(study.channels_from(source.member, [span["channel"]]))
     ]
-
-
-def _cut_seizures(study: StudyRecording, replay: Replay) -> list[str]:
-    borders_s = [study.start_of(member) for member in study.members]
-    times = [
-        day_and_time(study.start, study.duration_s, second.onset_s)
-        for first, second in pairwise(merged_seizures(replay.events.values()))
-        if any(
-            max(abs(first.stop_s - at_s), abs(second.onset_s - at_s)) <= _AT_BORDER_S for at_s in borders_s
-        )
-    ]
-    text = f"Two accepted seizures meet where one file ends ({listing(times)}). If they are one, merge them."
-    return [text] if times else []
 
 
 def _moment(at: str) -> float:

@@ -15,6 +15,7 @@ from eegreview.review.events import FILE_ORIGIN, Event, EventKind, Status
 from eegreview.review.journal import Change
 from eegreview.review.labels import Meaning, paired, read_label
 from eegreview.review.vocabulary import describe
+from eegreview.words import listing
 
 _NUMBERED = re.compile(r"note@(\d+)")
 """Version 1 knew a note by its place in the file, which moves when a reader learns to read more notes."""
@@ -113,17 +114,31 @@ def stored_copies(
         for _, first in change.events:
             if first and first.id in numbered:
                 numbered.remove(first.id)
-                if note := _numbered_note(first, notes):
+                if note := _numbered_note(first, notes, change.action):
                     copies.setdefault(note.id, copies[first.id])
     return copies
 
 
-def _numbered_note(first: Event, notes: Sequence[Event]) -> Event | None:
+def moved_notes(notes: Sequence[Event], stored: Sequence[Event], history: Iterable[Change]) -> str:
+    """A sentence on answers of version 1 whose notes are now read at another time; or empty."""
+    if not (numbered := [event for event in stored if _NUMBERED.match(event.id)]):
+        return ""
+    matched = {copy.id for key, copy in stored_copies(notes, stored, history).items() if key != copy.id}
+    if not (times := [f"{event.onset_s:g} s" for event in numbered if event.id not in matched]):
+        return ""
+    return (
+        f"An earlier release read the file's notes at other times. The answers at {listing(times)} stay "
+        "where they were made, and their notes are open again. Check both against the EEG."
+    )
+
+
+def _numbered_note(first: Event, notes: Sequence[Event], action: str) -> Event | None:
     """The note of which ``first`` was the first copy. That edit changed its time or its words, never both."""
     number = int(first.id.removeprefix("note@"))
     same_time = [note for note in notes if abs(note.onset_s - first.onset_s) < 1e-3]
     in_place = notes[number : number + 1]
-    named = (n for n in (*same_time, *in_place) if n.label in (first.label, *first.comment.split("; ")))
+    moved = in_place if action in ("Move edge", "Split", "Merge") else ()
+    named = (n for n in (*same_time, *moved) if n.label in (first.label, *first.comment.split("; ")))
     return next(named, None) or next((note for note in in_place if note in same_time), None)
 
 

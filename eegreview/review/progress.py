@@ -3,6 +3,8 @@
 from eegreview.recording.scale import scale_notices
 from eegreview.recording.study.recording import StudyRecording
 from eegreview.review.events import Event, Status
+from eegreview.review.notes import moved_notes
+from eegreview.review.seizures import cut_seizures
 from eegreview.review.state import ReviewState
 from eegreview.signals.coverage import channel_coverage
 from eegreview.timeline.clock import format_duration
@@ -103,6 +105,8 @@ def progress_lines(state: ReviewState) -> tuple[str, ...]:
         coverage(state),
         *scale,
         state.unsure_notice,
+        cut_seizures(state.recording, state.events),
+        moved_notes(state.notes, state.events, state.history),
         doubt(state),
     )
     return tuple(filter(None, lines))

@@ -3,11 +3,17 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
+from eegreview.recording.model import Recording
+from eegreview.recording.study.recording import parts_of
 from eegreview.review.events import Event, EventKind, Status
+from eegreview.timeline.clock import format_time
+from eegreview.words import listing
 
 POINT_REACH_S = 10.0
 """A seizure marked as a point belongs to one with a length that begins or ends this near."""
+_AT_BORDER_S = 2.0
 _ROUNDING_S = 1e-6
 
 
@@ -80,3 +86,17 @@ def overlapping_seizures(event: Event, events: Iterable[Event]) -> list[Event]:
     others = [other for other in events if not (event.id and other.id == event.id)]
     group = next(group for group in seizure_groups([*others, probe]) if any(part is probe for part in group))
     return [part for part in group if part is not probe]
+
+
+def cut_seizures(recording: Recording, events: Iterable[Event]) -> str:
+    """A sentence on seizures that meet at a border between a study's files, and count as two; or empty."""
+    borders_s = [part.start_s for part in parts_of(recording)[1:]]
+    times = [
+        format_time(recording.start, second.onset_s)
+        for first, second in pairwise(merged_seizures(events) if borders_s else ())
+        if any(
+            max(abs(first.stop_s - at_s), abs(second.onset_s - at_s)) <= _AT_BORDER_S for at_s in borders_s
+        )
+    ]
+    text = f"Two accepted seizures meet where one file ends ({listing(times)}). If they are one, merge them."
+    return text if times else ""

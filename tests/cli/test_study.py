@@ -118,3 +118,16 @@ def test_a_folder_counts_the_files_of_its_study_once(study, capsys):
     capsys.readouterr()
     assert run("info", study, "--json") == 0
     assert json.loads(capsys.readouterr().out)["duration_s"] == 3800
+
+
+def test_a_single_files_annotations_land_at_that_files_place(study, tmp_path):
+    (own := study.with_name("Quux_a_events.tsv")).write_text("onset\tduration\teventType\n5\t10\tsz\n")
+    assert run("export", study, "--annotations", own, "--to", tmp_path / "all.tsv") == 0
+    assert [float(row["onset"]) for row in rows(tmp_path / "all.tsv")] == [105]
+    listed = "File Name: {}.edf\nNumber of Seizures in File: 1\n"
+    listed += "Seizure Start Time: 7 seconds\nSeizure End Time: 9 seconds\n\n"
+    (summary := study.with_name("p-summary.txt")).write_text(
+        listed.format("Quux_a") + listed.format("Wibble")
+    )
+    assert run("export", study, "--annotations", summary, "--to", tmp_path / "all.tsv") == 0
+    assert [float(row["onset"]) for row in rows(tmp_path / "all.tsv")] == [107, 3707]

@@ -97,3 +97,14 @@ def test_a_damaged_review_stops_a_script_and_is_left_alone(path):
     with pytest.raises(eegreview.EegReviewError, match="damaged"):
         eegreview.open_review(path)
     assert review_path(path).read_bytes() == broken
+
+
+def test_a_mark_is_a_seizure_if_its_words_state_one(path):
+    with eegreview.open_review(path) as review:
+        event = review.mark(4, 1, "GTCS", channels=["T3", "Fp1-F7"])
+        assert (event.kind, event.label[:2], event.comment) == ("seizure", "sz", "GTCS")
+        assert review.mark(9, 1, "seizure?", kind="finding").kind == "finding"
+        with pytest.raises(eegreview.EegReviewError, match="kind="):
+            review.mark(9, 1, "seizure?")
+        with pytest.raises(eegreview.EegReviewError, match="Nope"):
+            review.mark(9, 0, "Spike", channels=["Nope"])

@@ -12,7 +12,7 @@ from eegreview.recording.model import Annotation, ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.review import edits, migration, store
 from eegreview.review.events import Event, EventKind, Status
-from eegreview.review.notes import note_events, ward_marks
+from eegreview.review.notes import moved_notes, note_events, ward_marks
 from eegreview.review.review import Review
 from eegreview.review.state import load_state
 
@@ -151,6 +151,16 @@ def test_an_answer_stays_with_its_note_when_more_notes_are_read(tmp_path, added)
     edits.decide(review, note_events([first, second])[1:], Status.REJECTED)
     marks = ward_marks(note_events([*added, first, second]), review.events, review.history())
     assert [mark.answer for mark in marks] == ["Not answered"] * len(added) + ["Seizure", "No seizure"]
+
+
+def test_a_note_that_is_now_read_at_another_time_is_open_again(tmp_path):
+    recording = opened(1, tmp_path)
+    append(store.review_path(recording.path), "a", id="note@0", origin="file", comment="Seizure!")
+    review = Review.open(recording)
+    for onset_s, answered in ((5, True), (25, False)):
+        given = note_events([Annotation(onset_s, 0, "Seizure!")]), review.events, review.history()
+        assert [mark.open for mark in ward_marks(*given)] == [not answered]
+        assert ("at 5 s" in moved_notes(*given)) != answered
 
 
 def test_a_kind_is_not_read_from_the_words_again(recording, review):

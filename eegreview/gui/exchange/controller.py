@@ -17,6 +17,7 @@ from eegreview.gui.widgets.dialogs import open_dialog
 from eegreview.jobs import Progress
 from eegreview.recording.model import Recording
 from eegreview.review.events import Event
+from eegreview.review.notes import moved_notes
 
 if TYPE_CHECKING:
     from eegreview.exchange.reading import Imported
@@ -47,6 +48,7 @@ class ExchangeController(QObject):
         self._timer = QTimer(self, singleShot=True, interval=_LOOK_AFTER_MS)
         self._timer.timeout.connect(self._look_beside)
         self._timer.start()
+        session.notes_read.connect(self._check_answers)
 
     def shut_down(self) -> None:
         self._timer.stop()
@@ -99,6 +101,12 @@ class ExchangeController(QObject):
     def _import(self, path: Path, events: list[Event]) -> None:
         self._session.add(events, f"Import {path.name}")
         self._host.say(f"Imported from {path.name}: {len(events):,}. Ctrl+Z takes all of it back.")
+
+    def _check_answers(self, error: str) -> None:
+        session, review = self._session, self._session.review
+        if not error and (text := moved_notes(session.core.notes.events, review.events, review.history())):
+            session.notes_read.disconnect(self._check_answers)
+            self._host.banner.show_notice("moved notes", text, urgent=True)
 
     def _look_beside(self) -> None:
         review = self._session.review

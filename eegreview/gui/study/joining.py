@@ -83,7 +83,7 @@ def _join(
 
 def _new_target(first: Path) -> Path:
     folder = first.parent if os.access(first.parent, os.W_OK) else own_studies()
-    names = (f"{first.stem}{f'-{number}' * (number > 1)}{SUFFIX}" for number in count(1))
+    names = (f"{first.stem}_study{f'-{number}' * (number > 1)}{SUFFIX}" for number in count(1))
     return next(
         folder / n for n in names if not any(map(os.path.lexists, (folder / n, review_path(folder / n))))
     )

@@ -19,7 +19,7 @@ def test_the_offer_opens_a_study_at_the_same_page_with_the_decisions(show, qtbot
     qtbot.waitUntil(lambda: "study" in window.banner.notices, timeout=PATIENCE_MS)
     window.banner.notices["study"].actions["Open as one study"]()
     session = window.workspace.session
-    assert (session.recording.path.name, session.recording.duration_s) == ("c.eegstudy", 180)
+    assert (session.recording.path.name, session.recording.duration_s) == ("c_study.eegstudy", 180)
     assert (window.workspace.viewer.page[0], [event.onset_s for event in session.events]) == (80, [81])
     assert "a.edf" in window.banner.notices["joined"].text
     window.open_path(files[2])
