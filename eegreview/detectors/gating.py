@@ -1,7 +1,6 @@
 """From raw scores and thresholds to what is shown, through the gates that detectors declare."""
 
 from collections.abc import Mapping, Sequence
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,6 @@ from eegreview.detectors.declaration import GatedScores
 from eegreview.detectors.registry import declared_gates
 from eegreview.detectors.thresholds import GENERAL_SETTINGS, Thresholds, ThresholdSetting
 from eegreview.timeline.spans import Span
-
-
-def __getattr__(name: str) -> Any:
-    if name.isupper():
-        return getattr(import_module("eegreview.detectors.cascade.declaration"), name)
-    raise AttributeError(name)
 
 
 def gated(scores: Scores, thresholds: Thresholds, overruled: Sequence[Span] = ()) -> GatedScores:
