@@ -47,7 +47,7 @@ analysis = Analysis(
     ],
     # Optional imports of the libraries, which a development environment would satisfy.
     excludes=[
-        "IPython", "antio", "curryreader", "mffpy", "pymef",
+        "IPython", "antio", "av", "miniaudio", "curryreader", "mffpy", "pymef",
         "PyQt5", "PyQt6", "dask", "distributed", "hypothesis", "mne_qt_browser", "mypy", "neo",
         "pandas", "pytest", "qtpy", "tkinter",
     ],
