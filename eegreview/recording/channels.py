@@ -130,6 +130,9 @@ def _no_row_of_a_cap(
         return False
     numbered = {index for _, members in series for index in members}
     others = {one.electrode for index, one in enumerate(readings) if one.electrode and index not in numbered}
+    stems = {readings[members[0]].name.rstrip("0123456789") for start, members in series if start == 1}
+    if len(stems) > 1 and all(len(one) == 1 for one in stems) and others <= {"Fz", "Cz", "Pz"}:
+        return True  # a cap with whole rows has more than the midline beside them
     if stem == "T":  # T1 to T6 are usual on the scalp, and have no midline
         return not others
     return f"{stem}Z" not in map(str.upper, others) and not (others & _DENSE_CAP or others >= _FULL_CAP)

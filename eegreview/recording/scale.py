@@ -88,9 +88,8 @@ def judge_scale(recording: Recording, setup: ChannelSetup | None = None) -> Scal
 
     ratio = max(usual_uv(odd) / usual_uv(rest), usual_uv(rest) / usual_uv(odd)) if odd and rest else 1.0
     most = 2 * len(odd) > len(eeg)
-    alike = len(odd) > 1 and 2 * sum(1 / 3 < amplitudes[index] / usual_uv(odd) < 3 for index in odd) > len(
-        odd
-    )
+    near = sum(1 / 3 < amplitudes[index] / usual_uv(odd) < 3 for index in odd)
+    alike = 2 * near > len(odd) and (len(odd) > 1 or odd is large)  # one quiet channel is just a dead one
     if not (most or (alike and _APART[0] < ratio < _APART[1])):
         return ScaleJudgement(amplitude_uv=usual_uv(eeg))
     whole = most and (ratio < _APART[0] or len(rest) < 2)

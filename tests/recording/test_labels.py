@@ -133,6 +133,12 @@ def test_shafts_whose_every_name_could_be_on_the_scalp(contacts):
     assert "numbered contacts" in notices[0]
 
 
+def test_shafts_beside_a_scalp_midline():
+    found, notices = electrodes([*numbered("P", 6), *numbered("T", 6), *numbered("F", 6), "Fz", "Cz", "Pz"])
+    assert found == ["Fz", "Cz", "Pz"]
+    assert "numbered contacts" in notices[0]
+
+
 @pytest.mark.parametrize(
     "labels",
     [

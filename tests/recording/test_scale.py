@@ -58,6 +58,11 @@ def test_only_the_channels_with_the_wrong_unit_are_corrected(count, refused):
     assert (judgement.offer, bool(judgement.refusal)) == (dict.fromkeys(range(count), 1000), refused)
 
 
+def test_one_channel_a_thousand_times_too_large_is_named_and_still_analysed():
+    judgement = judge_scale(recording([1e3] + [1] * 19))
+    assert ELECTRODES[0] in judgement.notice and not judgement.refusal
+
+
 def test_bad_electrodes_offsets_mains_and_pauses_are_no_wrong_unit():
     times_s = np.arange(NOISE.shape[1]) / 128
     assert not judge_scale(recording([0, 0, 0, 1e3, 80] + [1] * 15)).cause
