@@ -40,6 +40,14 @@ def letters(events):
         ("Type,Seizure", ["rhythmic theta,yes", "chewing,no", "Seizure,no", "PNES,yes"], "S--?"),
         ("Event,Seizure", ["Anfall früh,yes", "possible seizure,yes"], "S?"),
         ("Event,Epileptic (Y/N)", ["jerk,Y", "jerk,N"], "S-"),
+        ("Event,Type", ["Seizure,focal", "Seizure,non-epileptic", "Spike,left", "Seizure,?"], "S--?"),
+        ("Category,Text", ["Note,Seizure", "Note,eyes closed", "Artifact,Seizure"], "S-?"),
+        ("Event,Description", ["Seizure,false teeth fell out during it", "sz_foc,left"], "SS"),
+        ("Event,Phase", ["Seizure,start", "Seizure,end"], "S"),
+        ("Event,Keep", ["Seizure,yes", "Seizure,no"], "S?"),
+        ("Event,Verdict", ["Seizure,TP", "Seizure,FP"], "S?"),
+        ("Event,From sleep", ["Seizure,yes", "Seizure,no"], "SS"),
+        ("Event", ["seizue", "Ictus", "Seizure (-)", "leisure", "Sz 2", "/sz"], "???-S"),
         ("Event,Confirmed", ["Seizure,yes", "Seizure,no", "Spike,yes"], "S?-"),
         ("Event,False positive", ["Seizure,0", "Seizure,1"], "S-"),
         ("Seizure type", ["tonic", "Type B", "psychogenic", "artifact", "unclear"], "SS--?"),
@@ -48,6 +56,12 @@ def letters(events):
 def test_columns_that_answer(tmp_path, header, cells, expected):
     text = f"onset,{header}\n" + "".join(f"{500 * row},{cell}\n" for row, cell in enumerate(cells))
     assert letters(read(tmp_path, text).events) == expected
+
+
+def test_an_unknown_column_of_answers_is_a_question(tmp_path):
+    text = "onset,label,Looked like one\n10,Seizure,yes\n500,Seizure,no\n"
+    assert "column-3=nothing" in read(tmp_path, text).notices[0]
+    assert letters(read(tmp_path, text, answers={"column-3": "confirmed"}).events) == "S?"
 
 
 def test_each_label_is_listed_and_can_be_answered(tmp_path):

@@ -48,6 +48,11 @@ def spans(imported):
         ("Time;End\nd1 22:31:15;22:32:15\nDay 2 03:10;Day 2 03:11", 72, [(75, 60), (16800, 60)]),
         ("Time\n03:10:00 (day 2)\nTag 3, 03:10", 72, [(16800, 0), (103200, 0)]),
         ("Time\nWed 03:10", 72, [(16800, 0)]),
+        ("Start;Durée (mn)\n22:31:15;2", 8, [(75, 120)]),
+        ("Onset (µs);Duration (EEG)\n5000000;2", 8, [(5, 2)]),
+        ("Start;Minutes\n22:31:15;2", 8, [(75, 120)]),
+        ("Start;Seconds\n22:31:15;75", 8, [(75, 0)]),
+        ("Time\n22:31\n23:05\n01:10", 4, [(60, 0), (2100, 0), (9600, 0)]),
         ("Time\n+0:03:07", 8, [(187, 0)]),
     ],
 )
@@ -55,6 +60,29 @@ def test_spellings(tmp_path, text, hours, expected):
     header, *rows = text.split("\n")
     text = "\n".join([f"{header};Event", *(f"{row};Spike" for row in rows)])
     assert spans(read(tmp_path, text, header_only(hours * 3600))) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "answers", "expected"),
+    [
+        ("Time,Duration (m)\n22:31:00,2", {"duration-unit": "min"}, [(60, 120)]),
+        ("Start (ticks)\n512", {"onset-unit": "samples"}, [(2, 0)]),
+        ("Time\n0010\n0115", {"numbers": "clock"}, [(6000, 0), (9900, 0)]),
+    ],
+)
+def test_an_unknown_unit_is_asked_for(tmp_path, text, answers, expected):
+    with pytest.raises(AmbiguousError, match=f"--assume {min(answers)}="):
+        read(tmp_path, text)
+    assert spans(read(tmp_path, text, answers=answers)) == expected
+
+
+def test_headings_that_could_mislead(tmp_path):
+    assert spans(read(tmp_path, "Onset,Seconds\n100,20\n300,45")) == [(100, 20), (300, 45)]
+    assert spans(read(tmp_path, "Time (UTC),End\n21:31:00,21:32:00", answers={"zone": "+01:00"})) == [
+        (60, 60)
+    ]
+    with pytest.raises(AnnotationError, match="write it like the onset"):
+        read(tmp_path, "Start,End\n22:31:15,32:40")
 
 
 def test_a_time_as_the_window_shows_it_is_read_back(tmp_path):

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 _UNITS = {
+    "us|μs|usecs?|microseconds?": "us",
     "ms|msecs?|milliseconds?": "ms",
     "s|secs?|seconds?|sek|sekunden|secondes|secondi|segundos": "s",
-    "mins?|minutes?|minuten|minuti|minutos": "min",
+    "mins?|mn|minutes?|minuten|minuti|minutos": "min",
     "h|hrs?|hours?": "h",
     "samples?": "samples",
 }
@@ -45,7 +46,8 @@ _OTHERS = (
     ),
     (
         "confirmed",
-        "(?:is|eeg)?(?:confirmed|verified|validated|valid|accepted|truepositive|bestatigt|correlate)",
+        "(?:is|eeg)?(?:confirmed|verified|validated|valid|accepted|truepositive|bestatigt|correlate|real|"
+        "true|correct|keep|included?|agreed?|tpfp)",
     ),
     (
         "refuted",
@@ -67,6 +69,11 @@ _PATTERNS = [(role, re.compile(f"{_BEFORE}(?:{names}){_AFTER}")) for role, names
     (role, re.compile(names)) for role, names in _OTHERS
 ]
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_NO_UNIT = re.compile(
+    rf"{_SEIZURE}|{_START}|{_END}|{_FORMS}|gmt|[hmsdy:]{{2,}}|yyyy|am|pm|in|of|from|since|the|time|day|date|"
+    r"eeg|clinical|electro\w+|video|recording|file|approx\w*|est\w*|ca|total|optional|unix"
+)
+"""Words in a heading's brackets that say nothing of a unit."""
 MOST_COLUMNS = 1000
 
 
@@ -84,6 +91,16 @@ class Column:
     """``hh:mm:ss``, ``hh:mm`` or ``mm:ss`` where the name says so."""
     key: str = ""
     """The name in lower case, letters and digits only."""
+    unknown_unit: str = ""
+    """What stands in brackets where a unit would, such as ``pages``."""
+
+    @property
+    def in_utc(self) -> bool:
+        return bool(re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?[+-])", self.name.casefold()))
+
+    @property
+    def names_only_a_unit(self) -> bool:
+        return bool(re.fullmatch(_UNIT, self.key))
 
     @property
     def names_seizures(self) -> bool:
@@ -100,12 +117,13 @@ def _column(index: int, name: str) -> Column:
     key, whole = _squashed(_BRACKETS.sub("", name)), _squashed(name)
     for rank, (role, pattern) in enumerate(_PATTERNS):
         if match := pattern.fullmatch(key):
-            words = re.findall(r"[a-z:]+", " ".join(_BRACKETS.findall(name.casefold())))
-            words += [match.groupdict().get("unit") or "", key]
+            bracketed = re.findall(r"(?:[^\W\d_]|:)+", " ".join(_BRACKETS.findall(name.casefold())))
+            words = [*bracketed, match.groupdict().get("unit") or "", key]
             units = (unit for word in words for names, unit in _UNITS.items() if re.fullmatch(names, word))
             digits = _digits(whole.replace("length", ""))
             unit = "" if digits else next(units, "")
-            return Column(index, name, role, rank, unit, _form(whole, digits), digits, key)
+            strange = [] if unit or digits else [word for word in bracketed if not _NO_UNIT.fullmatch(word)]
+            return Column(index, name, role, rank, unit, _form(whole, digits), digits, key, " ".join(strange))
     return Column(index, name, key=key)
 
 
@@ -133,12 +151,12 @@ class TableHeader:
         self.columns = [_column(index, name.strip()) for index, name in enumerate(names[:MOST_COLUMNS])]
         if not self.has("status", "description"):  # only the product's own tables give a kind
             self.columns = [replace(c, role="label") if c.role == "kind" else c for c in self.columns]
-        self._ranked = sorted(self.columns, key=lambda column: column.rank)
         self.onset = self.first("onset") or self.first("date")
         self.score = len({column.role for column in self.columns} - {""}) if self.onset else 0
+        self.understood = sum(bool(column.role) for column in self.columns)
 
     def all(self, *roles: str) -> list[Column]:
-        return [column for column in self._ranked if column.role in roles]
+        return sorted((column for column in self.columns if column.role in roles), key=lambda c: c.rank)
 
     def first(self, role: str) -> Column | None:
         return next(iter(self.all(role)), None)

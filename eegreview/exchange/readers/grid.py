@@ -47,7 +47,7 @@ def text_grid(text: str, context: Context) -> Grid:
                 continue
             cells = _split(tidy(line.lstrip().lstrip("#")) if "#" in line[:3] else line, separator)
             header = TableHeader(cells)
-            if _is_header(header, cells, separator) and header.score > (best[0].score if best else 0):
+            if header.score and _is_header(header, cells, separator) and _is_better(header, number, best):
                 best = (header, number, separator)
     if best is None:
         best = _without_header(head, context)
@@ -64,6 +64,13 @@ def sheet_grid(rows: list[Row]) -> Grid | None:
         return None
     place = scores.index(max(scores))
     return Grid(headers[place][0], rows[place + 1 :])
+
+
+def _is_better(header: TableHeader, number: int, best: tuple[TableHeader, int, str] | None) -> bool:
+    """``Onset,Seconds`` is two columns, although it would also do as the name of one."""
+    if best is None or header.score > best[0].score:
+        return True
+    return (number, header.score) == (best[1], best[0].score) and header.understood > best[0].understood
 
 
 def _is_header(header: TableHeader, cells: Sequence[str], separator: str) -> bool:

@@ -16,7 +16,7 @@ _LENGTH = re.compile(
     + _PART % "msecs?|ms",
     re.IGNORECASE,
 )
-UNIT_S = {"": 1.0, "s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
+UNIT_S = {"": 1.0, "s": 1.0, "us": 1e-6, "ms": 0.001, "min": 60.0, "h": 3600.0}
 LONGEST_VALUE = 60
 
 

@@ -1,6 +1,7 @@
 """From the rows of any table to events: spreadsheets, SzCORE, BIDS, TUSZ and MNE."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 from itertools import chain, repeat
 from pathlib import PureWindowsPath
@@ -13,8 +14,8 @@ from eegreview.exchange.readers.dialects import finish, format_name
 from eegreview.exchange.readers.grid import Grid, Row, cells_of
 from eegreview.exchange.readers.marks import with_stated_kind
 from eegreview.exchange.readers.moments import parse_clock
-from eegreview.exchange.readers.numbers import Numbers
-from eegreview.exchange.readers.table_words import read_words
+from eegreview.exchange.readers.numbers import UNIT_S, Numbers
+from eegreview.exchange.readers.table_words import read_words, with_roles_by_content
 from eegreview.exchange.readers.text import keyword
 from eegreview.exchange.readers.times import Times, is_blank
 from eegreview.review.events import Event, EventKind, Status
@@ -34,6 +35,7 @@ def read_table(grid: Grid, context: Context) -> list[Event]:
     context.check_count(len(rows))
     onsets, durations = _spans(header, rows, grid.separator, context)
     context.progress(0.6)
+    header.columns[:] = with_roles_by_content(header.columns, rows, context)
     labels, comments, keys = read_words(header, rows, context)
 
     def cells(role: str) -> list[str]:
@@ -149,6 +151,8 @@ def _spans(
         onset_cells = [
             f"{cell} {word}".strip() for cell, word in zip(onset_cells, cells_of(half, rows), strict=True)
         ]
+    if any(column and column.in_utc for column in (header.onset, end)):
+        onset_cells, end_cells = ([_in_utc(cell) for cell in cells] for cells in (onset_cells, end_cells))
     evidence = chain(
         onset_cells, end_cells, duration_cells, cells_of(header.first("recording_duration"), rows)
     )
@@ -159,10 +163,17 @@ def _spans(
     end_days = cells_of(header.first("end_date"), rows) if header.first("end_date") else days
     ends = times.moments(end, end_cells, end_days, onsets) if end else [None] * len(rows)
     lengths = times.lengths(duration, duration_cells) if duration else [None] * len(rows)
+    if not (end or duration):
+        lengths = _lengths_by_unit(header, rows, onsets, times, context) or lengths
     durations, disagreeing = [], []
     for row, ((line, _), onset_s, end_s, length_s) in enumerate(
         zip(rows, onsets, ends, lengths, strict=True)
     ):
+        shorter = 0 < end_cells[row].count(":") < onset_cells[row].count(":")
+        if shorter and end_s is not None and end_s > max(context.recording.duration_s, onset_s + 3600):
+            raise context.error(
+                f"the end {quoted(end_cells[row])} is not clear; write it like the onset", line
+            )
         if end_s is not None and not 0 <= end_s - onset_s < HALF_DAY_S:
             end_s = onset_s + _without_half(end_s - onset_s, onset_cells[row], end_cells[row], line, context)
         if end_s is not None and (length_s is None or abs(end_s - onset_s - length_s) > 1):
@@ -178,6 +189,27 @@ def _spans(
             f"Length and end disagree in {rows_text}, first on line {disagreeing[0]}: ends were used."
         )
     return [round(onset_s, 6) for onset_s in onsets], durations
+
+
+def _in_utc(cell: str) -> str:
+    return f"{cell} UTC" if re.search(r"(?<![\d+-])\d\d?:\d\d(?::[\d.,]+)?(?: ?[aApP][mM])?$", cell) else cell
+
+
+def _lengths_by_unit(
+    header: TableHeader, rows: list[Row], onsets: list[float], times: Times, context: Context
+) -> list[float | None]:
+    """A column such as ``Minutes`` beside the onset holds lengths, unless it gives the onsets again."""
+    column = next((column for column in header.all("onset")[1:] if column.names_only_a_unit), None)
+    if column is None or column.unit == "samples":
+        return []
+    lengths = times.lengths(replace(column, role="duration"), cells_of(column, rows))
+    given = [(length_s, onset_s) for length_s, onset_s in zip(lengths, onsets, strict=True) if length_s]
+    if all(-1 < (length_s - onset_s) / UNIT_S[column.unit] <= 0.5 for length_s, onset_s in given):
+        return []
+    text = f"{quoted(column.name)} may hold each event's length."
+    default = "duration" if all(length_s <= 3600 for length_s, _ in given) else None
+    choices = {"duration": "It holds lengths", "unread": "Leave it unread"}
+    return lengths if context.choose("second-column", text, choices, default) == "duration" else []
 
 
 def _without_half(length_s: float, onset: str, end: str, line: int, context: Context) -> float:

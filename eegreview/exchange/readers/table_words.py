@@ -2,38 +2,46 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from eegreview.exchange.cells import unguard
 from eegreview.exchange.readers.columns import Column, TableHeader
-from eegreview.exchange.readers.context import Context
+from eegreview.exchange.readers.context import Context, quoted
 from eegreview.exchange.readers.grid import Row, cells_of
 from eegreview.review.labels import LabelReading, Meaning, read_label, seizure_type
+from eegreview.review.labels.reading import CODES
 from eegreview.review.labels.words import ARTIFACT, DOUBT, NOT_EPILEPTIC, RULE_OUT, SEIZURE, VAGUE, plain
 
 _NO = {"0", "0.0", "no", "n", "false", "f", "nein", "non", "nee", "falsch", "faux", "none", "neg", "negative"}
-_YES = {
-    "1",
-    "1.0",
-    "yes",
-    "y",
-    "true",
-    "t",
-    "x",
-    "ja",
-    "j",
-    "oui",
-    "si",
-    "sim",
-    "wahr",
-    "vrai",
-    "+",
-    "✓",
-    "✔",
+_NO |= {"fp", "false positive"}
+_YES = {"1", "1.0", "yes", "y", "true", "t", "x", "ja", "j", "oui", "si", "sim", "wahr", "vrai"}
+_YES |= {"+", "✓", "✔", "tp", "true positive"}
+_EDGES = {"start", "onset", "begin", "end", "stop", "offset"}
+_SAYS = {
+    "nothing": "It says nothing about that",
+    "confirmed": "Yes means a true seizure",
+    "refuted": "Yes means no seizure",
 }
 _DOUBT = re.compile(
     r".*\?.*|-|n/?a|unsure|maybe|possibl[ey]|probabl[ey]|unclear|uncertain|unknown|unklar|fraglich"
 )
+
+
+def with_roles_by_content(columns: Sequence[Column], rows: list[Row], context: Context) -> list[Column]:
+    """A column of an unknown name may still tell onsets from ends, or true seizures from false ones."""
+
+    def role(column: Column) -> str:
+        marks = set(map(plain, set(cells_of(column, rows)))) - {""}
+        if len(marks) > 1 and marks <= _EDGES:
+            return "edge"
+        if not (marks & _NO - {"0", "0.0"} and marks <= _NO | _YES):
+            return ""
+        text = f"the answers under {quoted(column.name)} may say which rows are seizures."
+        default = "confirmed" if marks & {"fp", "false positive"} else "nothing"
+        return context.choose(f"column-{column.index + 1}", text, _SAYS, default).replace("nothing", "")
+
+    return [replace(c, role=role(c)) if c.name and not c.role else c for c in columns]
 
 
 def read_words(
@@ -55,9 +63,13 @@ def read_words(
     texts = [
         [unguard(cell) if cell != missing else "" for cell in cells_of(c, rows)] for c in named + remarks
     ]
-    labels = texts.pop(0) if named else ["sz"] * len(rows)
-    comments = ["; ".join(filter(None, parts)) for parts in zip(*texts, strict=True)] or [""] * len(rows)
     keys = [""] * len(rows)
+    if len(named) > 1 and not (flag or missing or about_seizures):
+        keys = _read_together(texts[: len(named)], context)
+    labels = texts.pop(0) if named else ["sz"] * len(rows)
+    if edge := header.first("edge"):
+        labels = [f"{label} {cell}".strip() for label, cell in zip(labels, cells_of(edge, rows), strict=True)]
+    comments = ["; ".join(filter(None, parts)) for parts in zip(*texts, strict=True)] or [""] * len(rows)
     if flag:
         keys = _flagged(flag, cells_of(flag, rows), labels if named else [""] * len(rows), context)
     elif about_seizures and named:
@@ -69,6 +81,31 @@ def read_words(
     for column in header.all("confirmed", "refuted"):
         _withhold(column, cells_of(column, rows), labels, keys, context)
     return labels, comments, keys
+
+
+def _read_together(columns: list[list[str]], context: Context) -> list[str]:
+    """The keys of rows whose label is spread over columns such as ``Event`` and ``Type``.
+
+    In each row, a cell that names a seizure changes places with a first cell whose words say nothing.
+    """
+    keys = []
+    for row, cells in enumerate(zip(*columns, strict=True)):
+        at = next((at for at, cell in enumerate(cells) if read_label(cell).meaning is Meaning.SEIZURE), 0)
+        key, first = "", read_label(cells[0])
+        doubted = first.known and first.meaning is Meaning.OTHER
+        if at:
+            columns[0][row], columns[at][row] = cells[at], cells[0]
+        alone = read_label(label := cells[at])
+        beside = [cell for place, cell in enumerate(cells) if place != at and 0 < len(cell.split()) <= 3]
+        if alone.meaning is Meaning.SEIZURE and beside:
+            words = label if label.casefold() not in CODES else "seizure"
+            reading = read_label(", ".join([words, *beside]))
+            if at and doubted and reading.meaning is Meaning.SEIZURE:
+                reading = LabelReading(Meaning.UNSURE)
+            if reading.meaning is not Meaning.SEIZURE or (alone.code == "sz" != reading.code):
+                context.stated[key := ", ".join([label, *beside])] = reading
+        keys.append(key)
+    return keys
 
 
 def _names_a_type(label: str, reading: LabelReading) -> bool:

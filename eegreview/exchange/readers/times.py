@@ -17,6 +17,8 @@ from eegreview.timeline.clock import parse_time, since_midnight_s
 
 _BLANK = {"", "n/a", "na", "nan", "none", "null", "-", "--", "–", "—", "?", "#n/a", "\\n"}
 _SIMPLE = re.compile(r"-?\d{1,10}(?:\.(?:\d{1,2}|\d{4,20}))?")
+_BARE_NUMBER = re.compile(r"\d{1,8}(?:[.,]\d+)?")  # a longer one is a Unix time
+_UNIT_NAMES = {"s": "Seconds", "ms": "Milliseconds", "min": "Minutes", "h": "Hours", "samples": "Samples"}
 _EPOCH = datetime(1970, 1, 1)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _SLACK_S = 60.0
@@ -90,13 +92,15 @@ class Times:
             padded = any(re.match(r"0\d", old) for old, _ in pairs)
             as_seconds = all(self._fits(float(old.replace(",", "."))) for old, _ in pairs)
             plain = as_seconds and not padded and not dated
+            inside = list(map(self._fits, self._on_the_clock(times_s, [None] * len(times_s))))
             if "numbers" not in self._context.answers and (
-                not all(map(self._fits, self._on_the_clock(times_s, [None] * len(times_s))))
+                not (any(inside) if padded else all(inside))
                 or (plain and column.key in ("onset", "starttime") and column.name.islower())
             ):
                 return cells
             only_time = not re.search("onset|start|begin|debut|lat", column.key)
             default = "clock" if padded or dated or not as_seconds else None if only_time else "seconds"
+            default = default if all(inside) or not as_seconds else None
             text = f"line {self._lines[row]}: {quoted(cells[row])} may be seconds or a time of day."
             choices = {"seconds": "Seconds since the start", "clock": f"Time of day, {spelled[row]}"}
             if self._context.choose("numbers", text, choices, default) == "seconds":
@@ -145,7 +149,7 @@ class Times:
     def _parse(
         self, column: Column, cells: Sequence[str]
     ) -> tuple[list[float | None], dict[int, Clock], dict[int, Dated]]:
-        unit_s = self._unit_s(column)
+        unit_s = self._unit_s(column, cells)
         values: list[float | None] = [None] * len(cells)
         clocks: dict[int, Clock] = {}
         dated: dict[int, Dated] = {}
@@ -199,9 +203,15 @@ class Times:
     def _year(self) -> int:
         return self._start.year if self._start else 2020
 
-    def _unit_s(self, column: Column) -> float:
-        if column.unit != "samples":
-            return UNIT_S[column.unit]
+    def _unit_s(self, column: Column, cells: Sequence[str]) -> float:
+        unit = column.unit
+        if column.unknown_unit and any(_BARE_NUMBER.fullmatch(cell) for cell in cells):
+            text = (
+                f"the unit of {quoted(column.name)} is not known. If it is none of these, convert the column."
+            )
+            unit = self._context.choose(f"{column.role}-unit", text, _UNIT_NAMES)
+        if unit != "samples":
+            return UNIT_S[unit]
         rates = [channel.rate_hz for channel in self._context.recording.channels]
         if not rates:
             raise self._context.error(f"{quoted(column.name)} counts samples, and the recording has none")
@@ -353,7 +363,10 @@ class Times:
         ):
             return best
         choices = {way: names[way] for way in readings}
-        return self._context.choose(key, text, choices, best if fits(best) > rival else None)
+        fitting = [way for way in readings if fits(way) == fits(best)]
+        in_order = [way for way in fitting if readings[way] == sorted(readings[way])]
+        default = best if fits(best) > rival else in_order[0] if len(in_order) == 1 and rival > 2 else None
+        return self._context.choose(key, text, choices, default)
 
 
 def _same(first: Sequence[float], second: Sequence[float]) -> bool:

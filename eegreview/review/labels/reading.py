@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from difflib import get_close_matches
 from enum import StrEnum
 from functools import lru_cache
 
@@ -59,6 +60,7 @@ def read_label(text: str) -> LabelReading:
         return LabelReading(Meaning.OTHER)
     plain = re.sub(r"(?<=anfall)s(?=beginn|ende|muster)(?:muster)?", " ", words.plain(text))
     plain = re.sub(r"\bno\.? ?(?=\d+(?:$|[,:;]))", "", plain)  # "seizure no. 2"
+    plain = re.sub(r"\([-−–]\)", "?", plain)  # as in "seizure (-)"
     button, rest = bool(words.BUTTON.search(plain)), words.ABOUT.sub(" ; ", plain)
     if words.SEIZURE.search(rest):
         meaning = _meaning(rest)
@@ -70,6 +72,8 @@ def read_label(text: str) -> LabelReading:
         return LabelReading(
             Meaning.OTHER if words.BARE_END.fullmatch(plain) else Meaning.UNSURE, button=button
         )
+    if not other and get_close_matches("seizure", re.findall(r"[a-z]{5,9}", plain), 1, 0.8):  # mistyped
+        return LabelReading(Meaning.UNSURE)
     return LabelReading(Meaning.OTHER, known=other or bool(vague or words.BARE_END.fullmatch(plain)))
 
 

@@ -40,7 +40,7 @@ SEIZURE = _words(
 VAGUE = _words(
     r"events? episodes? spells? attacks? auras? fits? spasms? jerks? jerking myoclon\w+ convuls\w+ shaking "
     r"twitch\w* staring unresponsive stiffening automatisms? clonic tonic atonic evolving evolution b?irds "
-    r"xlseizure ereignis zuckung\w* evenement episodio evento eec ueo cps sps se epc "
+    r"ictus xlseizure ereignis zuckung\w* evenement episodio evento eec ueo cps sps se epc "
     r"(?:eeg|clinical|electrographic|electrical).onset ^onset$"
 )
 """What may be a seizure, though the word does not say so."""
@@ -102,7 +102,7 @@ END = _words(
     r"ends? ended ending stops? stopped offset ceased ceases terminat\w+ resolve[ds] finish\w* (?:off|"
     r"over)\W*$ "
     r"ende anfallsende fin fine\W*$ fine.crisi einde slut koniec конец",
-    "終了 结束",
+    "終了 结束 ^/(?=[a-z])",
 )
 BARE_END = re.compile(
     r"(?:(?:eeg|clinical|electrographic|electrical|event|episode) )?(?:ends?|offset|ende|fin|stop)"
