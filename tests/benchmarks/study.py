@@ -27,7 +27,7 @@ def make_week(folder, files):
     from eegreview.simulation.course import LABELS, simulate
     from tests.recording import edf_bytes
 
-    samples = np.rint(10 * simulate(2 * _EDGE_S, 256, with_seizures=False).samples_uv).astype("<i2")
+    samples = np.rint(10 * simulate(2 * _EDGE_S, 256, 0, with_seizures=False).samples_uv).astype("<i2")
     records = samples.reshape(len(samples), -1, 256).transpose(1, 0, 2)
     signals = [edf_bytes.signal(label, 256) for label in LABELS]
     for hour in range(files):
