@@ -99,7 +99,10 @@ def _detect(task: Task, recording: Recording, threads: int | None, progress: Pro
         )
     setup, remarks = _channel_setup(recording)
     # A fingerprint reads only parts of a long file, so its size and time count as well.
-    stamps = [(status.st_size, int(status.st_mtime)) for status in map(Path.stat, recording.files)]
+    stamps = [
+        (status.st_size, int(status.st_mtime))
+        for status in map(Path.stat, filter(Path.exists, recording.files))
+    ]
     choices = [setup.as_json(), settings.digest, settings.threshold]
     key = checksum(ascii([__version__, fingerprint(recording), stamps, choices]).encode())
     if key == task.done_key:

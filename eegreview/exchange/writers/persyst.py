@@ -16,6 +16,7 @@ from eegreview.exchange.writers.losses import changed, not_carried, tally, text_
 from eegreview.jobs import Progress
 from eegreview.protected import EXPORT_MARK, WITH_SAMPLES
 from eegreview.recording.formats.common.text import decode
+from eegreview.recording.study.document import is_study
 from eegreview.timeline.clock import since_midnight_s
 from eegreview.words import counted
 
@@ -38,7 +39,8 @@ def layout(content: Content, options: ExportOptions, path: Path) -> Output:
         losses.append(
             f"Persyst has no time inside a gap. Moved to the gap's end: {counted(moved, 'comment')}."
         )
-    own = next((file for file in recording.files if file.suffix.casefold() == ".lay"), None)
+    files = () if is_study(recording.path) else recording.files  # a study's layouts are its files'
+    own = next((file for file in files if file.suffix.casefold() == ".lay"), None)
     companions = {}
     if own:
         try:

@@ -42,7 +42,7 @@ class LabelTable(RowTable):
             self.rows = [by_text[entry.text] for entry in self.rows]
             self.viewport().update()
             return
-        self.show_rows(entries)
+        self.show_rows(sorted(entries, key=_is_plain))
         self.setColumnWidth(0, min(380, self.sizeHintForColumn(0) + 110))
         self.setColumnWidth(_BOX_COLUMN, 260)
         rows_px = min(len(entries), _MOST_SHOWN) * self.verticalHeader().defaultSectionSize()
@@ -75,6 +75,11 @@ class LabelTable(RowTable):
 
     def _answer(self, key: str, index: int) -> None:
         self.answered.emit(key, list(_CHOICES)[index])
+
+
+def _is_plain(entry: LabelEntry) -> bool:
+    """Labels that need the reader's word are listed first."""
+    return bool(entry.source) or (entry.reading.known and entry.reading.meaning is not Meaning.UNSURE)
 
 
 def _spell(entry: LabelEntry) -> tuple[str, ...]:

@@ -22,8 +22,8 @@ from eegreview.recording.study.members import (
     scale_of,
     with_channel_set,
 )
-from eegreview.recording.study.patients import differences, is_named, patient_of, surely_same
-from eegreview.recording.study.placing import JITTER_S, Placer
+from eegreview.recording.study.patients import Patient, differences, is_named, patient_of, surely_same
+from eegreview.recording.study.placing import HOUR_S, JITTER_S, Placer, may_change
 from eegreview.timeline.clock import DAY_S, is_dated
 
 Finder = Callable[[Path], list[Path]]
@@ -70,28 +70,36 @@ class Arrivals:
     def take_in(self, document: StudyDocument) -> StudyDocument:
         """With the new files that continue the study. Its channels and its start stay as they are."""
         waiting, self.left_out = self._newcomers(document), []
-        if not waiting:
+        if not waiting or (patient := self._patient(document)) is None:
             return document
-        try:
-            named = patient_of(self._shelf(max(document.members, key=lambda m: m.patient_fields)))
-        except EegReviewError:
-            named = None
+        waiting = [new for new in waiting if not differences(patient, new.patient)]
+        exports = {new.member for new in waiting if is_export(self._shelf.folder / new.member.files[0])}
+        own = [
+            new.member
+            for new in waiting
+            if is_named(new.patient) == is_named(patient) and new.member not in exports
+        ]
+        halted = False
         for new in waiting:
             last = max(document.members, key=lambda member: member.end_s)
-            patient = named
-            if patient is None:
+            if not (halted or _in_repeated_hour(new.member, own)):
                 with contextlib.suppress(EegReviewError):
-                    patient = patient_of(self._shelf(last))
-            if patient is None or differences(patient, new.patient):
-                continue
-            try:
-                document = self._with(
-                    document, Newcomer(last, document.channel_sets[last.channel_set], patient), new
-                )
-            except EegReviewError:
-                if not is_export(self._shelf.folder / new.member.files[0]):
-                    self.left_out.append(new.member.name)
+                    document = self._with(
+                        document, Newcomer(last, document.channel_sets[last.channel_set], patient), new
+                    )
+                    continue
+            self.left_out += [new.member.name] * (new.member not in exports)
+            # Where this file belongs decides where the later ones do.
+            halted |= new.member in own and not _ends_before(new.member, document.members)
         return document
+
+    def _patient(self, document: StudyDocument) -> Patient | None:
+        """By the header that says most and can be read."""
+        most = max(member.patient_fields for member in document.members)
+        for member in sorted(document.members, key=lambda member: (-member.patient_fields, -member.at_s)):
+            with contextlib.suppress(EegReviewError):
+                return patient_of(self._shelf(member)) if member.patient_fields or not most else None
+        return None
 
     def _with(self, document: StudyDocument, last: Newcomer, new: Newcomer) -> StudyDocument:
         """Raises ``EegReviewError`` for a file that leaves any question open."""
@@ -126,3 +134,19 @@ class Arrivals:
                 origins.add(new.member.origin)
                 found.append(new)
         return sorted(found, key=lambda new: str(new.member.clock))
+
+
+def _in_repeated_hour(member: Member, others: list[Member]) -> bool:
+    """Whether another file starts during this one, on a night when the clocks may have gone back."""
+    if not (member.clock and may_change(member.clock, member.clock)):
+        return False
+    later_s = ((o.clock - member.clock).total_seconds() for o in others if o.clock and o is not member)
+    return any(0 <= after_s < min(HOUR_S, member.length_s - JITTER_S) for after_s in later_s)
+
+
+def _ends_before(member: Member, members: Iterable[Member]) -> bool:
+    first = min(members, key=lambda other: other.at_s).clock
+    if not (first and member.clock):
+        return True
+    margin_s = HOUR_S if may_change(first, first) else -JITTER_S
+    return (first - member.clock).total_seconds() >= member.length_s + margin_s

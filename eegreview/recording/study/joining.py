@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -40,6 +41,8 @@ from eegreview.words import listing
 
 SetupFinder = Callable[[Path, str], ChannelSetup | None]
 """From a file and its origin to the channel setup in its review, if it has one."""
+_JUST_NOW_S = 120
+_HEADER_BYTES = 2**16
 _NO_SIGNAL = "holds no signal"
 
 
@@ -55,7 +58,7 @@ def joined(
 
     Raises ``UnsettledError`` for a question that ``answers`` leaves open.
     """
-    document = document or StudyDocument(uuid.uuid4().hex)
+    before = document = document or StudyDocument(uuid.uuid4().hex)
     shelf = Shelf(folder_of(target), open_file)
     remarks: list[str] = []
     with contextlib.closing(shelf):
@@ -75,7 +78,7 @@ def joined(
     channels = document.channels
     for index in dict.fromkeys(member.channel_set for member in document.members):
         channels = widened(channels, document.channel_sets[index].channels)
-    document = replace(document, channels=channels, passed_over=_passed_over(document, shelf.folder))
+    document = replace(document, channels=channels, passed_over=_passed_over(document, before, shelf.folder))
     _check_span(target, document)
     return document, remarks
 
@@ -111,9 +114,9 @@ def _meet_all(
         try:
             new = meet(path, shelf.folder, open_file)
         except RecordingError as error:
-            if named or error.cause != _NO_SIGNAL:
+            if named or not (error.cause == _NO_SIGNAL or _is_just_begun(path)):
                 raise
-            remarks.append(f"Left out: {path.name} {_NO_SIGNAL}.")
+            remarks.append(f"Left out: {path.name} ({error.cause}).")
         else:
             found.setdefault(os.path.realpath(shelf.folder / new.member.files[0]), new)
     return list(found.values())
@@ -211,10 +214,27 @@ def _in_scale(
     ]
 
 
-def _passed_over(document: StudyDocument, folder: Path) -> tuple[str, ...]:
-    there = (path for place in folders_of(document.members, folder) for path in find_recordings(place, False))
-    names = {*document.passed_over, *(relative(path, folder) for path in there)}
-    return tuple(sorted(names - {member.files[0] for member in document.members}))
+def _passed_over(document: StudyDocument, before: StudyDocument, folder: Path) -> tuple[str, ...]:
+    """What lies in a folder when the study begins to watch it, but for a file that is just being begun."""
+    watched = folders_of(before.members, folder) if before.members else []
+    places = (place for place in folders_of(document.members, folder) if place not in watched)
+    members = {member.files[0] for member in document.members}
+    there = {relative(path, folder): path for place in places for path in find_recordings(place, False)}
+    names = {name for name, path in there.items() if name not in members and not _is_just_begun(path)}
+    return tuple(sorted((names | set(document.passed_over)) - members))
+
+
+def _is_just_begun(path: Path) -> bool:
+    """Whether it was written a moment ago, and has no samples yet."""
+    try:
+        if abs(time.time() - path.stat().st_mtime) > _JUST_NOW_S:
+            return False
+        with open_file(path) as file:
+            return not file.segments
+    except RecordingError:
+        return path.stat().st_size < _HEADER_BYTES
+    except OSError:
+        return False
 
 
 def _check_span(target: Path, document: StudyDocument) -> None:

@@ -21,7 +21,7 @@ ANSWERS = {
 """For each question, its answers with their captions."""
 JITTER_S = 2.0
 """Headers give whole seconds, so consecutive files may seem to overlap by this much."""
-_HOUR_S = 3600.0
+HOUR_S = 3600.0
 _NEAR_S = 60.0
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)
 
@@ -97,14 +97,14 @@ class Placer:
         nearest = min(clocked, key=lambda m: (self._clock_s(m) > clock_s, abs(self._clock_s(m) - clock_s)))
         shifts_s = [other.at_s - self._clock_s(other) for other in (nearest, max(clocked, key=_end_s))]
         own_s, latest_s = (clock_s + (shift_s if abs(shift_s) > JITTER_S else 0.0) for shift_s in shifts_s)
-        repeated = abs(latest_s - own_s - _HOUR_S) <= _NEAR_S and self._clash(member, own_s)
+        repeated = abs(latest_s - own_s - HOUR_S) <= _NEAR_S and self._clash(member, own_s)
         return latest_s if repeated and latest_s >= max(map(_end_s, clocked)) - JITTER_S else own_s
 
     def _next(self, waiting: list[Member]) -> Member:
         """The first by its clock, unless an hour is repeated and another one continues the last file."""
         first = waiting[0]
-        near = [m for m in waiting if self._clock_s(m) - self._clock_s(first) < _HOUR_S + _NEAR_S]
-        if len(near) == 1 or not _may_change(first.clock, first.clock):
+        near = [m for m in waiting if self._clock_s(m) - self._clock_s(first) < HOUR_S + _NEAR_S]
+        if len(near) == 1 or not may_change(first.clock, first.clock):
             return first
         if not self._placed:
             twins = [m for m in near if self._clock_s(m) - self._clock_s(first) <= JITTER_S]
@@ -114,7 +114,7 @@ class Placer:
             return max(twins, key=lambda twin: min(step_uv(self._shelf, m, twin) for m in near if m != twin))
         last = max(self._placed, key=_end_s)
         at_s = self._by_shift(first)
-        if abs(at_s + _HOUR_S - last.end_s) <= _NEAR_S:
+        if abs(at_s + HOUR_S - last.end_s) <= _NEAR_S:
             return first
         aim_s = max(at_s, last.end_s)
         slack_s = JITTER_S if at_s >= last.end_s - JITTER_S else _NEAR_S
@@ -128,10 +128,10 @@ class Placer:
         last = max(self._placed, key=_end_s, default=None)
         if last and (other := self._clash(member, at_s)):
             back_s = last.end_s - at_s
-            exact = abs(back_s - _HOUR_S) <= _NEAR_S
-            changed = back_s <= _HOUR_S + _NEAR_S and _may_change(member.clock, member.clock)
+            exact = abs(back_s - HOUR_S) <= _NEAR_S
+            changed = back_s <= HOUR_S + _NEAR_S and may_change(member.clock, member.clock)
             if (changed or (exact and back_s < last.length_s - JITTER_S)) and self._was_changed(last, member):
-                at_s, remark = max(at_s + _HOUR_S, last.end_s), _after_change("later")
+                at_s, remark = max(at_s + HOUR_S, last.end_s), _after_change("later")
             elif self._on_overlap(other, member, at_s) == "follow":
                 at_s, remark = last.end_s, f"was placed after {last.name}, although its clock is earlier"
             else:
@@ -141,7 +141,7 @@ class Placer:
             and self._is_skipped_hour(last, member, at_s - last.end_s)
             and self._was_changed(last, member)
         ):
-            at_s, remark = max(at_s - _HOUR_S, last.end_s), _after_change("earlier")
+            at_s, remark = max(at_s - HOUR_S, last.end_s), _after_change("earlier")
         self._add(member, at_s, remark)
 
     def _put_before(self, member: Member) -> None:
@@ -154,13 +154,13 @@ class Placer:
             else:
                 remark = f"overlaps {other.name} with other EEG, and that part of it is hidden"
         elif self._is_skipped_hour(member, first, gap_s) and self._was_changed(member, first):
-            at_s += min(_HOUR_S, gap_s)
+            at_s += min(HOUR_S, gap_s)
             remark = "was recorded before the clocks were changed: the files after it show an hour earlier"
         self._add(member, at_s, remark)
 
     @staticmethod
     def _is_skipped_hour(before: Member, after: Member, gap_s: float) -> bool:
-        return abs(gap_s - _HOUR_S) <= _NEAR_S and _may_change(before.clock, after.clock)
+        return abs(gap_s - HOUR_S) <= _NEAR_S and may_change(before.clock, after.clock)
 
     def _was_changed(self, before: Member, after: Member) -> bool:
         assert before.clock is not None
@@ -269,7 +269,7 @@ def _after_change(shown: str) -> str:
     )
 
 
-def _may_change(first: datetime | None, last: datetime | None) -> bool:
+def may_change(first: datetime | None, last: datetime | None) -> bool:
     """Whether the stretch touches the small hours of a Sunday in a month in which clocks are changed."""
     if not (first and last):
         return False

@@ -243,7 +243,9 @@ class StudyRecording(Recording):
                 first = max(lost, key=lambda member: absent[member.key] != _MISSING)
                 self.refresh_error = f"{self.path_of(first)}: {absent[first.key]}"
                 return False
-            self._arrange(self._arrivals.take_in(document), absent)
+            left_out, document = self._arrivals.left_out, self._arrivals.take_in(document)
+            if (document, absent, self._arrivals.left_out) != (self.document, self.absent, left_out):
+                self._arrange(document, absent)
             self._store()
             return union([*before, *self.segments]) != union(before)
 

@@ -296,3 +296,55 @@ def test_a_share_that_drops_out_and_a_header_being_rewritten_change_nothing(tmp_
     assert (study.refresh(), study.segments, bool(study.refresh_error)) == (False, ((0, 20),), True)
     cut(paths[1], 10, 25)
     assert (study.refresh(), study.segments, study.refresh_error) == (True, ((0, 25),), "")
+
+
+@pytest.mark.parametrize(
+    ("first", "by_s"), [(datetime(2021, 10, 31, 1, 40), -3600), (datetime(2021, 3, 28, 0, 40), 3600)]
+)
+@pytest.mark.parametrize("at_once", [False, True])
+def test_no_file_joins_by_itself_beyond_a_change_of_the_clocks(tmp_path, first, by_s, at_once):
+    def arrive(at):
+        clock = first + timedelta(seconds=at * 1200 + by_s * (at >= 4))
+        return cut(tmp_path / f"{9 - at}.edf", at * 1200, at * 1200 + 1200, clock=clock)
+
+    study = study_of(tmp_path, arrive(0))
+    for at in range(1, 8):
+        arrive(at)
+        if at == 7 or not at_once:
+            study.refresh()
+    true = [(str(9 - at), at * 1200) for at in range(8)]
+    assert places(study) == true[: 1 if at_once and by_s < 0 else 4]
+    assert "not in the study" in study.notices[-1]
+    study_of(tmp_path, clock_change="yes")
+    assert study.refresh()
+    assert places(study) == true
+
+
+def test_a_file_that_is_just_begun_joins_when_it_has_samples(tmp_path):
+    cut(tmp_path / "a.edf", 0, 10)
+    (tmp_path / "b.edf").touch()
+    study = study_of(tmp_path)
+    cut(tmp_path / "b.edf", 10, 20)
+    assert (study.refresh(), study.segments) == (True, ((0, 20),))
+
+
+def test_formats_may_differ(tmp_path):
+    cut(tmp_path / "b.edf", 0, 10)
+    (tmp_path / "a.vhdr").write_text(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\n"
+        "DataFile=a.eeg\nMarkerFile=a.vmrk\n"
+        "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=2\nSamplingInterval=4000\n"
+        "[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n[Channel Infos]\nCh1=T3,,1,uV\nCh2=F7,,1,uV\n"
+    )
+    (tmp_path / "a.vmrk").write_text(
+        "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
+        "Mk1=New Segment,,1,1,0,20200602100010000000\n"
+    )
+    times_s = np.arange(5000) / 250
+    np.column_stack([eeg_uv(name, times_s[2500:]) for name in ("T7", "F7")]).astype("<f4").tofile(
+        tmp_path / "a.eeg"
+    )
+    study = study_of(tmp_path)
+    assert (study.segments, study.format) == (((0, 20),), "Study of 2 files (EDF, BrainVision)")
+    error = np.abs(derived(study, "F7", "T7", 0, 20) - eeg_uv("F7-T7", times_s))
+    assert max(error[100:2400].max(), error[2500:].max()) < 0.3
