@@ -48,6 +48,7 @@ def letters(events):
         ("Event,Verdict", ["Seizure,TP", "Seizure,FP"], "S?"),
         ("Event,From sleep", ["Seizure,yes", "Seizure,no"], "SS"),
         ("Event", ["seizue", "Ictus", "Seizure (-)", "leisure", "Sz 2", "/sz"], "???-S"),
+        ("Event", ["focal; not aware", "Focal", "focal slowing", "generalized spike-wave"], "??--"),
         ("Event,Confirmed", ["Seizure,yes", "Seizure,no", "Spike,yes"], "S?-"),
         ("Event,False positive", ["Seizure,0", "Seizure,1"], "S-"),
         ("Seizure type", ["tonic", "Type B", "psychogenic", "artifact", "unclear"], "SS--?"),

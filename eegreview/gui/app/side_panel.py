@@ -50,7 +50,7 @@ class SidePanel(QWidget):
             ("Label", self.menu.pop_up_labels, "Seizure type, or your own label (L)", 0),
             ("▸", partial(step, True), "Next candidate (N)", 0),
         ):
-            button = make_button(text, run, tooltip)
+            button = make_button(text, run, tooltip, once=bool(stretch))
             button.setAccessibleName(tooltip)
             if not stretch:
                 button.setFixedWidth(self.fontMetrics().horizontalAdvance(text) + 22)

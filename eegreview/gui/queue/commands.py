@@ -35,6 +35,9 @@ class Commands:
         self._targets = Targets(session, queue, viewer, say)
         self._session, self._queue, self._viewer, self._say = session, queue, viewer, say
         self._timeline = viewer.timeline
+        self._marked_beside: list[str] | None = None
+        """The highlighted events when a label key last marked a point on this page."""
+        self._timeline.page_changed.connect(self._end_marking)
 
     @property
     def _window(self) -> QWidget:
@@ -51,8 +54,7 @@ class Commands:
             return
         verb, question = _VERBS[status], ""
         if len(chosen) > 1:
-            unseen = self._targets.off_page if status is Status.ACCEPTED else self._targets.out_of_sight
-            question = _question(verb, events, unseen(events))
+            question = _question(verb, events, self._targets.off_page(events))
         self._targets.confirm(
             question, verb, partial(self._decide, events, status, len(chosen) - len(events))
         )
@@ -64,6 +66,8 @@ class Commands:
         if len(stored) == 1 and is_ward_mark(stored[0]) and status is not Status.CANDIDATE:
             seizure = status is Status.ACCEPTED and stored[0].kind is EventKind.SEIZURE
             done = f"The ward's mark at {what} is {'a seizure' if seizure else 'no seizure'}."
+        elif len(stored) == 1 and status is Status.ACCEPTED and stored[0].kind is not EventKind.SEIZURE:
+            done = f"Accepted {what} as {stored[0].label}. It counts as no seizure."
         else:
             done = f"{_VERBS[status]}ed {what}."
         if passed_over:
@@ -76,13 +80,16 @@ class Commands:
     def label_key(self, label: str) -> None:
         """As ``label``, but a label that is no seizure goes to the cursor if a click has placed one.
 
-        With no event highlighted on the page, it goes to the pointer.
+        It goes to the pointer if no event on the page is highlighted, or one such mark was just made.
         """
         current, cursor_s = self._queue.current, self._timeline.cursor_on_page_s
         relabelling = len(self._queue.selected) > 1 or (current and self._targets.on_page(current))
-        if is_seizure(label) or self._viewer.selection or (relabelling and cursor_s is None):
+        highlighted = [event.id for event in self._queue.selected]
+        marking = cursor_s is not None or highlighted == self._marked_beside
+        if is_seizure(label) or self._viewer.selection or (relabelling and not marking):
             self.label(label)
         else:
+            self._marked_beside = highlighted
             self.marking.mark_point(label)
 
     def label(self, label: str) -> None:
@@ -227,6 +234,9 @@ class Commands:
 
     def find(self, event_id: str) -> Event | None:
         return next((event for event in self._session.events if event.id == event_id), None)
+
+    def _end_marking(self) -> None:
+        self._marked_beside = None
 
     def _about_several(self, verb: str, events: Sequence[Event]) -> str:
         return _question(verb, events, self._targets.out_of_sight(events)) * (len(self._queue.selected) > 1)

@@ -166,7 +166,7 @@ class _BandTable(QWidget):
         self._inks: list[str] = []
 
     def show_lines(self, lines: Sequence[Line], range_hz: tuple[float, float]) -> None:
-        self.rows, self._inks = [["", "peak", *BANDS_HZ]], [colours().muted, *_inks(lines)]
+        self.rows, self._inks = [["", "peak in view", *BANDS_HZ]], [colours().muted, *_inks(lines)]
         for line in lines:
             powers = np.array([line.spectrum.power(*band) for band in BANDS_HZ.values()])
             shares = [f"{share:.0f} %" for share in 100 * powers / max(powers.sum(), 1e-30)]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QPushButton
 
 
@@ -29,9 +29,16 @@ def make_action(
     return action
 
 
-def make_button(text: str, run: Callable[[], object], tooltip: str = "") -> QPushButton:
-    """A button that leaves the keyboard with the traces."""
-    button = QPushButton(text)
+class _SingleClickButton(QPushButton):
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        event.accept()
+
+
+def make_button(
+    text: str, run: Callable[[], object], tooltip: str = "", *, once: bool = False
+) -> QPushButton:
+    """A button that leaves the keyboard with the traces. With ``once``, a double click is one click."""
+    button = _SingleClickButton(text) if once else QPushButton(text)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     button.setAutoDefault(False)
     button.setToolTip(tooltip)

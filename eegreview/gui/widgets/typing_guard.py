@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from eegreview.gui.widgets.repeat_guard import RepeatGuard
 from eegreview.gui.widgets.wheel_guard import guard_wheel
 
 SENTENCE_GAP_S = 0.8
@@ -47,8 +48,11 @@ class TypingGuard(QObject):
         self.blocked = False
         self._window = window
         self._typed_at = -SENTENCE_GAP_S
+        self._stamp_s = 0.0
+        """When the last key was pressed, by the window system's clock."""
         self._held_over = False
         self._early: list[QKeyEvent] | None = None
+        self._repeats = RepeatGuard(window)
         window.installEventFilter(self)
 
     def open(self, dialog: QDialog) -> None:
@@ -89,6 +93,7 @@ class TypingGuard(QObject):
             self.blocked = False
             self.uncovered.emit()
         elif kind == QEvent.Type.Show and watched is self._window:
+            self._window.windowHandle().installEventFilter(self._repeats)
             self._window.windowHandle().installEventFilter(self)
         return False
 
@@ -112,6 +117,12 @@ class TypingGuard(QObject):
         """Whether to drop the key. It comes twice: to ask about the menus' keys, and then as a press."""
         pressed = event.type() == QEvent.Type.KeyPress
         letter = bool(event.text()) and event.text().isprintable() and not _is_command(event)
+        if not self._typing and self._typed_at > 0 and event.timestamp():
+            # While the window was busy, keys that were typed without a pause have waited in line.
+            unbroken = 0 <= event.timestamp() / 1000 - self._stamp_s < SENTENCE_GAP_S
+            self._typed_at = time.monotonic() if unbroken else -SENTENCE_GAP_S
+        if pressed and letter:
+            self._stamp_s = event.timestamp() / 1000
         was_typing, in_window = self._typing, source is self._window.windowHandle()
         if in_window and self._early is not None:
             if pressed and letter and not event.isAutoRepeat():
@@ -123,7 +134,7 @@ class TypingGuard(QObject):
         if self._held_over and not in_window:  # the key that opened the dialog is still down
             event.accept()
             return True
-        if event.key() == Qt.Key.Key_Escape:
+        if event.key() == Qt.Key.Key_Escape and in_window:
             self._typed_at = -SENTENCE_GAP_S
         if not (letter or (was_typing and event.key() in _EDITING)) or (in_window and not was_typing):
             return False

@@ -69,9 +69,9 @@ def read_label(text: str) -> LabelReading:
     other = rest != plain or bool(words.NOT_EPILEPTIC.search(plain) or words.OTHER.search(plain))
     vague = words.VAGUE.search(plain)
     if button or (vague and not other and not words.NEGATION.search(plain, 0, vague.start())):
-        return LabelReading(
-            Meaning.OTHER if words.BARE_END.fullmatch(plain) else Meaning.UNSURE, button=button
-        )
+        if words.BARE_END.fullmatch(plain):
+            return LabelReading(Meaning.OTHER, button=button)
+        return LabelReading(Meaning.UNSURE, seizure_type(text), button)
     if not other and get_close_matches("seizure", re.findall(r"[a-z]{5,9}", plain), 1, 0.8):  # mistyped
         return LabelReading(Meaning.UNSURE)
     return LabelReading(Meaning.OTHER, known=other or bool(vague or words.BARE_END.fullmatch(plain)))

@@ -40,6 +40,7 @@ SEIZURE = _words(
 VAGUE = _words(
     r"events? episodes? spells? attacks? auras? fits? spasms? jerks? jerking myoclon\w+ convuls\w+ shaking "
     r"twitch\w* staring unresponsive stiffening automatisms? clonic tonic atonic evolving evolution b?irds "
+    r"^(?:fo[ck]al|generali[sz]ed)(?=$|\W+(?:not\W|un)?(?:aware|impaired|(?:non.?)?motor|onset|to.bilat)) "
     r"ictus xlseizure ereignis zuckung\w* evenement episodio evento eec ueo cps sps se epc "
     r"(?:eeg|clinical|electrographic|electrical).onset ^onset$"
 )

@@ -1,5 +1,8 @@
 """Typing that is meant for a dialog, and the wheel. Keys go to the native window, as a keyboard's do."""
 
+import time
+from types import SimpleNamespace
+
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
@@ -21,6 +24,7 @@ from PySide6.QtWidgets import (
 
 from eegreview.gui.app.key_sheet import menu_actions
 from eegreview.gui.report.dialog import ReportDialog
+from eegreview.gui.widgets import typing_guard
 from eegreview.gui.widgets.docks import add_dock
 from eegreview.gui.widgets.plain import ask, show_message
 from eegreview.gui.widgets.typing_guard import SENTENCE_GAP_S
@@ -80,6 +84,16 @@ def test_the_rest_of_a_sentence_is_dropped_when_enter_closes_the_dialog(window, 
     assert listed(window, Status.ACCEPTED) == [(30, 36)]
 
 
+def test_so_is_a_sentence_that_waited_while_the_window_was_busy(window, monkeypatch):
+    press(window, "N C")
+    type_text("jerks\n")
+    window.activateWindow()
+    before, later = decisions(window), time.monotonic() + 5
+    monkeypatch.setattr(typing_guard, "time", SimpleNamespace(monotonic=lambda: later))
+    type_text("and", into=window)
+    assert decisions(window) == before
+
+
 def test_nor_does_it_act_through_a_floating_dock(window):
     dock = add_dock(window, QLabel(), "Tool")
     dock.setFloating(True)
@@ -93,7 +107,7 @@ def test_nor_does_it_act_through_a_floating_dock(window):
     assert decisions(window) == before
 
 
-def test_a_space_among_letters_presses_no_button_and_escape_frees_the_keys(window):
+def test_a_space_among_letters_presses_no_button_and_escape_in_the_window_frees_the_keys(window):
     press(window, "N")
     show_message(window, "Title", "A message that came while someone typed.")
     QApplication.processEvents()
@@ -102,6 +116,9 @@ def test_a_space_among_letters_presses_no_button_and_escape_frees_the_keys(windo
     assert not decisions(window)
     window.activateWindow()
     QApplication.processEvents()
+    type_text("are seen")
+    assert not decisions(window)
+    QTest.keyClick(window.windowHandle(), Qt.Key.Key_Escape)
     type_text("a")
     assert listed(window, Status.ACCEPTED) == [(30, 36)]
 

@@ -3,9 +3,10 @@
 import threading
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QInputDialog, QMessageBox
+from PySide6.QtWidgets import QApplication, QInputDialog, QMessageBox, QPushButton
 
 from eegreview.gui.queue.history import HistoryDialog
 from eegreview.review.events import Event, Status
@@ -74,11 +75,50 @@ def test_a_spike_inside_a_seizure_leaves_the_seizure(window):
     assert (seizure.kind, seizure.onset_s, seizure.stop_s) == ("seizure", 30, 36)
     assert (spike.kind, spike.duration_s, spike.channels) == ("finding", 0, ("F7-T7",))
     assert spike.onset_s == pytest.approx(33, abs=0.02) and window.workspace.side.queue.current == seizure
-    press(window, "F4")
+    press(window, "N P F4")
     assert "no longer count as a seizure" in answer(window, "Cancel") and stored(window) == (seizure, spike)
     press(window, "F4")
     answer(window, "Relabel")
     assert window.workspace.session.state().seizures == []
+
+
+def test_a_second_spike_key_does_not_relabel_the_candidate(window):
+    press(window, "N")
+    click(window, point(window, 33, row=1))
+    press(window, "F4 F4 A")
+    assert [(event.onset_s, event.stop_s) for event in window.workspace.session.state().seizures] == [
+        (30, 36)
+    ]
+
+
+def send_key(window, kind, at_ms):
+    """The key R as the window system delivers it, not flagged as a repeat."""
+    event = QKeyEvent(kind, Qt.Key.Key_R, Qt.KeyboardModifier.NoModifier, "r")
+    event.setTimestamp(at_ms)
+    event.ignore()
+    QApplication.sendEvent(window.windowHandle(), event)
+    return event.isAccepted()
+
+
+@pytest.mark.parametrize(
+    ("released_ms", "again_ms", "withheld"), [(1060, 1150, True), (1660, 1660, True), (1060, 1660, False)]
+)
+def test_a_key_that_bounces_or_is_held_is_kept_from_its_action(window, released_ms, again_ms, withheld):
+    press(window, "N")
+    assert not send_key(window, QEvent.Type.ShortcutOverride, 1000)
+    send_key(window, QEvent.Type.KeyRelease, released_ms)
+    assert send_key(window, QEvent.Type.ShortcutOverride, again_ms) == withheld
+
+
+def test_a_double_click_on_reject_rejects_one(window):
+    press(window, "N")
+    settle(window)
+    (button,) = [one for one in window.findChildren(QPushButton) if "Reject" in one.text()]
+    QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+    settle(window)
+    QTest.mouseDClick(button, Qt.MouseButton.LeftButton)
+    QTest.mouseRelease(button, Qt.MouseButton.LeftButton)
+    assert listed(window, REJECTED) == [(30, 36)]
 
 
 def test_a_note_goes_to_the_cursor_and_is_no_seizure_whatever_it_says(window):
@@ -94,6 +134,7 @@ def test_a_note_goes_to_the_cursor_and_is_no_seizure_whatever_it_says(window):
 
 def test_select_all_changes_no_decision_unasked(window):
     press(window, "N A Ctrl+A R")
+    assert not listed(window, REJECTED) and "1 is not on the screen" in answer(window, "Reject")
     assert listed(window, ACCEPTED) == [(30, 36)] and len(listed(window, REJECTED)) == 2
     before = stored(window)
     for keys in ("Ctrl+A Del", "Ctrl+A U", "Ctrl+A J", "Ctrl+A F4"):

@@ -1,6 +1,6 @@
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QInputDialog, QLabel, QListWidget, QMenu
+from PySide6.QtWidgets import QInputDialog, QLabel, QListWidget, QMenu, QMessageBox
 
 from eegreview.gui.app.key_sheet import KeySheet, menu_keys
 from eegreview.gui.queue.history import HistoryDialog
@@ -108,6 +108,7 @@ def test_a_comment_stays_text_is_searched_and_has_a_history(window):
 
 def test_many_at_once_are_one_undo_step(window):
     press(window, "Ctrl+A R")
+    next(button for button in shown(window, QMessageBox).buttons() if button.text() == "Reject").click()
     assert len(listed(window, REJECTED)) == 3
     press(window, "Ctrl+Z")
     assert len(listed(window, CANDIDATE)) == 3
