@@ -10,7 +10,7 @@ from eegreview.recording.study.document import SUFFIX, is_study
 from eegreview.recording.study.placing import ANSWERS
 from eegreview.recording.study.recording import parts_of
 from eegreview.review.review import Review
-from eegreview.review.studies import make_study
+from eegreview.review.study.making import make_study
 from eegreview.timeline.clock import format_duration
 from eegreview.words import counted
 

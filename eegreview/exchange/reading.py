@@ -22,9 +22,9 @@ from eegreview.recording.model import Recording
 from eegreview.recording.opening import open_recording
 from eegreview.recording.study.document import Member
 from eegreview.recording.study.recording import StudyRecording
-from eegreview.review.anchoring import moved_event
 from eegreview.review.events import Event
 from eegreview.review.store import read_events, read_state
+from eegreview.review.study.anchoring import moved_event
 from eegreview.words import counted, listing
 
 QUESTION_KEYS = (

@@ -12,9 +12,9 @@ from eegreview.places import data_dir
 from eegreview.recording.fingerprint import KnownUnread, fingerprint, origin
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review import store
-from eegreview.review.anchoring import moved_change, moved_state
 from eegreview.review.journal import Change
 from eegreview.review.migration import READINGS_KEY
+from eegreview.review.study.anchoring import moved_change, moved_state
 
 
 @dataclass

@@ -13,13 +13,13 @@ from eegreview.errors import ReviewError
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.recording.study.recording import StudyRecording
 from eegreview.review import store
-from eegreview.review.anchoring import moved_change, moved_state
-from eegreview.review.carrying import carry_into
 from eegreview.review.events import Event, new_id
 from eegreview.review.journal import Change, Replay
 from eegreview.review.locating import Located, locate
 from eegreview.review.migration import READINGS_KEY, unsure_notice
 from eegreview.review.sharing import share_like_folder
+from eegreview.review.study.anchoring import moved_change, moved_state
+from eegreview.review.study.carrying import carry_into
 from eegreview.timeline.spans import Span, union
 
 _BRIEF_WAIT_S = 0.1

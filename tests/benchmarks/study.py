@@ -23,7 +23,7 @@ _TURNS = 5
 def make_week(folder, files):
     import numpy as np
 
-    from eegreview.review.studies import make_study
+    from eegreview.review.study.making import make_study
     from eegreview.simulation.course import LABELS, simulate
     from tests.recording import edf_bytes
 

@@ -14,7 +14,7 @@ from eegreview.review.notes import file_notes, ward_marks
 from eegreview.review.progress import progress_lines
 from eegreview.review.review import Review
 from eegreview.review.state import load_state
-from eegreview.review.studies import make_study
+from eegreview.review.study.making import make_study
 from tests.recording.study.cutting import ELECTRODES, START, cut
 
 
@@ -166,6 +166,16 @@ def test_the_scale_that_a_review_corrected_holds_for_the_files_recorded_alike(fi
     study = open_recording(target)
     assert np.ptp(study.read_channel(0, 0, 120).reshape(4, -1).std(axis=1)) < 2
     assert "corrected by the review of 60.edf" in " ".join(study.notices)
+
+
+def test_a_bad_electrode_and_the_scale_reach_the_bipolar_channels_of_an_added_file(files, tmp_path):
+    make_study(target := tmp_path / "stay.eegstudy", files)
+    opened(target)[1].setup = ChannelSetup(frozenset([0]), scale=dict.fromkeys(range(3), 2.0))
+    make_study(target, [cut(tmp_path / "c.edf", 60, 70, names=["F7-T7", "Fp1-F7"])])
+    for _ in range(2):
+        study, review = opened(target)
+        assert [study.channels[index].label for index in sorted(review.setup.bad)] == ["Fp1", "Fp1-F7"]
+        assert (review.setup.scale, len(review.history())) == (dict.fromkeys(range(5), 2.0), 2)
 
 
 def test_a_seizure_that_was_cut_in_two_is_pointed_out(files, tmp_path):

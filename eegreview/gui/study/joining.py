@@ -58,7 +58,7 @@ def join_files(parent: QWidget, paths: Sequence[Path], reviewer: str) -> Joined 
 def _join(
     paths: Sequence[Path], answers: dict[str, str], reviewer: str, progress: Progress
 ) -> Joined | UnsettledError:
-    from eegreview.review.studies import make_study
+    from eegreview.review.study.making import make_study
 
     if len(paths) == 1:
         if held := paths[0] if is_study(paths[0]) else study_holding(paths[0], own_studies()):

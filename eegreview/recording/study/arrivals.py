@@ -15,8 +15,8 @@ from eegreview.recording.study.document import (
     stamp_of,
 )
 from eegreview.recording.study.members import (
+    FileShelf,
     Newcomer,
-    Shelf,
     corrected_like,
     meet,
     scale_of,
@@ -60,7 +60,7 @@ def folders_of(members: Iterable[Member], folder: Path) -> list[Path]:
 class Arrivals:
     """Watches a study's folders. Each file is opened once, and again only when it has changed."""
 
-    def __init__(self, path: Path, shelf: Shelf, finder: Finder) -> None:
+    def __init__(self, path: Path, shelf: FileShelf, finder: Finder) -> None:
         self._path, self._shelf, self._finder = path, shelf, finder
         self._met: dict[str, tuple[Stamp | None, Newcomer | None]] = {}
         self._names: dict[Path, str] = {}

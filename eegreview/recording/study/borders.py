@@ -7,12 +7,12 @@ import numpy as np
 from eegreview.errors import EegReviewError
 from eegreview.recording.study.document import Member
 from eegreview.recording.study.matching import feeds
-from eegreview.recording.study.members import Shelf
+from eegreview.recording.study.members import FileShelf
 from eegreview.recording.study.resampling import read_at_rate
 from eegreview.timeline.spans import Span
 
 
-def _rows(shelf: Shelf, first: Member, second: Member, spans: Sequence[Span]) -> list[np.ndarray]:
+def _rows(shelf: FileShelf, first: Member, second: Member, spans: Sequence[Span]) -> list[np.ndarray]:
     """Of each file, the channels that both have, over its own span and at one rate."""
     files = shelf(first), shelf(second)
     pairs = [
@@ -30,7 +30,7 @@ def _rows(shelf: Shelf, first: Member, second: Member, spans: Sequence[Span]) ->
     return found
 
 
-def same_eeg(shelf: Shelf, first: Member, second: Member, span: Span) -> bool:
+def same_eeg(shelf: FileShelf, first: Member, second: Member, span: Span) -> bool:
     """Whether both hold the same signal in ``span``, within the second that a clock leaves open."""
     low_s = max(span[0], sum(span) / 2 - 5)
     high_s = min(span[1], low_s + 10)
@@ -54,7 +54,7 @@ def same_eeg(shelf: Shelf, first: Member, second: Member, span: Span) -> bool:
     return bool(np.median(((a - b) ** 2).sum(axis=1) / ((a**2 + b**2).sum(axis=1) + 1e-12)) < 0.02)
 
 
-def step_uv(shelf: Shelf, before: Member, after: Member) -> float:
+def step_uv(shelf: FileShelf, before: Member, after: Member) -> float:
     """How sharply the signal bends where the end of one file meets the start of the other."""
     try:
         end, start = _rows(shelf, before, after, [(before.length_s - 1, before.length_s), (0, 1)])

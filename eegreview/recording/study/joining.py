@@ -25,10 +25,10 @@ from eegreview.recording.study.document import (
     relative,
     stamp_of,
 )
-from eegreview.recording.study.matching import widened
+from eegreview.recording.study.matching import bridged, widened
 from eegreview.recording.study.members import (
+    FileShelf,
     Newcomer,
-    Shelf,
     corrected_like,
     meet,
     scale_of,
@@ -52,14 +52,16 @@ def joined(
     paths: Sequence[Path],
     answers: Mapping[str, str],
     setup_of: SetupFinder,
+    pairs: Sequence[tuple[str, str]],
     progress: Progress = no_progress,
 ) -> tuple[StudyDocument, list[str]]:
     """``document``, or a new one, with these files and folders in it, and remarks. Nothing is written.
 
-    Raises ``UnsettledError`` for a question that ``answers`` leaves open.
+    ``pairs`` are derivations that no file may lose by joining. Raises ``UnsettledError`` for a question that
+    ``answers`` leaves open.
     """
     before = document = document or StudyDocument(uuid.uuid4().hex)
-    shelf = Shelf(folder_of(target), open_file)
+    shelf = FileShelf(folder_of(target), open_file)
     remarks: list[str] = []
     with contextlib.closing(shelf):
         newcomers = _meet_all(_files(paths, target, remarks), shelf, remarks, progress)
@@ -78,6 +80,7 @@ def joined(
     channels = document.channels
     for index in dict.fromkeys(member.channel_set for member in document.members):
         channels = widened(channels, document.channel_sets[index].channels)
+    channels = bridged(channels, [one.channels for one in document.channel_sets], pairs)
     document = replace(document, channels=channels, passed_over=_passed_over(document, before, shelf.folder))
     _check_span(target, document)
     return document, remarks
@@ -106,7 +109,7 @@ def _files(paths: Sequence[Path], target: Path, remarks: list[str]) -> dict[Path
 
 
 def _meet_all(
-    files: dict[Path, bool], shelf: Shelf, remarks: list[str], progress: Progress
+    files: dict[Path, bool], shelf: FileShelf, remarks: list[str], progress: Progress
 ) -> list[Newcomer]:
     found: dict[str, Newcomer] = {}
     for done, (path, named) in enumerate(files.items()):
@@ -123,7 +126,7 @@ def _meet_all(
 
 
 def _without_known(
-    document: StudyDocument, newcomers: list[Newcomer], shelf: Shelf, remarks: list[str]
+    document: StudyDocument, newcomers: list[Newcomer], shelf: FileShelf, remarks: list[str]
 ) -> tuple[StudyDocument, list[Newcomer]]:
     """A file that has joined does not join again. One that was moved or renamed takes its old place."""
     members = list(document.members)
@@ -144,14 +147,14 @@ def _without_known(
     return replace(document, members=tuple(members)), fresh
 
 
-def _is_there(member: Member, shelf: Shelf) -> bool:
+def _is_there(member: Member, shelf: FileShelf) -> bool:
     try:
         return stamp_of(shelf.folder, member.files) is not None and bool(shelf(member))
     except RecordingError:
         return False
 
 
-def _check_patients(document: StudyDocument, newcomers: list[Newcomer], shelf: Shelf) -> list[str]:
+def _check_patients(document: StudyDocument, newcomers: list[Newcomer], shelf: FileShelf) -> list[str]:
     known: list[tuple[Member, Patient]] = []
     everyone = [(m, patient_of(shelf(m)), False) for m in document.members if _is_there(m, shelf)]
     if any(member.patient_fields for member in document.members) and not everyone:
@@ -171,7 +174,7 @@ def _check_patients(document: StudyDocument, newcomers: list[Newcomer], shelf: S
 
 
 def _corrected(
-    document: StudyDocument, newcomers: list[Newcomer], shelf: Shelf, setup_of: SetupFinder
+    document: StudyDocument, newcomers: list[Newcomer], shelf: FileShelf, setup_of: SetupFinder
 ) -> list[Newcomer]:
     """With the electrodes and scale of its own review, or else of a file that was recorded alike."""
     found = []
@@ -190,7 +193,11 @@ def _with_setup(new: Newcomer, setup: ChannelSetup, by: str) -> Newcomer:
 
 
 def _in_scale(
-    document: StudyDocument, newcomers: list[Newcomer], shelf: Shelf, answer: str | None, remarks: list[str]
+    document: StudyDocument,
+    newcomers: list[Newcomer],
+    shelf: FileShelf,
+    answer: str | None,
+    remarks: list[str],
 ) -> list[Newcomer]:
     """A wrong unit in only some files cannot be corrected later, when one scale holds for the whole study."""
     judged = {new.member: scale_of(new.member, new.channel_set, shelf) for new in newcomers}

@@ -1,7 +1,7 @@
 """Matching the channels of a study's files, by electrode or else by label, and never by position."""
 
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from eegreview.recording.model import Channel, Kind
@@ -28,9 +28,9 @@ def feeds(study: Sequence[Channel], own: Sequence[Channel]) -> list[Terms | None
         if key in by_key:
             found.append(((by_key[key], own[by_key[key]].correction),))
         elif channel.electrode and reference in nodes:
-            found.append(_path(own, channel.electrode, reference))
+            found.append(path_between(own, channel.electrode, reference))
         elif channel.electrode and common and _is_common(reference, theirs[reference], least=5):
-            found.append(_path(own, channel.electrode, common))
+            found.append(path_between(own, channel.electrode, common))
         else:
             found.append(None)
     return found
@@ -54,6 +54,25 @@ def widened(study: Sequence[Channel], own: Sequence[Channel]) -> tuple[Channel, 
         if index not in used and not (study and channel.kind is Kind.SPACER):
             reference = renamed.get(channel.reference, "") if channel.electrode else ""
             channels.append(replace(channel, correction=1.0, reference=reference or channel.reference))
+    return tuple(channels)
+
+
+def bridged(
+    study: Sequence[Channel], files: Sequence[Sequence[Channel]], pairs: Iterable[tuple[str, str]]
+) -> tuple[Channel, ...]:
+    """With a channel of its own for each of ``pairs`` that a file has, but not as the study derives it.
+
+    That happens where a file has several references, such as one ear for each side.
+    """
+    channels, fed = list(study), [feeds(study, own) for own in files]
+    for pair in pairs:
+        terms = path_between(study, *pair) or ()
+        lost = [
+            own for own, given in zip(files, fed, strict=True) if any(given[at] is None for at, _ in terms)
+        ]
+        if any(path_between(own, *pair) for own in lost):
+            rate_hz = max(study[at].rate_hz for at, _ in terms)
+            channels.append(Channel("-".join(pair), rate_hz, electrode=pair[0], reference=pair[1]))
     return tuple(channels)
 
 
@@ -90,7 +109,7 @@ def _plain(label: str) -> str:
     return "".join(words)
 
 
-def _path(own: Sequence[Channel], positive: str, negative: str) -> Terms | None:
+def path_between(own: Sequence[Channel], positive: str, negative: str) -> Terms | None:
     """``positive`` minus ``negative`` over the fewest channels."""
     links: dict[str, list[tuple[str, int, float]]] = {}
     for index, channel in enumerate(own):

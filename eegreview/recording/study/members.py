@@ -62,13 +62,13 @@ def meet(path: Path, folder: Path, opener: Opener) -> Newcomer:
     return replace(found, member=replace(found.member, stamp=stamp))
 
 
-def scale_of(member: Member, channel_set: ChannelSet, shelf: "Shelf") -> ScaleJudgement:
+def scale_of(member: Member, channel_set: ChannelSet, shelf: "FileShelf") -> ScaleJudgement:
     """Of this file alone, with the corrections of a channel set. In a study, the other files outvote it."""
     scale = {index: one.correction for index, one in enumerate(channel_set.channels) if one.correction != 1}
     return judge_scale(shelf(member), ChannelSetup(frozenset(member.bad), scale=scale))
 
 
-def corrected_like(new: Newcomer, sets: Sequence[ChannelSet], shelf: "Shelf") -> Newcomer:
+def corrected_like(new: Newcomer, sets: Sequence[ChannelSet], shelf: "FileShelf") -> Newcomer:
     """With the corrections of files that were recorded alike, unless its amplitudes speak against them."""
     alike = [one for one in sets if one.signature == new.channel_set.signature and one.corrected_by]
     if new.channel_set.corrected_by or not alike:
@@ -91,7 +91,7 @@ def with_channel_set(document: StudyDocument, new: Newcomer) -> tuple[StudyDocum
     return replace(document, channel_sets=sets), replace(new.member, channel_set=index)
 
 
-class Shelf:
+class FileShelf:
     """The files that were read last. It is safe from several threads."""
 
     def __init__(self, folder: Path, opener: Opener) -> None:

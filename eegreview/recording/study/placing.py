@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from eegreview.errors import EegReviewError
 from eegreview.recording.study.borders import same_eeg, step_uv
 from eegreview.recording.study.document import Member, StudyDocument
-from eegreview.recording.study.members import Shelf
+from eegreview.recording.study.members import FileShelf
 from eegreview.timeline.clock import DAY_S, format_duration, is_dated
 from eegreview.words import listing
 
@@ -39,7 +39,7 @@ class UnsettledError(EegReviewError):
 class Placer:
     """Adds members to a document, and moves none that it has."""
 
-    def __init__(self, document: StudyDocument, shelf: Shelf, answers: Mapping[str, str]) -> None:
+    def __init__(self, document: StudyDocument, shelf: FileShelf, answers: Mapping[str, str]) -> None:
         """``answers`` has keys of ``ANSWERS``, and files' names with their true start in ISO 8601."""
         self._document, self._shelf, self._answers = document, shelf, answers
         self._placed = list(document.members)

@@ -26,7 +26,7 @@ from eegreview.recording.study.document import (
     write_document,
 )
 from eegreview.recording.study.matching import Terms, feeds
-from eegreview.recording.study.members import Opener, Shelf
+from eegreview.recording.study.members import FileShelf, Opener
 from eegreview.recording.study.remarks import study_notices
 from eegreview.recording.study.resampling import read_at_rate
 from eegreview.timeline.spans import Span, union
@@ -66,7 +66,7 @@ class StudyRecording(Recording):
         self.path = path
         self._file_stamp = stamp_of(path.parent, (path.name,))
         self._stored = self.document = document = read_document(path)
-        self.shelf = Shelf(folder_of(path), opener)
+        self.shelf = FileShelf(folder_of(path), opener)
         self.channels = document.channels
         self.anchor_s = round(0.0 - min(member.at_s for member in document.members), 9)
         self.start = document.anchor and document.anchor - timedelta(seconds=self.anchor_s)

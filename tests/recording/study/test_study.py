@@ -17,7 +17,7 @@ from eegreview.recording.study.finding import continuing, study_holding
 from eegreview.recording.study.placing import UnsettledError
 from eegreview.recording.study.recording import parts_of
 from eegreview.recording.study.resampling import read_at_rate
-from eegreview.review.studies import make_study
+from eegreview.review.study.making import make_study
 from eegreview.signals.derivation import Wiring
 from tests.recording.study.cutting import ELECTRODES, START, cut, eeg_uv
 
@@ -82,6 +82,17 @@ def test_rates_references_and_montages_may_differ(tmp_path, order):
         range(bipolar_s * 128, (bipolar_s + 20) * 128)
     )
     assert all(words in " ".join(study.notices) for words in ("resampled to 128 Hz", "without", "reference"))
+
+
+def test_a_file_with_an_ear_for_each_side_keeps_both_sides(tmp_path):
+    sides = {"A1": ELECTRODES[:4], "A2": ELECTRODES[8:11]}
+    cut(tmp_path / "a.edf", 0, 10, names=[name for names in sides.values() for name in names])
+    cut(tmp_path / "b.edf", 10, 20, names=[f"{name}-{ear}" for ear, names in sides.items() for name in names])
+    study = study_of(tmp_path)
+    for pair in ("Fp1-F7", "F8-T8"):
+        np.testing.assert_allclose(
+            derived(study, *pair.split("-"), 0, 20), eeg_uv(pair, np.arange(1280) / 64), atol=0.2
+        )
 
 
 def test_resampling_agrees_with_scipy_and_does_not_depend_on_the_stretch():

@@ -17,9 +17,10 @@ from eegreview.recording.study.document import (
 )
 from eegreview.recording.study.joining import joined
 from eegreview.review import store
-from eegreview.review.carrying import STUDY_KEY
 from eegreview.review.locating import fallback_reviews
 from eegreview.review.review import Review
+from eegreview.review.study.carrying import STUDY_KEY
+from eegreview.signals.derivation import LONGITUDINAL
 
 
 def make_study(
@@ -47,7 +48,7 @@ def make_study(
         except EegReviewError:  # the study's review says so
             return None
 
-    document, more = joined(target, held, paths, answers or {}, setup_of, progress)
+    document, more = joined(target, held, paths, answers or {}, setup_of, LONGITUDINAL, progress)
     if document != held or not target.exists():
         write_document(target, document)
     return remarks + more

@@ -17,13 +17,14 @@ from eegreview.recording.model import ChannelSetup
 from eegreview.recording.study.document import Member, stamp_of
 from eegreview.recording.study.recording import StudyRecording
 from eegreview.review import store
-from eegreview.review.anchoring import moved_change, moved_state
 from eegreview.review.events import FILE_ORIGIN, Event
 from eegreview.review.journal import VERSION, Change, Replay
 from eegreview.review.locating import Located, fallback_reviews, locate
 from eegreview.review.migration import READINGS_KEY
 from eegreview.review.notes import note_events, stored_copies
 from eegreview.review.seizures import cut_seizures
+from eegreview.review.study.anchoring import moved_change, moved_state
+from eegreview.review.study.widening import widening
 from eegreview.timeline.spans import union
 from eegreview.words import counted, listing
 
@@ -48,6 +49,10 @@ def carry_into(found: Located, study: StudyRecording) -> None:
     """Add to ``found`` what it lacks of the files' reviews. Only those that have changed are read."""
     shown = found.state.get(_SHOWN_KEY, ())
     strange = [member for member in study.present if member.key not in shown]
+    known_channels = len(found.state.get(STUDY_KEY, {}).get("channels", study.channels))
+    if change := widening(found.changes, study.channels, known_channels):
+        found.changes.append(_as_stored(change, study))
+        found.recovered = True
     found.state[STUDY_KEY] = study.document.as_json()
     found.state[_SHOWN_KEY] = [member.key for member in study.present]
     stamps, fallbacks = dict(found.state.get(_STAMPS_KEY, {})), fallback_reviews()
@@ -136,7 +141,7 @@ def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Sour
             VERSION,
         )
         replay.apply(change)
-        found.changes.append(replace(change, stored_body=moved_change(change, -study.anchor_s).body()))
+        found.changes.append(_as_stored(change, study))
         names[source.member.name] = None
     found.notices.append(
         f"Taken over, with their history: the decisions made in {listing(list(names))}. "
@@ -147,6 +152,10 @@ def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Sour
             f"Not taken over, as the study has decided otherwise: {counted(overruled, 'edit')}."
         )
     found.notices += filter(None, [cut_seizures(study, replay.events.values())])
+
+
+def _as_stored(change: Change, study: StudyRecording) -> Change:
+    return replace(change, stored_body=moved_change(change, -study.anchor_s).body())
 
 
 def _renamed(change: Change, source: _Source) -> Change:

@@ -1,0 +1,1 @@
+"""A study's review: its anchored times, and what comes along from its files."""
