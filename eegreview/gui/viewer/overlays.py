@@ -13,7 +13,7 @@ from eegreview.timeline.spans import Span
 
 class Overlays(QObject):
     changed = Signal()
-    """Of the events, the second reader's, or the scores."""
+    """Of the events, the second reader's, the scores, or the videos."""
     current_changed = Signal()
     trends_changed = Signal()
     seen_changed = Signal()
@@ -26,6 +26,7 @@ class Overlays(QObject):
         self.scores = ScoreLanes()
         self.trends: Mapping[str, np.ndarray] = {}
         self.seen_s = np.empty((0, 2))
+        self.videos_s = np.empty((0, 2))
         self.snap_points_s: np.ndarray | None = None
 
     def set_events(self, events: Sequence[Event]) -> None:
@@ -47,6 +48,10 @@ class Overlays(QObject):
     def set_trends(self, tracks: Mapping[str, np.ndarray]) -> None:
         self.trends = tracks
         self.trends_changed.emit()
+
+    def set_videos(self, spans: Sequence[Span]) -> None:
+        self.videos_s = np.array(spans, float).reshape(-1, 2)
+        self.changed.emit()
 
     def set_seen(self, spans: Sequence[Span]) -> None:
         self.seen_s = np.array(spans, float).reshape(-1, 2)

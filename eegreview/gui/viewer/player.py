@@ -37,12 +37,12 @@ class Player(QObject):
 
     def _play_on(self) -> None:
         frame = self._page_widget.frame
-        if self._covered() or (self._page_widget.feed.up_to_date and frame and frame.error):
+        if self.covered() or (self._page_widget.feed.up_to_date and frame and frame.error):
             self._timeline.set_playing(False)
         elif self._page_widget.feed.up_to_date:
             self._timeline.play_on()
 
-    def _covered(self) -> bool:
+    def covered(self) -> bool:
         widget, window = self._page_widget, self._page_widget.window()
         if not widget.isVisible() or window.isMinimized():
             return True

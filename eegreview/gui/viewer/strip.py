@@ -71,6 +71,8 @@ class Strip(QWidget):
             heights = {"Second reader": 12, **heights}
         if self._overlays.scores.screened:
             heights |= {"Anomaly": 11 if compact else 18, "Artifacts": 5 if compact else 11}
+        if len(self._overlays.videos_s):
+            heights["Video"] = 11
         heights |= {"trends": trend_px * len(trend_names), "seen": _SEEN_PX, "axis": _AXIS_PX}
         if (heights, trend_names) != (self._heights, self._trend_names):
             self._heights, self._trend_names = heights, trend_names
@@ -210,6 +212,10 @@ class Strip(QWidget):
         score_area = replace(first, top=first.bottom, height=lanes["trends"].top - first.bottom)
         strip_events.draw_gaps(painter, score_area, recording, theme)
         strip_events.draw_event_marks(painter, first, overlays.events, theme)
+        if video := lanes.get("Video"):
+            bar = replace(video, top=video.top + 3, height=video.height - 6)
+            filmed = columns.covered(bar, *overlays.videos_s.T)
+            columns.fill_columns(painter, bar, filmed, QColor(theme.muted))
         draw_time_axis(painter, axis, self._timeline.clock, theme)
         zoomed = not np.isclose(axis.length_s, self._whole_s)
         extent = (

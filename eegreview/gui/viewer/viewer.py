@@ -119,6 +119,12 @@ class Viewer(QWidget):
         return self.page_widget.feed.up_to_date
 
     @property
+    def unreadable(self) -> bool:
+        """Whether nobody can be reading the page: it is covered, or failed. Whatever plays must stop."""
+        frame = self.page_widget.frame
+        return self._player.covered() or bool(self.ready and frame and frame.error)
+
+    @property
     def selection(self) -> Selection | None:
         """The selection while some of it is on the screen. One that has left it is no target for a key."""
         chosen, frame = self.timeline.selection_on_page, self.page_widget.frame
