@@ -1,7 +1,8 @@
 """A disposable cache of analysis, keyed by recording, channel setup, code, and stage or model.
 
 A stage's rows are kept chunk by chunk, so a run resumes and detectors share them. A detector's finished
-scores are kept whole, so they open without loading the model. Anything unreadable is computed again.
+scores are kept whole, so they open without loading the model. A recording keeps its folder when it grows or
+is edited: each entry holds a proof of what it was made from. Anything unreadable is computed again.
 """
 
 import contextlib
@@ -13,6 +14,7 @@ import sys
 import time
 import zipfile
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,13 +27,14 @@ from eegreview.detectors.contract import Scores
 from eegreview.detectors.registry import Model
 from eegreview.errors import FileError
 from eegreview.places import cache_dir
-from eegreview.recording.fingerprint import fingerprint
+from eegreview.recording.fingerprint import fingerprint, origin
 from eegreview.recording.model import ChannelSetup, Recording
 
 DEFAULT_LIMIT_MB = 4000
 WHOLE_TRENDS = ("trends", "whole")
 """The key and part of a recording's finished trends."""
 _TRIM_EVERY_S = 60
+_PROOF = "_proof"
 _COMPUTING = ("recording", "signals", "detectors")
 
 Arrays = Mapping[str, np.ndarray]
@@ -39,19 +42,24 @@ Arrays = Mapping[str, np.ndarray]
 
 class Cache:
     def __init__(self, recording: Recording, setup: ChannelSetup) -> None:
-        channels = [(c.label, c.kind, c.electrode, c.reference) for c in setup.apply(recording.channels)]
-        content = (fingerprint(recording), _written_ns(recording))
-        self.folder = _root() / _hash(__version__, _code_digest(), content, setup.as_json(), channels)
+        lasting = replace(setup, bad_spans=()).as_json(), ascii(setup.apply(recording.channels))
+        self.folder = _root() / digest_of(__version__, _code_digest(), origin(recording), lasting)
+        self.content = digest_of(recording.stamps_in(0.0, recording.duration_s)), fingerprint(recording)
+        """When the files were written, since the fingerprint of a long one can miss a brief edit, and that."""
+        self._whole_proof = digest_of(self.content, setup.as_json())
         self.damaged = 0
         """How many entries could not be read."""
         with contextlib.suppress(OSError):
             os.utime(self.folder)
 
-    def load(self, key: str, part: str) -> dict[str, np.ndarray] | None:
+    def load(self, key: str, part: str, proof: str | None = None) -> dict[str, np.ndarray] | None:
+        """What was saved with this proof. Without one, what was saved for the whole recording as it is."""
         path = self._path(key, part)
         try:
             with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
-                return {name: stored[name] for name in stored.files}
+                if stored[_PROOF] != (self._whole_proof if proof is None else proof):
+                    return None
+                return {name: stored[name] for name in stored.files if name != _PROOF}
         except (FileNotFoundError, NotADirectoryError):
             return None
         except Exception:  # damage raises whatever the zip or array parser meets first
@@ -60,8 +68,9 @@ class Cache:
                 path.unlink()
             return None
 
-    def save(self, key: str, part: str, arrays: Arrays) -> None:
+    def save(self, key: str, part: str, arrays: Arrays, proof: str | None = None) -> None:
         """A cache that cannot be written is no error."""
+        arrays = {**arrays, _PROOF: np.array(self._whole_proof if proof is None else proof)}
         with (
             contextlib.suppress(FileError),
             atomic_path(self._path(key, part), durable=False) as temporary,
@@ -97,7 +106,7 @@ class Cache:
                     shutil.rmtree(folder, ignore_errors=True)
 
     def _path(self, key: str, part: str) -> Path:
-        return self.folder / f"{_hash(key)}-{part}.npz"
+        return self.folder / f"{digest_of(key)}-{part}.npz"
 
 
 def split_scores(scores: Scores) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
@@ -110,14 +119,6 @@ def join_scores(facts: Mapping[str, Any], arrays: Arrays) -> Scores:
     tracks = dict(arrays)
     values: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in facts.items()}
     return Scores(probability=tracks.pop("probability"), tracks=tracks, **values)
-
-
-def _written_ns(recording: Recording) -> int:
-    """When the samples' file was last written. The fingerprint of a long one can miss a brief edit."""
-    try:
-        return max((path.stat() for path in recording.files), key=lambda held: held.st_size).st_mtime_ns
-    except OSError:
-        return 0
 
 
 @cache
@@ -148,5 +149,5 @@ def _limit_bytes() -> float:
         return DEFAULT_LIMIT_MB * 1e6
 
 
-def _hash(*values: object) -> str:
+def digest_of(*values: object) -> str:
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:24]

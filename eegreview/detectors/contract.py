@@ -13,6 +13,9 @@ from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import Arrays, Stage
 from eegreview.timeline.spans import Span
 
+GROWN = "The recording has grown"
+"""How the notice begins that scores rest on a reference from an earlier, shorter recording."""
+
 
 @dataclass(frozen=True, eq=False)
 class Scores:
@@ -31,6 +34,8 @@ class Scores:
     complete: bool = True
     duration_s: float = 0.0
     """Where the recording ends, which may be inside the last row; 0 means at its end."""
+    outdated: tuple[Span, ...] = ()
+    """Where scores from before a change of the bad channels stand in. That time is not yet analysed."""
 
 
 class Detector(Protocol):

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from eegreview.detectors.cache import Cache
 from eegreview.detectors.contract import Detector, Scores
 from eegreview.detectors.registry import Model
+from eegreview.detectors.reuse import Memory, Reuse, digest_of_arrays
 from eegreview.errors import AnalysisError, CancelledError, EegReviewError, RecordingError
 from eegreview.jobs import Progress, no_progress
 from eegreview.log import log_error
@@ -54,10 +55,16 @@ def analyse(
     progress: Progress = no_progress,
     watcher: Watcher | None = None,
     chunk_s: int = CHUNK_S,
+    memory: Memory | None = None,
+    afresh: bool = False,
 ) -> dict[str, Outcome]:
-    """Each model's scores, or the error that stopped it while the others went on."""
+    """Each model's scores, or the error that stopped it while the others went on.
+
+    ``memory`` is for runs that follow a growing recording: the watcher is then told only the chunks of extra
+    stages that have changed. ``afresh`` takes the references from the whole of a recording that has grown.
+    """
     store = Cache(eeg.recording, eeg.setup) if cache else None
-    run = _Run(eeg, store, watcher or Watcher(), progress)
+    run = _Run(eeg, store, watcher or Watcher(), progress, memory, afresh)
     for model in models:
         run.add(model)
     for stage in extra_stages:
@@ -67,7 +74,7 @@ def analyse(
         with threadpool_limits(1):
             run.work(threads or default_threads(), chunk_s)
         if store:
-            store.trim(force=eeg.seconds > 3600)
+            store.trim(force=eeg.seconds > 3600 and not run.on_trust)
     progress(1.0)
     return {model.name: run.outcomes[model.name] for model in models}
 
@@ -105,14 +112,25 @@ class _StageRun:
     stage: Stage
     extra: bool = False
     reference: Arrays = field(default_factory=dict)
+    reference_digest: str = ""
     tracks: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 class _Run:
     """Threads return values; only the calling thread touches this object's state."""
 
-    def __init__(self, eeg: AnalysisInput, cache: Cache | None, watcher: Watcher, progress: Progress) -> None:
+    def __init__(
+        self,
+        eeg: AnalysisInput,
+        cache: Cache | None,
+        watcher: Watcher,
+        progress: Progress,
+        memory: Memory | None,
+        afresh: bool,
+    ) -> None:
         self.eeg = eeg
+        self._memory, self._afresh = memory, afresh
+        self._reuse: Reuse | None = None
         self.cache = cache
         self.watcher = watcher
         self.progress = progress
@@ -121,15 +139,20 @@ class _Run:
         self._detectors: list[tuple[Model, Detector, list[str]]] = []
         self._stopped = threading.Event()
 
+    @property
+    def on_trust(self) -> bool:
+        return bool(self._reuse and self._reuse.checksums.on_trust)
+
     def add(self, model: Model) -> None:
         if refusal := self.eeg.scale.refusal:
             self._tell(model, AnalysisError(self.eeg.recording.path, refusal))
             return
-        if self.cache and (scores := self.cache.load_scores(model)):
+        if self.cache and not self._afresh and (scores := self.cache.load_scores(model)):
             self._tell(model, scores)
             return
         try:
-            detector = model.load()
+            loaded = self._memory.detectors if self._memory else {}
+            detector = loaded[model.name] = loaded.get(model.name) or model.load()
             check_input(self.eeg, detector)
         except RecordingError:
             raise
@@ -142,6 +165,9 @@ class _Run:
             self.stages.setdefault(stage.key, _StageRun(stage))
 
     def work(self, threads: int, chunk_s: int) -> None:
+        if self.cache:
+            self._reuse = Reuse(self.eeg, self.cache, self._memory, afresh=self._afresh)
+            self.eeg = self._reuse.eeg
         with ThreadPoolExecutor(threads, "analysis") as pool:
             try:
                 self._prepare(pool)
@@ -149,14 +175,14 @@ class _Run:
             finally:
                 self._stopped.set()
                 pool.shutdown(cancel_futures=True)
+                if self._reuse:
+                    self._reuse.checksums.save()
         self._publish(complete=True)
 
     def _prepare(self, pool: ThreadPoolExecutor) -> None:
         self.eeg.mains_hz  # noqa: B018 - found once, before the threads ask for it
         futures = {
-            key: pool.submit(
-                self._cached, key, "reference", partial(run.stage.prepare, self.eeg, self._check)
-            )
+            key: pool.submit(self._guarded, partial(self._reference, run.stage))
             for key, run in self.stages.items()
         }
         while wait(futures.values(), 0.1).not_done:
@@ -164,23 +190,29 @@ class _Run:
         for key, future in futures.items():
             self._take(key, future.result(), None)
 
+    def _reference(self, stage: Stage) -> Arrays:
+        if self._reuse:
+            return self._reuse.reference(stage, self._check)
+        return stage.prepare(self.eeg.without_bad_spans(), self._check)
+
     def _score(self, pool: ThreadPoolExecutor, threads: int, spans: list[tuple[int, int]]) -> None:
         total_s, done_s = sum(stop - start for start, stop in spans), 0
-        running: dict[Future[dict[str, Arrays | Exception]], tuple[int, int]] = {}
-        focus_s, publish_at = math.nan, 0.0
+        running: dict[Future[dict[str, tuple[str, Arrays | Exception]]], tuple[int, int]] = {}
+        focus_s, publish_at = math.nan, time.monotonic() + _SHORTEST_PAUSE_S * self.on_trust
         while self.stages and (spans or running):
             if focus_s != (focus_s := self.watcher.focus_s()):
                 spans.sort(key=partial(_distance_s, focus_s), reverse=True)
             while spans and len(running) <= threads:
-                stages = [(run.stage, run.reference) for run in self.stages.values()]
                 span = spans.pop()
-                running[pool.submit(self._score_chunk, span, stages)] = span
+                running[pool.submit(self._score_chunk, span, list(self.stages.values()))] = span
             finished = wait(running, 0.1, FIRST_COMPLETED).done
             for future in finished:
                 start_s, stop_s = running.pop(future)
                 done_s += stop_s - start_s
-                for key, rows in future.result().items():
+                for key, (proof, rows) in future.result().items():
                     self._take(key, rows, start_s)
+                    if self._memory and (run := self.stages.get(key)) and not isinstance(rows, Exception):
+                        self._memory.rows[key, start_s] = proof, {} if run.extra else rows
             self.progress(_PREPARING_SHARE + (1 - _PREPARING_SHARE) * done_s / total_s)
             began = time.monotonic()
             if finished and done_s < total_s and self.watcher.outcome and began >= publish_at:
@@ -189,27 +221,29 @@ class _Run:
                 publish_at = began + max(_SHORTEST_PAUSE_S, 20 * (time.monotonic() - began))
 
     def _score_chunk(
-        self, span: tuple[int, int], stages: list[tuple[Stage, Arrays]]
-    ) -> dict[str, Arrays | Exception]:
-        chunk = Chunk(self.eeg, *span, max((stage.margin_s for stage, _ in stages), default=0))
-        part = f"{span[0]}-{span[1]}"
-        return {
-            s.key: self._cached(s.key, part, partial(s.score, chunk, reference)) for s, reference in stages
-        }
+        self, span: tuple[int, int], runs: list[_StageRun]
+    ) -> dict[str, tuple[str, Arrays | Exception]]:
+        """Each stage's rows with their proof."""
+        chunk = Chunk(self.eeg, *span, max((run.stage.margin_s for run in runs), default=0))
+        found: dict[str, tuple[str, Arrays | Exception]] = {}
+        for run in runs:
+            stage, proof = run.stage, ""
+            compute = partial(stage.score, chunk, run.reference)
+            if self._reuse:
+                proof = self._reuse.proof(stage, run.reference_digest, span)
+                compute = partial(self._reuse.rows, stage, span[0], proof, compute)
+            held = self._memory.rows.get((stage.key, span[0])) if self._memory and proof else None
+            found[stage.key] = held if held and held[0] == proof else (proof, self._guarded(compute))
+        return found
 
-    def _cached(self, key: str, part: str, compute: Callable[[], Arrays]) -> Arrays | Exception:
+    def _guarded(self, compute: Callable[[], Arrays]) -> Arrays | Exception:
         self._check(0.0)
-        if self.cache and (held := self.cache.load(key, part)) is not None:
-            return held
         try:
-            arrays = compute()
+            return compute()
         except (RecordingError, CancelledError):
             raise
         except Exception as error:
             return error
-        if self.cache:
-            self.cache.save(key, part, arrays)
-        return arrays
 
     def _check(self, share: float) -> None:
         if self._stopped.is_set():
@@ -221,9 +255,10 @@ class _Run:
         if isinstance(result, Exception):
             self._drop(key, result)
         elif start_s is None:
-            run.reference = result
+            run.reference, run.reference_digest = result, digest_of_arrays(result)
         elif run.extra:
-            self.watcher.rows(start_s, result)
+            if result:
+                self.watcher.rows(start_s, result)
         else:
             store_rows(run.tracks, self.eeg.seconds, start_s, result)
 
@@ -249,7 +284,10 @@ class _Run:
                 if complete:
                     self._tell(model, self._explained(error, model.name))
                 continue
-            if complete and self.cache:
+            if self._reuse:
+                said = self._reuse.notices([self.stages[key].reference for key in keys])
+                scores = replace(scores, notices=(*scores.notices, *said))
+            if complete and self.cache and not self.on_trust:
                 self.cache.save_scores(model, scores)
             self._tell(model, scores)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,10 @@ from eegreview.detectors.gating import GatedScores
 from eegreview.detectors.registry import find_model, learns_patient
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.gui.analysis import Analysis
+from eegreview.gui.growth import Growth
 from eegreview.gui.jobs import ThreadJob
-from eegreview.recording.model import ChannelSetup, Recording
+from eegreview.jobs import Progress
+from eegreview.recording.model import Annotation, ChannelSetup, Recording
 from eegreview.review.choices import Choices
 from eegreview.review.events import Event
 from eegreview.review.notes import FileNotes, file_notes
@@ -21,9 +24,9 @@ from eegreview.review.review import Review
 from eegreview.review.session import ReviewSession
 from eegreview.review.state import ReviewState, snapshot
 from eegreview.review.tuning import Decided
+from eegreview.signals.stream.input import AnalysisInput
 
 _SAVE_STATE_MS = 3000
-_LOOK_FOR_EDITS_MS = 2000
 
 
 class Session(QObject):
@@ -50,27 +53,31 @@ class Session(QObject):
         self.begun = False
         self._detect = detect
         self._setup = self.review.setup
-        self._notes_job = ThreadJob(lambda progress: file_notes(recording.annotations(progress)))
-        self._notes_job.succeeded.connect(self._take_notes)
-        self._notes_job.failed.connect(self.notes_read)
+        self._notes_job = ThreadJob(partial(_read_notes, recording))
+        self._notes_job.succeeded.connect(self._take_first_notes)
+        self._notes_job.failed.connect(self._go_without_notes)
         self.analysis.scores_changed.connect(self._assess)
         self._queue_moved = False
         self._save_timer = QTimer(self, singleShot=True, interval=_SAVE_STATE_MS)
-        self._save_timer.timeout.connect(self.flush)
-        self._watch_timer = QTimer(self, interval=_LOOK_FOR_EDITS_MS)
-        self._watch_timer.timeout.connect(self._look_for_edits)
+        self._save_timer.timeout.connect(self._flush_if_reachable)
+        self.growth = growth = Growth(recording, self.review, self)
+        growth.polled.connect(self._look_for_edits)
+        growth.notes_changed.connect(self._take_notes)
+        growth.grown.connect(self.analysis.follow_growth)
+        growth.ended.connect(self.analysis.end_growth)
+        growth.returned.connect(self._resume)
 
     def begin(self) -> None:
         """Start the background work, once the first page is up."""
         self.begun = True
-        self._watch_timer.start()
+        self.growth.start()
         self._notes_job.start()
         if not self.analysis.running:
             self._fetch()
 
     def shut_down(self) -> None:
         self._save_timer.stop()
-        self._watch_timer.stop()
+        self.growth.stop()
         self._notes_job.cancel()
         self.analysis.stop()
         self.flush()
@@ -131,8 +138,12 @@ class Session(QObject):
         overruled = self.decided.overruled
         self.core.update()
         if self._setup != self.review.setup:
-            self._setup = self.review.setup
-            self.analysis.forget()
+            before, self._setup = self._setup, self.review.setup
+            alike = (before.assigned, before.scale) == (self._setup.assigned, self._setup.scale)
+            if alike and any(AnalysisInput(self.recording, self._setup).derivations):
+                self.analysis.outdate(before, self._setup)
+            else:
+                self.analysis.forget()
             self.setup_changed.emit()
             self._fetch()
             self._assess()
@@ -176,6 +187,11 @@ class Session(QObject):
         self._detect = True
         self._fetch()
 
+    def analyse_afresh(self) -> None:
+        """Judge the background from all of a recording that has grown, and analyse what depends on it."""
+        self._detect = True
+        self._fetch(afresh=True)
+
     def remember(self, key: str, value: Any) -> None:
         self.review.remember(key, value)
         self._save_soon()
@@ -191,6 +207,13 @@ class Session(QObject):
         self.review.flush()
         self.saved.emit()
 
+    def _flush_if_reachable(self) -> None:
+        """The place and the pages seen can wait for a share that does not answer."""
+        if self.growth.error and self.growth.growing:
+            self._save_timer.start()
+        else:
+            self.flush()
+
     def _save_soon(self) -> None:
         if not self._save_timer.isActive():
             self._save_timer.start()
@@ -200,19 +223,31 @@ class Session(QObject):
         self._save_soon()
         self._assess()
 
-    def _fetch(self) -> None:
-        choices, overruled, memo = self.choices, self.decided.overruled, self.core.memo
+    def _fetch(self, afresh: bool = False) -> None:
+        core = self.core
 
         def warm(scores: Scores) -> None:
-            memo(scores, choices.thresholds(scores), overruled)
+            core.memo(scores, core.choices.thresholds(scores), core.decided.overruled)
 
-        self.analysis.start(self._setup, choices, self._detect, warm)
+        self.analysis.start(self._setup, self.choices, self._detect, warm, afresh)
 
-    def _look_for_edits(self) -> None:
+    def _resume(self) -> None:
+        if self.analysis.unfinished(self.choices):
+            self.analysis.catch_up()
+
+    def _look_for_edits(self, file_changed: bool = True) -> None:
         if self.review.waiting:
             self.flush()
-        if self.review.refresh() or self.core.outdated:
+        if (file_changed and self.review.refresh()) or self.core.outdated:
             self.reload()
+
+    def _take_first_notes(self, read: tuple[tuple[Annotation, ...], FileNotes]) -> None:
+        self.growth.annotations, notes = read
+        self._take_notes(notes)
+
+    def _go_without_notes(self, error: str) -> None:
+        self.growth.annotations = ()  # each look at the file now tries them again
+        self.notes_read.emit(error)
 
     def _take_notes(self, notes: FileNotes) -> None:
         self.core.take_notes(notes)
@@ -230,3 +265,8 @@ class Session(QObject):
             self._queue_moved = True
             self._save_soon()
         self.events_changed.emit()
+
+
+def _read_notes(recording: Recording, progress: Progress) -> tuple[tuple[Annotation, ...], FileNotes]:
+    annotations = recording.annotations(progress)
+    return annotations, file_notes(annotations)

@@ -1,6 +1,7 @@
 """What every reader gives: a header, segments on a true time axis, and ranged reads."""
 
 import math
+import zlib
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
@@ -14,7 +15,7 @@ from typing import Any, Self
 import numpy as np
 
 from eegreview.jobs import Progress, no_progress
-from eegreview.timeline.spans import Span
+from eegreview.timeline.spans import Span, union
 from eegreview.words import counted
 
 _PLACEHOLDER_DATE = date(1985, 1, 1)
@@ -65,6 +66,16 @@ class Annotation:
 
 
 @dataclass(frozen=True)
+class BadSpan:
+    """A channel, by index, that is bad for part of the time."""
+
+    channel: int
+    start_s: float
+    stop_s: float = math.inf
+    """Infinite for a channel that stays bad, however long the recording grows."""
+
+
+@dataclass(frozen=True)
 class ChannelSetup:
     """What the clinician said about channels, by index: which are bad, their electrodes and their scale."""
 
@@ -72,10 +83,34 @@ class ChannelSetup:
     assigned: Mapping[int, str] = field(default_factory=dict)
     scale: Mapping[int, float] = field(default_factory=dict)
     """The factor that turns a channel's values into true µV. 1 says that the file's own scale is right."""
+    bad_spans: tuple[BadSpan, ...] = ()
+
+    def bad_within(self, start_s: float, stop_s: float) -> tuple[BadSpan, ...]:
+        """The ``bad_spans`` that reach into a stretch, cut to it."""
+        return tuple(
+            BadSpan(span.channel, max(span.start_s, start_s), min(span.stop_s, stop_s))
+            for span in self.bad_spans
+            if span.start_s < stop_s and span.stop_s > start_s and span.channel not in self.bad
+        )
+
+    def with_bad_span(self, span: BadSpan, *, bad: bool = True) -> Self:
+        """With that channel bad during that time, or else good. Spans that touch become one."""
+        kept = [other for other in self.bad_spans if other.channel != span.channel]
+        own = [(other.start_s, other.stop_s) for other in self.bad_spans if other.channel == span.channel]
+        if bad:
+            own.append((span.start_s, span.stop_s))
+        else:
+            own = [part for a, b in own for part in ((a, min(b, span.start_s)), (max(a, span.stop_s), b))]
+        kept += [BadSpan(span.channel, *part) for part in union(part for part in own if part[0] < part[1])]
+        return replace(self, bad_spans=tuple(sorted(kept, key=lambda one: (one.channel, one.start_s))))
 
     def as_json(self) -> dict[str, list[Any]]:
         """Plain lists in a fixed order: to store, to send to another process, or as part of a key."""
-        return {
+        spans = [
+            {"channel": s.channel, "start_s": s.start_s, "stop_s": None if s.stop_s == math.inf else s.stop_s}
+            for s in self.bad_spans
+        ]
+        return ({"bad_spans": spans} if spans else {}) | {
             "bad": sorted(self.bad),
             "assigned": [list(item) for item in sorted(self.assigned.items())],
             "scale": [[index, float(factor)] for index, factor in sorted(self.scale.items())],
@@ -83,7 +118,11 @@ class ChannelSetup:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        return cls(frozenset(stored["bad"]), dict(stored["assigned"]), dict(stored.get("scale", ())))
+        spans = tuple(
+            BadSpan(span["channel"], span["start_s"], math.inf if span["stop_s"] is None else span["stop_s"])
+            for span in stored.get("bad_spans", ())
+        )
+        return cls(frozenset(stored["bad"]), dict(stored["assigned"]), dict(stored.get("scale", ())), spans)
 
     def apply(self, channels: Sequence[Channel]) -> tuple[Channel, ...]:
         """The channels with their corrections and assigned electrodes, those on the most usual reference."""
@@ -129,6 +168,8 @@ class Recording(ABC):
     stated_bad: frozenset[int] = frozenset()
     """The channels that the file or its sidecar calls bad."""
     simulated: bool = False
+    refresh_error: str = ""
+    """Why the last ``refresh`` could not follow the files, as a sentence; empty if it could."""
     anchor_s: float = 0.0
     """The moment from which stored times count. Only a study that gained an earlier file has it above 0."""
     _stored_before: tuple[object, list[float]] = (None, [])
@@ -216,6 +257,29 @@ class Recording(ABC):
     def files(self) -> tuple[Path, ...]:
         """Every file that belongs to the recording."""
         return (self.path,)
+
+    def refresh(self) -> bool:
+        """Take in what has been recorded since opening or the last call. True if the recording has grown.
+
+        Only whole records count. A file that cannot be read just now is no error: nothing changes, and
+        ``refresh_error`` says why. Other threads may read meanwhile.
+        """
+        return False
+
+    def stamps_in(self, start_s: float, stop_s: float) -> Sequence[tuple[int, int]]:
+        """The size and the time of writing of each file that holds a stretch's samples; empty if unknown."""
+        try:
+            status = max((path.stat() for path in self.files), key=lambda held: held.st_size)
+        except OSError:
+            return []
+        return [(status.st_size, status.st_mtime_ns)]
+
+    def checksum(self, start_s: float, stop_s: float) -> int:
+        """Of every sample of a stretch, to tell whether it is still what was analysed."""
+        value = 0
+        for row in self.read(range(len(self.channels)), start_s, stop_s):
+            value = zlib.crc32(np.ascontiguousarray(row).data, value)
+        return value
 
     @abstractmethod
     def read(self, indices: Sequence[int], start_s: float, stop_s: float) -> list[np.ndarray]:

@@ -48,10 +48,16 @@ def find_candidates(
     overruled: Sequence[Span] = (),
     settled: np.ndarray | None = None,
     gate: Gate = gated,
+    ends_s: Sequence[float] = (),
 ) -> list[Event]:
-    """The candidates by onset. ``settled`` marks seconds that are decided and must not come back."""
+    """The candidates by onset. ``settled`` marks seconds that are decided and must not come back.
+
+    ``ends_s`` are where the recording ended when decisions near its end were made.
+    """
     probability = gate(scores, thresholds, overruled).probability
-    starts, stops = candidate_spans(probability, thresholds, settled)
+    if settled is not None and len(settled) != len(probability):  # the recording has grown
+        settled = np.pad(settled, (0, len(probability)))[: len(probability)]
+    starts, stops = candidate_spans(probability, thresholds, settled, ends_s)
     name = scores.detector
     found = zip(starts.tolist(), stops.tolist(), peaks(probability, starts, stops).tolist(), strict=True)
     end_s = scores.duration_s or len(probability)
@@ -63,7 +69,7 @@ def find_candidates(
 
 
 def candidate_spans(
-    probability: np.ndarray, thresholds: Thresholds, settled: np.ndarray | None = None
+    probability: np.ndarray, thresholds: Thresholds, settled: np.ndarray | None = None, ends_s: Sequence[float] = ()
 ) -> tuple[np.ndarray, np.ndarray]:
     """Runs at or above the threshold, joined over short dips but never over unknown or settled time."""
     above = probability >= thresholds.probability
@@ -71,7 +77,7 @@ def candidate_spans(
     if settled is None:
         starts, stops = runs(above)
     else:
-        starts, stops = _without_flanks(probability, above, settled)
+        starts, stops = _without_flanks(probability, above, settled, ends_s)
         barrier |= settled
     if not len(starts):
         return starts, stops
@@ -84,17 +90,20 @@ def candidate_spans(
 
 
 def _without_flanks(
-    probability: np.ndarray, above: np.ndarray, settled: np.ndarray
+    probability: np.ndarray, above: np.ndarray, settled: np.ndarray, ends_s: Sequence[float]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Runs outside settled time, less those that only trail off from it.
 
     A lower threshold widens a decided candidate, and those flanks are nothing new. One that is long, or
-    that climbs to a peak of its own, may be a second event and stays.
+    that climbs to a peak of its own, may be a second event and stays. So does one that reaches into EEG which
+    had not been recorded when the decision was made.
     """
     starts, stops = runs(above & ~settled)
     decided = np.pad(above & settled, 1)
     follows, precedes = decided[starts], decided[stops + 1]
-    flanks = np.flatnonzero((follows | precedes) & (stops - starts <= _LONGEST_FLANK_S))
+    ends = np.sort(np.ceil(ends_s))
+    unseen = np.searchsorted(ends, stops) > np.searchsorted(ends, starts)
+    flanks = np.flatnonzero((follows | precedes) & ~unseen & (stops - starts <= _LONGEST_FLANK_S))
     values = probability[
         np.minimum(starts[flanks, None] + np.arange(_LONGEST_FLANK_S), stops[flanks, None] - 1)
     ]
@@ -119,7 +128,8 @@ class Settled:
     does a ward mark that was not accepted: that answers the ward, and not the detector.
     """
 
-    def __init__(self, events: Iterable[Event], seconds: int) -> None:
+    def __init__(self, events: Iterable[Event], seconds: int, ends_s: Sequence[float] = ()) -> None:
+        self.ends_s = ends_s
         proposed: list[Span] = []
         covered: list[Span] = []
         seizure, accepted = EventKind.SEIZURE, Status.ACCEPTED
@@ -137,11 +147,16 @@ class Settled:
 
     def covers(self, onset_s: float, stop_s: float) -> bool:
         seconds = self._covered[int(onset_s) : math.ceil(stop_s)]
-        return bool(len(seconds) and seconds[0] and seconds.all())
+        return bool(len(seconds) and seconds[0] and seconds.all() and stop_s <= len(self._covered))
 
     def is_open(self, onset_s: float, stop_s: float) -> bool:
         """For a candidate that was found earlier, when its scores are no longer at hand."""
         return not (self.proposed[int(onset_s) : math.ceil(stop_s)].any() or self.covers(onset_s, stop_s))
+
+
+def decided_near(end_s: float, events: Iterable[Event]) -> bool:
+    """Whether a flank of a decided candidate could reach beyond this end, if the recording went on."""
+    return any(event.proposed and 0 <= end_s - event.proposed[1] <= _LONGEST_FLANK_S for event in events)
 
 
 def overruled_spans(events: Iterable[Event]) -> tuple[Span, ...]:
@@ -161,6 +176,6 @@ def queue_candidates(
         taken = settled.proposed
         if found:
             taken = taken | second_mask(((event.onset_s, event.stop_s) for event in found), len(taken))
-        found += find_candidates(scores, thresholds, overruled, taken, gate)
+        found += find_candidates(scores, thresholds, overruled, taken, gate, settled.ends_s)
     left = (event for event in found if not settled.covers(event.onset_s, event.stop_s))
     return sorted(left, key=lambda event: event.onset_s)

@@ -1,8 +1,10 @@
 """Which of a recording's EEG channels the detectors read. It is said wherever the share analysed is."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from eegreview.recording.model import Channel, ChannelSetup, Kind, Recording
+from eegreview.recording.model import BadSpan, Channel, ChannelSetup, Kind, Recording
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.words import counted, listing
 
@@ -14,10 +16,17 @@ class ChannelCoverage:
     analysed: tuple[str, ...]
     left_out: tuple[str, ...]
     """Implanted contacts, bad channels, and electrodes outside the longitudinal montage."""
+    partly: tuple[str, ...] = ()
+    """Those of ``analysed`` that are bad for part of the time."""
 
     @property
     def words(self) -> str:
         """``all 19 EEG channels`` or ``2 of 20 EEG channels (Fz, Cz)``, to follow "analysed, on"."""
+        partly = f" ({listing(list(self.partly))} for only part of the time)" if self.partly else ""
+        return self._words_for_all_the_time + partly
+
+    @property
+    def _words_for_all_the_time(self) -> str:
         total = counted(len(self.analysed) + len(self.left_out), "EEG channel")
         if not self.analysed:
             return f"none of {total}" if len(self.left_out) > 1 else "no EEG channel"
@@ -51,4 +60,12 @@ def channel_coverage(recording: Recording, setup: ChannelSetup | None = None) ->
         if channel.kind is Kind.EEG and index not in used:
             copy = frozenset((channel.electrode, channel.reference)) in pairs and index not in eeg.setup.bad
             (analysed if copy else left_out).append(channel)
-    return ChannelCoverage(*(tuple(channel.label for channel in group) for group in (analysed, left_out)))
+    timed = used & {span.channel for span in eeg.setup.bad_within(0.0, recording.duration_s)}
+    groups = analysed, left_out, [eeg.channels[index] for index in sorted(timed)]
+    return ChannelCoverage(*(tuple(channel.label for channel in group) for group in groups))
+
+
+def bad_span_words(span: BadSpan, label: str, time_text: Callable[[float], str]) -> str:
+    """``F7 from 10:02:03 to 10:15:00``, or ``F7 from 10:02:03 on``."""
+    end = "on" if span.stop_s == math.inf else f"to {time_text(span.stop_s)}"
+    return f"{label} from {time_text(span.start_s)} {end}"

@@ -17,6 +17,7 @@ AVERAGE = "Avg"
 LAPLACIAN = "Lap"
 Pair = tuple[str, str]
 """An electrode or channel label, less another, ``AVERAGE``, ``LAPLACIAN`` or nothing (as recorded)."""
+from eegreview.timeline.spans import Span
 
 _STAND_INS = {"A1": "M1", "A2": "M2"}
 _NEIGHBOUR_WITHIN = 0.63
@@ -58,6 +59,8 @@ class Trace:
     chain: int = 0
     bad: bool = False
     gain: float = 1.0
+    bad_spans: tuple[Span, ...] = ()
+    """Where it is bad on a page that also shows it good."""
 
     @property
     def side(self) -> int:
@@ -93,6 +96,8 @@ class Headbox:
             for index, channel in enumerate(self.channels)
         ]
         self._layouts: dict[tuple[Montage, bool], MontageLayout] = {}
+        self._recorded_channels = channels
+        self._without: dict[frozenset[int], Headbox] = {}
         self._all = Wiring(wired)
         self._good = Wiring(wired, self.setup.bad)
         self.electrodes = Wiring(self.channels).electrodes
@@ -106,6 +111,12 @@ class Headbox:
             if len(joined) >= max(3, 0.8 * len(on_scalp)):
                 return tuple(joined)
         return ()
+
+    def without(self, bad: frozenset[int]) -> "Headbox":
+        """With these channels bad too."""
+        if bad not in self._without:
+            self._without[bad] = Headbox(self._recorded_channels, replace(self.setup, bad=self.setup.bad | bad))
+        return self._without[bad]
 
     def layout(self, montage: Montage, others: bool = False) -> MontageLayout:
         """The montage's rows, then EOG, EMG and ECG, and with ``others`` every channel that is left."""

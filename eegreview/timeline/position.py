@@ -67,6 +67,8 @@ class Timeline:
         self.cursor_s: float | None = None
         self.selection: Selection | None = None
         self.playing = False
+        self.following = False
+        """The page keeps to the end of a recording that grows, until anything else moves it."""
         self.pages_per_s = 1.0
         self.elapsed = False
         self.page_changed = Followers()
@@ -77,6 +79,7 @@ class Timeline:
         self.clock_changed = Followers()
         """Times are now spelled otherwise."""
         self.length_changed = Followers()
+        self.following_changed = Followers()
 
     @property
     def duration_s(self) -> float:
@@ -122,13 +125,21 @@ class Timeline:
     def set_page_length(self, page_s: float) -> None:
         if page_s != self.page_s:
             before, self.page_s = self.page, page_s
-            self._move(before, self.start_s)
+            self._place(before, self.duration_s if self.following else self.start_s)
 
     def follow_recording(self) -> None:
         """Call it once the recording has grown."""
-        self._move(self.page, self.start_s)
+        self._place(self.page, self.duration_s if self.following else self.start_s)
         self.length_changed.tell()
         self.clock_changed.tell()  # past 24 hours, a time names its day
+
+    def set_following(self, on: bool) -> None:
+        if on != self.following:
+            if on:
+                self.set_playing(False)
+                self.go_to_end()
+            self.following = on
+            self.following_changed.tell()
 
     def go_to(self, start_s: float, direction: int = 1) -> None:
         """Begin the page at ``start_s``. ``direction`` says which neighbour is likely to be next."""
@@ -143,6 +154,7 @@ class Timeline:
     def reveal(self, start_s: float, stop_s: float) -> None:
         """Put an onset on the page with a little before it. A span that is all there already stays put."""
         self.set_playing(False)
+        self.set_following(False)
         if not self.start_s + 0.05 * self.page_s <= start_s <= stop_s < self.page[1]:
             self.go_to(self._round(start_s - _LEAD_IN * self.page_s))
 
@@ -158,10 +170,12 @@ class Timeline:
         self.go_to(self.start_s + by_s, 1 if by_s > 0 else -1)
 
     def place_cursor(self, time_s: float | None) -> None:
+        self.set_following(self.following and time_s is None)
         self.cursor_s = time_s
         self.cursor_changed.tell()
 
     def select(self, selection: Selection | None) -> None:
+        self.set_following(self.following and selection is None)
         if selection != self.selection:
             self.selection = selection
             self.selection_changed.tell()
@@ -183,6 +197,10 @@ class Timeline:
             self.turn(1)
 
     def _move(self, before: Span, start_s: float, direction: int = 1, step_s: float | None = None) -> None:
+        self.set_following(self.following and self._allowed(start_s) == self.start_s)
+        self._place(before, start_s, direction, step_s)
+
+    def _place(self, before: Span, start_s: float, direction: int = 1, step_s: float | None = None) -> None:
         self.start_s = self._allowed(start_s)
         self.next_start_s = self._allowed(self.start_s + step_s) if step_s else self._turned(direction)
         if self.page != before:

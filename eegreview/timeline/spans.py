@@ -19,6 +19,15 @@ def union(spans: Iterable[Span]) -> tuple[Span, ...]:
     return tuple(joined)
 
 
+def clipped(spans: Iterable[Span], start_s: float, stop_s: float) -> tuple[Span, ...]:
+    """The parts of ``spans`` that lie between two times."""
+    return tuple(
+        (float(max(low_s, start_s)), float(min(high_s, stop_s)))
+        for low_s, high_s in spans
+        if low_s < stop_s and high_s > start_s
+    )
+
+
 def covered_share(spans: Iterable[Span], segments: Iterable[Span]) -> float:
     """How much of ``segments`` lies in ``spans``."""
     spans, segments = union(spans), union(segments)

@@ -6,22 +6,31 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog
 
+from eegreview.detectors.contract import GROWN
 from eegreview.errors import ReviewError
+from eegreview.gui.app.live import LiveNotices
+from eegreview.gui.app.workspace import Workspace
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.banner import Banner
 from eegreview.gui.widgets.plain import ask, show_message
 from eegreview.recording.scale import REMEDY
 from eegreview.review.store import SUFFIX, read_events
 
+_UNFINISHED = ("The header gives no length", "The header states", "The file is truncated")
+"""How the notices begin that are true of any file while it is written."""
+
 
 class Notices(QObject):
     def __init__(
-        self, session: Session, banner: Banner, show_facts: Callable[[], object], parent: QObject
+        self, session: Session, banner: Banner, show_facts: Callable[[], object], parent: Workspace
     ) -> None:
         super().__init__(parent)
         self._session, self._banner, self._show_facts = session, banner, show_facts
         self._told: dict[str, str] = {}
         session.notes_read.connect(self._about_recording)
+        session.growth.changed.connect(self._about_recording)
+        session.growth.returned.connect(self._take_back_failures)
+        self._live = LiveNotices(session, parent.viewer, banner, parent.say, self)
         session.saved.connect(self._about_saving)
         session.analysis.refused.connect(self._about_refusal)
         session.analysis.failed.connect(self._about_failure)
@@ -67,13 +76,18 @@ class Notices(QObject):
         return news and bool(text)
 
     def _about_recording(self, error: str = "") -> None:
-        recording = self._session.recording
-        if self._is_news("recording", text := " ".join(recording.notices)):
+        notices, growing = self._session.recording.notices, self._session.growth.growing
+        text = " ".join(notice for notice in notices if not (growing and notice.startswith(_UNFINISHED)))
+        if self._is_news("recording", text):
             self._banner.show_notice("recording", text, {"Details": self._show_facts})
         if error:
             self._banner.show_notice(
                 "notes", f"The file's annotations could not be read. {error}", urgent=True
             )
+
+    def _take_back_failures(self) -> None:
+        for key in ("read", "notes"):
+            self._banner.dismiss(key)
 
     def _about_saving(self) -> None:
         review = self._session.review
@@ -89,11 +103,18 @@ class Notices(QObject):
             self._banner.show_notice("saving", text, {"Save a copy…": self.save_copy}, urgent=review.unsaved)
 
     def _about_scores(self) -> None:
+        grown = ""
+        if self._session.analysis.running:
+            self._banner.dismiss("analysis")
         for name, scores in self._session.results.items():
             self._banner.dismiss(f"refusal {name}")
-            key, text = f"limits {name}", " ".join(scores.notices)
+            grown = grown or next((text for text in scores.notices if text.startswith(GROWN)), "")
+            key, text = f"limits {name}", " ".join(text for text in scores.notices if not text.startswith(GROWN))
             if self._is_news(key, text):
                 self._banner.show_notice(key, f"{name}: {text}")
+        # While it grows this is always so, and the detector's tooltip and the report say it.
+        if self._is_news("basis", grown := "" if self._session.growth.growing else grown):
+            self._banner.show_notice("basis", grown, {"Analyse it as a whole": self._session.analyse_afresh})
 
     def _about_refusal(self, name: str, text: str) -> None:
         if not text.endswith(REMEDY):  # the scale has its own notice, with a button

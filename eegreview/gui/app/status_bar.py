@@ -25,8 +25,9 @@ class StatusBar(QStatusBar):
         self._workspace = workspace
         self.clearMessage()
         if workspace:
-            for signal in (workspace.seen_changed, workspace.session.saved):
+            for signal in (workspace.seen_changed, workspace.session.saved, workspace.session.growth.changed):
                 signal.connect(self.refresh)
+            workspace.viewer.timeline.following_changed.connect(self.refresh)
         self.refresh()
 
     def refresh(self) -> None:
@@ -35,6 +36,13 @@ class StatusBar(QStatusBar):
             return
         recording, review = self._workspace.session.recording, self._workspace.session.review
         parts = ["SIMULATED EEG"] if recording.simulated else []
+        growth = self._workspace.session.growth
+        if growth.growing:
+            following = self._workspace.viewer.timeline.following
+            state = "⚠ No new EEG" if growth.error else "Following the end" if following else "Still growing"
+            parts.append(f"{state} (not an alarm)")
+        elif growth.has_grown:
+            parts.append("No longer growing")
         parts.append(f"{int(100 * covered_share(review.seen, recording.segments))} % of pages seen")
         parts.append(f"Reviewer: {review.reviewer[:40]}")
         parts.append("⚠ NOT SAVED" if review.unsaved else "All decisions saved")

@@ -28,7 +28,10 @@ class Workspace(QSplitter):
         super().__init__(Qt.Orientation.Horizontal)
         session.setParent(self)
         self.session = session
+        self.say = say
         self._guard = guard
+        self._turned_to_s = session.recording.duration_s
+        """How long the recording was when the reader last moved. What has come since came by itself."""
         self.viewer = viewer = Viewer(session.recording, preferences)
         self.side = SidePanel(session, viewer, preferences, say)
         self.addWidget(left := QWidget())
@@ -73,6 +76,7 @@ class Workspace(QSplitter):
         session.setup_changed.connect(lambda: viewer.set_setup(session.review.setup))
         session.analysis.trends_changed.connect(lambda: viewer.set_trends(session.analysis.trends))
         session.analysis.message.connect(say)
+        session.growth.changed.connect(viewer.follow_recording)
         guard.uncovered.connect(self._uncovered)
 
     def shut_down(self) -> None:
@@ -83,6 +87,8 @@ class Workspace(QSplitter):
         self.session.shut_down()
 
     def _turned(self, start_s: float, stop_s: float) -> None:
+        if not self.viewer.timeline.following:
+            self._turned_to_s = self.session.recording.duration_s
         self.session.remember("place_s", start_s)
         self.session.analysis.look_at(start_s)
 
@@ -90,8 +96,8 @@ class Workspace(QSplitter):
         if self._begin_timer.isActive():
             self._begin_timer.start(0)
         hidden = self._guard.blocked or self.window().isMinimized()
-        if not hidden and stop_s - start_s <= _LONGEST_READABLE_PAGE_S + 1e-6:
-            self.session.mark_seen(max(0.0, start_s), min(stop_s, self.session.recording.duration_s))
+        if not hidden and stop_s - start_s <= _LONGEST_READABLE_PAGE_S + 1e-6 and start_s < self._turned_to_s:
+            self.session.mark_seen(max(0.0, start_s), min(stop_s, self._turned_to_s))
         if not self._seen_timer.isActive():
             self._seen_timer.start()
 

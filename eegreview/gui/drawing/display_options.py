@@ -9,6 +9,7 @@ from eegreview.signals.montage import AS_RECORDED, Headbox, Montage, Trace
 from eegreview.signals.montage_files import all_montages, standard_montages
 from eegreview.signals.page.filters import TIME_CONSTANTS_S, Filters
 from eegreview.signals.page.names import with_old_names
+from eegreview.timeline.spans import Span, union
 
 SENSITIVITIES_UV_PER_MM = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000)
 PAGES_S = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300)
@@ -66,6 +67,20 @@ class DisplayOptions:
         if self.montage and headbox.layout(self.montage).traces:
             return self.montage
         return standard_montages()[0] if headbox.suits(standard_montages()[0]) else AS_RECORDED
+
+    def traces_on(self, headbox: Headbox, page: Span) -> tuple[Trace, ...]:
+        """``traces`` for one page. A channel that is bad anywhere on it is in none of its references."""
+        traces, spans = self.traces(headbox), headbox.setup.bad_within(*page)
+        if not spans:
+            return traces
+        reduced = headbox.without(frozenset(span.channel for span in spans))
+        terms = {one.label: one.terms for one in reduced.layout(self.montage_on(headbox), self.others).traces}
+        shown = []
+        for trace in traces:
+            own = union((span.start_s, span.stop_s) for span in spans if span.channel in trace.inputs)
+            bad = trace.bad or own == (page,)
+            shown.append(replace(trace, terms=terms.get(trace.label, trace.terms), bad=bad, bad_spans=() if bad else own))
+        return tuple(shown)
 
     def traces(self, headbox: Headbox) -> tuple[Trace, ...]:
         gains = dict(self.gains)

@@ -116,6 +116,8 @@ def draw_page(
         draw_remarks(painter, QRectF(left, heading_px, width - left, 0), lines, LIGHT)
         top = heading_px + LINE_PX * len(lines) + FLAGS_PX
         plot = left, top, max(20, width - left), max(20, height - top - AXIS_PX - _CAPTION_PX)
+        on_page = options.traces_on(headbox, (start_s, start_s + length_s))[rows.start : rows.stop]
+        traces = tuple(replace(one, unit=trace.unit) for one, trace in zip(on_page, traces, strict=True))
         geometry = PageGeometry(*plot, start_s, length_s, traces, _UNITS_PER_MM, names)
         request = PageRequest(geometry, options, clock, LIGHT, scale=2.0)
         scaler = Scaler(recording)

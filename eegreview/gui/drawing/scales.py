@@ -58,7 +58,7 @@ class Scaler:
         for trace, curve in zip(geometry.traces, curves, strict=True):
             height = swing(curve.values)
             state = "no signal" if math.isnan(height) else "flat" if height < 1e-9 and trace.voltage else ""
-            notes = ["bad" if trace.bad else "", state]
+            notes = ["bad" if trace.bad else "partly bad" if trace.bad_spans else "", state]
             if not trace.voltage:
                 found.append(_filling_scale(trace, curve, height, room_px, notes))
                 continue

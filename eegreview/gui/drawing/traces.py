@@ -41,6 +41,7 @@ class _Line(NamedTuple):
     whole: bool
     ink: float
     """The length of line in each pixel column."""
+    bad: bool
 
 
 def trace_colour(trace: Trace, colours: Colours) -> str:
@@ -81,8 +82,8 @@ def draw_traces(painter: QPainter, geometry: PageGeometry, rows: Sequence[Drawn]
     lines = list(_lines(geometry, rows, scale if on_pixels else 0.0))
     inks = sorted(line.ink for line in lines)
     too_much = max(_SMOTHERING_ROWS * geometry.row_px, 5 * inks[len(inks) // 2]) if inks else 0.0
-    for line in sorted(lines, key=lambda one: (not geometry.traces[one.row].bad, -one.ink)):
-        colour = trace_colour(geometry.traces[line.row], colours)
+    for line in sorted(lines, key=lambda one: (not one.bad, -one.ink)):
+        colour = colours.rule if line.bad else trace_colour(geometry.traces[line.row], colours)
         # On a long page a focal seizure is dense too, but not far from its row most of the time.
         pale = line.ink > too_much and _mostly_far(geometry, line)
         pen.setColor(_blend(colour, colours.paper) if pale else QColor(colour))
@@ -127,7 +128,22 @@ def _lines(geometry: PageGeometry, rows: Sequence[Drawn], scale: float) -> Itera
         needed = _needed(y, _UNSEEN_PX / scale) if scale and y.shape[1] > geometry.width * scale else None
         for at, (row, is_whole, ink) in enumerate(zip(group, whole.tolist(), inks.tolist(), strict=True)):
             kept = slice(None) if needed is None else np.flatnonzero(needed[at])
-            yield _Line(row, x[kept], y[at][kept], is_whole, ink)
+            line = _Line(row, x[kept], y[at][kept], is_whole, ink, geometry.traces[row].bad)
+            yield from _good_and_bad(geometry, line) if geometry.traces[row].bad_spans else (line,)
+
+
+def _good_and_bad(geometry: PageGeometry, line: _Line) -> tuple[_Line, _Line]:
+    """The two parts of a trace that is bad for part of the page."""
+    bad = np.zeros(len(line.x), bool)
+    for start_s, stop_s in geometry.traces[line.row].bad_spans:
+        bad |= (line.x >= geometry.x(start_s)) & (line.x <= geometry.x(stop_s))
+    baseline = geometry.baselines[line.row]
+    in_row = np.clip(line.y, baseline - geometry.row_px, baseline + geometry.row_px)
+    good = np.where(bad, np.nan, line.y)
+    return (
+        line._replace(y=good, whole=False, ink=float(np.nansum(np.abs(np.diff(good)))) / geometry.width),
+        line._replace(y=np.where(bad, in_row, np.nan), whole=False, ink=0.0, bad=True),
+    )
 
 
 def _needed(y: np.ndarray, unseen: float) -> np.ndarray:

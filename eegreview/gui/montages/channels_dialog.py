@@ -1,6 +1,7 @@
 """The recording's channels: which are bad, and which electrode a label stands for."""
 
 from collections import Counter
+from dataclasses import replace
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import (
@@ -117,7 +118,7 @@ class ChannelsDialog(QDialog):
                 bad.add(index)
             if electrode and electrode.text() not in ("", _UNCHANGED):
                 assigned[index] = electrode.text().split()[0]
-        return ChannelSetup(frozenset(bad), assigned, self._display.headbox.setup.scale)
+        return replace(self._display.headbox.setup, bad=frozenset(bad), assigned=assigned)
 
 
 def _reading(channel: Channel) -> str:

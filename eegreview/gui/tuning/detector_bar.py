@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QMenu, QProgressBar, QWidget
 
@@ -14,6 +15,7 @@ from eegreview.gui.widgets.actions import make_action, make_button
 from eegreview.gui.widgets.plain import menu_text, plain_label, plain_tooltip, show_message
 from eegreview.review.session import analysed_share
 from eegreview.signals.coverage import channel_coverage
+from eegreview.timeline.clock import day_and_time
 
 
 class DetectorBar(QWidget):
@@ -50,6 +52,7 @@ class DetectorBar(QWidget):
         session.analysis.state_changed.connect(self._refresh)
         session.analysis.scores_changed.connect(self._refresh)
         session.choices_changed.connect(self._refresh)
+        session.growth.changed.connect(self._refresh)
         self._refresh()
 
     def choose(self, name: str) -> None:
@@ -118,6 +121,13 @@ class DetectorBar(QWidget):
             return
         channels = channel_coverage(session.recording, session.review.setup)
         text = f"{int(100 * analysed_share(scores, session.recording))} % analysed"
+        if session.growth.growing:
+            known = np.flatnonzero(np.isfinite(scores.probability))
+            if scores.complete and len(known):
+                recording = session.recording
+                text = f"Analysed to {day_and_time(recording.start, recording.duration_s, known[-1] + 1.0, 0)}"
+            else:
+                text += " so far"
         if channels.left_out:
             text += f",\non {len(channels.analysed)} of {len(channels.analysed + channels.left_out)} channels"
         self.status.setText(text)
@@ -146,7 +156,8 @@ class DetectorBar(QWidget):
             if session.scores
             else "Analyse"
         )
-        useful = bool(working or refusal or (not analysis.running and analysis.unfinished(session.choices)))
+        idle = not (analysis.running or analysis.following)
+        useful = bool(working or refusal or (idle and analysis.unfinished(session.choices)))
         self.button.setText(caption)
         self.button.setVisible(useful)
         self._run.setText("Cancel the analysis" if analysis.running else "Analyse")

@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
 
 from eegreview.errors import EegReviewError
+from eegreview.gui.viewer.bad_spans import fill_bad_span_menu
 from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.viewer.page_widget import PageWidget
@@ -180,6 +181,8 @@ class Tools(QObject):
                 label = menu_text(display.named(display.recording.channels[index].label))
                 caption = f"Mark {label} as {'good again' if index in setup.bad else 'bad'}"
                 menu.addAction(caption, partial(display.edit_setup, replace(setup, bad=setup.bad ^ {index})))
+            menu.addMenu(partly := QMenu("Bad for part of the time", menu))
+            fill_bad_span_menu(partly, display, self._timeline, trace.inputs[:4])
         menu.addAction("Channels: bad ones and electrodes…", self.edit_channels)
         for label in sorted(display.options.hidden)[:12]:
             menu.addAction(
@@ -187,6 +190,13 @@ class Tools(QObject):
                 partial(display.change, hidden=display.options.hidden - {label}),
             )
         return menu
+
+    def fill_bad_span_menu(self, menu: QMenu) -> None:
+        """For the channels of the selection or, without one, of the trace that was clicked last."""
+        selection = self._timeline.selection_on_page
+        labels = selection.channels if selection else (self._page_widget.pointer.target_channel,)
+        indices = [index for trace in self._display.traces if trace.label in labels for index in trace.inputs]
+        fill_bad_span_menu(menu, self._display, self._timeline, list(dict.fromkeys(indices)))
 
     def _show_trace_menu(self, trace: Trace | None, place: QPoint) -> None:
         menu = self.trace_menu(trace)

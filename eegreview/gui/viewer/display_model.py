@@ -23,6 +23,7 @@ from eegreview.recording.scale import ScaleJudgement, correction_notice, judge_s
 from eegreview.signals.montage import Headbox, Montage, Trace
 from eegreview.signals.montage_files import all_montages
 from eegreview.signals.page.names import with_old_names
+from eegreview.timeline.spans import Span
 
 ROW_CHOICES = (0, 8, 16, 24, 32, 48, 64, 1024)
 """How many traces share the screen; 0 is as many as can be read."""
@@ -52,6 +53,7 @@ class DisplayModel(QObject):
         self._own_sensitivity = False
         self._better_sensitivity: float | None = None
         self._judging: LatestJob | None = None
+        self._judged_s = 0.0
 
     @property
     def scale_notices(self) -> list[str]:
@@ -74,9 +76,18 @@ class DisplayModel(QObject):
         if self._judging is None:
             self._judging = LatestJob(self)
             self._judging.succeeded.connect(self._take_judgement)
-        self._better_sensitivity = better_sensitivity
+        self._better_sensitivity, self._judged_s = better_sensitivity, self.recording.duration_s
         recording, setup = self.recording, self.headbox.setup
         self._judging.start(lambda progress: judge_scale(recording, setup))
+
+    def follow_recording(self) -> None:
+        """The first seconds of a recording say little, so its scale is judged again as it grows."""
+        if self._judging and self.recording.duration_s >= min(1.25 * self._judged_s, self._judged_s + 600):
+            self.judge_scale()
+
+    def traces_on(self, page: Span) -> tuple[Trace, ...]:
+        """``traces`` with the channels that are bad at that time."""
+        return self.options.traces_on(self.headbox, page) if self.headbox.setup.bad_within(*page) else self.traces
 
     def shut_down(self) -> None:
         if self._judging:

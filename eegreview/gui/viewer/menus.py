@@ -71,6 +71,7 @@ class Menus(QObject):
             signal.connect(self.show_states)
         self._display.montages_changed.connect(self._list_own_montages)
         timeline.playing_changed.connect(self._tell_playing)
+        timeline.following_changed.connect(self._tell_following)
 
     def add_buttons(self, toolbar: QToolBar) -> None:
         toolbar.addSeparator()
@@ -167,6 +168,8 @@ class Menus(QObject):
         add(menu, "&Edit montages…", "Ctrl+Shift+M", self.tools.edit_montages)
         menu.addSeparator()
         add(menu, "&Channels: bad ones and electrodes…", "Ctrl+K", self.tools.edit_channels)
+        self.menus[1].addMenu(bad := QMenu("&Bad for part of the time", menu))
+        bad.aboutToShow.connect(partial(self.tools.fill_bad_span_menu, bad))
         add(menu, "Sca&le…", "", self.tools.edit_scale)
         add(
             menu,
@@ -204,6 +207,7 @@ class Menus(QObject):
         add(menu, "&Back a second", "Left", partial(go.step, -1))
         add(menu, "&Start", "Home", partial(go.go_to, 0.0))
         add(menu, "&End", "End", go.go_to_end)
+        add(menu, "F&ollow the end", "Shift+End", lambda: go.set_following(not go.following), lambda: go.following)
         add(menu, "Go to a &time…", "Ctrl+G", self.tools.go_to_time)
         menu.addSeparator()
         add(menu, "Page &automatically", "Space", lambda: go.set_playing(not go.playing), lambda: go.playing)
@@ -230,6 +234,11 @@ class Menus(QObject):
         self.show_states()
         text = f"Paging at {_speed_text(self._timeline.pages_per_s)}. Space stops; [ and ] change the speed."
         self._display.message.emit(text if self._timeline.playing else "")
+
+    def _tell_following(self) -> None:
+        self.show_states()
+        text = "Following the end. Pages that come by themselves do not count as seen."
+        self._display.message.emit(text if self._timeline.following else "No longer following the end.")
 
     def _list_own_montages(self) -> None:
         for action in self._own_actions:

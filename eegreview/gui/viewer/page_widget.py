@@ -84,7 +84,7 @@ class PageWidget(QWidget):
         top = self._top_px()
         plot = self.gutter_px, top, self._plot_width(), max(50, self._room_px() + FLAGS_PX - top)
         scale = px_per_mm(self, display.preferences)
-        traces, names = display.traces[rows], self._names[rows]
+        traces, names = display.traces_on(timeline.page)[rows], self._names[rows]
         geometry = PageGeometry(*plot, timeline.start_s, timeline.page_s, traces, scale, names)
         return PageRequest(geometry, display.options, timeline.clock, colours(), self.devicePixelRatioF())
 

@@ -51,6 +51,7 @@ class Strip(QWidget):
         timeline.page_changed.connect(self._follow_page)
         timeline.clock_changed.connect(self._redraw_scores)
         timeline.length_changed.connect(self._redraw_scores)
+        timeline.length_changed.connect(self._redraw_trends)
         overlays.changed.connect(self._redraw_scores)
         overlays.trends_changed.connect(self._redraw_trends)
         overlays.seen_changed.connect(self._redraw_seen)

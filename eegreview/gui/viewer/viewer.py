@@ -188,6 +188,11 @@ class Viewer(QWidget):
     def set_setup(self, setup: ChannelSetup) -> None:
         self.display.set_setup(setup)
 
+    def follow_recording(self) -> None:
+        """The recording has grown, or has other gaps."""
+        self.timeline.follow_recording()
+        self.display.follow_recording()
+
     def set_snap_points(self, times_s: np.ndarray | None) -> None:
         self.overlays.snap_points_s = None if times_s is None else np.asarray(times_s, float)
 

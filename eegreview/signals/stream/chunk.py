@@ -18,7 +18,7 @@ from eegreview.signals.derivation import Derivation
 from eegreview.signals.stream.input import AnalysisInput
 
 RATE_HZ = 256
-_GUARD_S = 10
+GUARD_S = 10
 """Read beyond the margin and thrown away: the filters have settled by then."""
 _TAPER_S = 2
 _NOTCH_WIDTH_HZ = 1.0
@@ -37,8 +37,8 @@ class Chunk:
         self.start_s = start_s
         self.stop_s = stop_s
         self.margin_s = margin_s
-        self._first_s = start_s - margin_s - _GUARD_S
-        self._length_s = _fft().next_fast_len(self.seconds + 2 * (margin_s + _GUARD_S), real=True)
+        self._first_s = start_s - margin_s - GUARD_S
+        self._length_s = _fft().next_fast_len(self.seconds + 2 * (margin_s + GUARD_S), real=True)
         self._samples: dict[int, np.ndarray] = {}
         self._missing: dict[int, np.ndarray] = {}
         self._spectra: dict[int, np.ndarray] = {}
@@ -111,7 +111,7 @@ class Chunk:
             return
         start_s = max(self._first_s, self.segment[0])
         stop_s = min(self._first_s + self._length_s, self.segment[1])
-        for index, held in zip(indices, self.eeg.recording.read(indices, start_s, stop_s), strict=True):
+        for index, held in zip(indices, self.eeg.read(indices, start_s, stop_s), strict=True):
             rate_hz = self.eeg.channels[index].rate_hz
             count = max(1, round(self._length_s * rate_hz))
             before = min(len(sample_range(self._first_s, start_s, rate_hz)), count - 1)

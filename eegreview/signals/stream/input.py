@@ -1,11 +1,16 @@
 """A recording as analysis sees it: 18 bipolar rows on a grid of whole seconds."""
 
+import copy
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
-from eegreview.recording.model import ChannelSetup, Recording, second_count
+import numpy as np
+
+from eegreview.recording.model import ChannelSetup, Recording, sample_range, second_count
 from eegreview.recording.scale import ScaleJudgement, judge_scale
 from eegreview.signals.derivation import CHAINS, ELECTRODES, LONGITUDINAL, Derivation, Wiring
 from eegreview.signals.scalp import side
@@ -38,6 +43,24 @@ class AnalysisInput:
         self.seconds = second_count(recording.duration_s)
         self._segments = _whole_seconds(recording.segments)
         self._starts = [start for start, _, _ in self._segments]
+
+    def read(self, indices: Sequence[int], start_s: float, stop_s: float) -> list[np.ndarray]:
+        """As ``Recording.read``, and NaN where a channel is bad for part of the time."""
+        rows = self.recording.read(indices, start_s, stop_s)
+        for span in self.setup.bad_within(start_s, stop_s):
+            if span.channel in indices:
+                rate_hz = self.channels[span.channel].rate_hz
+                first, bad = round(start_s * rate_hz), sample_range(span.start_s, span.stop_s, rate_hz)
+                rows[indices.index(span.channel)][bad.start - first : bad.stop - first] = np.nan
+        return rows
+
+    def without_bad_spans(self) -> "AnalysisInput":
+        """What references are taken from, so that a bad span changes no score outside itself."""
+        if not self.setup.bad_spans:
+            return self
+        plain = copy.copy(self)
+        plain.setup = replace(self.setup, bad_spans=())
+        return plain
 
     @property
     def labels(self) -> tuple[str, ...]:

@@ -45,7 +45,7 @@ def run_stage(
     stage: Stage, eeg: AnalysisInput, chunk_s: int = CHUNK_S, progress: Progress = no_progress
 ) -> dict[str, np.ndarray]:
     """One stage over a whole recording, in this thread and without the cache."""
-    reference = stage.prepare(eeg, lambda share: progress(0.0))
+    reference = stage.prepare(eeg.without_bad_spans(), lambda share: progress(0.0))
     tracks: dict[str, np.ndarray] = {}
     for start_s, stop_s in eeg.spans(chunk_s):
         rows = stage.score(Chunk(eeg, start_s, stop_s, stage.margin_s), reference)

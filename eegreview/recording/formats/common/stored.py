@@ -10,11 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
+from eegreview.errors import RecordingError
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording import limits
 from eegreview.recording.formats.common.inputs import UNSCALED, Calibration, Input, channels_of
 from eegreview.recording.model import Annotation, Recording, sample_range
 from eegreview.timeline.spans import Span
+
+_OWN = ("channels", "stated_bad", "_notes", "_notes_lock", "_refresh_lock", "_reading")
+"""What a refresh does not take from the file's new reading. A sidecar may have changed the first two."""
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,15 @@ class StoredRecording(Recording):
     def __init__(self, path: Path) -> None:
         self.path = path
         self.start = None
-        self._notes: tuple[Annotation, ...] | None = None
+        self._notes: tuple[int, int, tuple[Annotation, ...]] | None = None
+        """The reading and the count of frames at which they were read, and the notes."""
         self._notes_lock = threading.Lock()
+        self._refresh_lock = threading.Lock()
+        self._reading = 0
+        """How often the file was found changed."""
+        self._stamps = file_stamps([path])
+        """Of the files, from before they were read."""
+        self._reader_notices: tuple[str, ...] = ()
 
     @abstractmethod
     def _fill(self, requests: Sequence[SampleRequest]) -> None:
@@ -60,7 +71,45 @@ class StoredRecording(Recording):
         """The file's notes, in any order."""
         return ()
 
+    def _notes_since(
+        self, frames: int, earlier: Sequence[Annotation], progress: Progress
+    ) -> Iterable[Annotation]:
+        """All the notes of a file that had the ``earlier`` ones when it held ``frames``."""
+        return self._read_notes(progress)
+
+    def refresh(self) -> bool:
+        """The file is opened anew, which reads its header alone, and this object takes that reading over."""
+        with self._refresh_lock:
+            stamps, before_s = file_stamps(self.files), self.duration_s
+            try:
+                if not stamps or stamps != self._stamps or self.refresh_error:
+                    self._take_over(type(self)(self.path))
+                    self._stamps = stamps
+                self.refresh_error = ""
+            except RecordingError as error:
+                self.refresh_error = str(error)
+            return self.duration_s > before_s
+
+    def _take_over(self, fresh: "StoredRecording") -> None:
+        def layout(one: StoredRecording) -> object:
+            return one.start, one.scales, [(channel.label, channel.rate_hz) for channel in one.channels]
+
+        if layout(fresh) != layout(self):
+            raise RecordingError(self.path, "has another start, channels or scale now; open it again")
+        if fresh._frames < self._frames:
+            raise RecordingError(self.path, "has become shorter since it was opened")
+        self.read(range(len(self.channels)), 0.0, 1.0)  # raises if another file has taken its place
+        taken = {name: value for name, value in vars(fresh).items() if name not in _OWN}
+        kept = (notice for notice in self.notices if notice not in self._reader_notices)
+        taken["notices"] = tuple(dict.fromkeys((*fresh.notices, *kept)))
+        vars(self).update(taken, _reading=self._reading + 1)  # in one step, for the threads that read
+
+    @property
+    def _frames(self) -> int:
+        return self._runs[-1].first_frame + self._runs[-1].frames
+
     def _notice(self, *notices: str) -> None:
+        self._reader_notices += notices
         self.notices = tuple(dict.fromkeys((*self.notices, *notices)))
 
     def _set_channels(self, inputs: Sequence[Input], frames_per_s: float) -> None:
@@ -172,12 +221,26 @@ class StoredRecording(Recording):
 
     def annotations(self, progress: Progress = no_progress) -> tuple[Annotation, ...]:
         with self._notes_lock:
-            if self._notes is None:
-                notes = list(islice(self._read_notes(progress), limits.MAX_ANNOTATIONS + 1))
+            reading, frames = self._reading, self._frames
+            if self._notes is None or self._notes[0] != reading:
+                # A file that has changed without growing may have had any of its notes edited.
+                grown = self._notes and 0 < self._notes[1] < frames and self._notes[1:]
+                found = self._notes_since(*grown, progress) if grown else self._read_notes(progress)
+                notes = list(islice(found, limits.MAX_ANNOTATIONS + 1))
                 if len(notes) > limits.MAX_ANNOTATIONS:
                     notes.pop()
                     self._notice(f"Only the first {limits.MAX_ANNOTATIONS:,} annotations are read.")
                 if self.segments and (outside := sum(not 0 <= n.onset_s <= self.duration_s for n in notes)):
                     self._notice(f"Annotations outside the recorded time: {outside}. They are kept.")
-                self._notes = tuple(sorted(notes, key=lambda note: note.onset_s))
-            return self._notes
+                # Where it grew during the scan, the notes may reach beyond ``frames``.
+                known = frames if reading == self._reading else 0
+                self._notes = reading, known, tuple(sorted(notes, key=lambda note: note.onset_s))
+            return self._notes[2]
+
+
+def file_stamps(paths: Iterable[Path]) -> list[tuple[int, int]]:
+    """Each file's size and time of writing; empty if one cannot be reached."""
+    try:
+        return [(status.st_size, status.st_mtime_ns) for status in (path.stat() for path in paths)]
+    except OSError:
+        return []

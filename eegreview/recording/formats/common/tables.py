@@ -1,5 +1,6 @@
 """Recordings whose channels share one rate, stored as tables of frames by channels."""
 
+import time
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -12,9 +13,10 @@ from eegreview.errors import RecordingError
 from eegreview.recording import limits
 from eegreview.recording.formats.common.datafile import DataFile
 from eegreview.recording.formats.common.inputs import Input
-from eegreview.recording.formats.common.stored import SampleRequest, StoredRecording
+from eegreview.recording.formats.common.stored import SampleRequest, StoredRecording, file_stamps
 
 _BLOCK_SAMPLES = 2**18
+_JUST_WRITTEN_S = 600
 CLOCK_PRECISION_S = 0.05
 """Times taken from a computer's clock wander by this much against the amplifier's."""
 
@@ -102,6 +104,9 @@ class TableRecording(StoredRecording):
         self.stored_bits = self._tables[0].bits
         self._set_channels(inputs, rate_hz)
         self._set_runs(starts, frames, precision_s)
+        # A file that was just written may have grown since it was measured, so the first refresh looks again.
+        stamps = file_stamps(self.files)
+        self._stamps = stamps if all(time.time() - ns / 1e9 > _JUST_WRITTEN_S for _, ns in stamps) else []
         if stated_frames is not None and frames < stated_frames:
             held_s, stated_s = frames / rate_hz, stated_frames / rate_hz
             self._notice(f"The file is truncated: it holds {held_s:.10g} s of the {stated_s:.10g} s stated.")

@@ -1,6 +1,9 @@
 """An EDF or BDF file as a ``Recording``."""
 
 import copy
+import math
+import zlib
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
@@ -99,6 +102,21 @@ class EdfRecording(StoredRecording):
         count = min(_STAMP_BYTES, signal.per_record * self.header.sample_bytes)
         return tal.record_stamp(reader.bytes(self._position(record, signal), count))
 
+    def checksum(self, start_s: float, stop_s: float) -> int:
+        """Of the stored records, their places and the scales: several times as fast as reading samples."""
+        stop_s = min(stop_s, self.duration_s)
+        low = bisect_right(self._runs, start_s, key=lambda run: run.start_s)
+        high = bisect_right(self._runs, stop_s - 1e-6, key=lambda run: run.start_s)
+        value = zlib.crc32(repr(self.scales).encode())
+        with self._file.visit() as reader:
+            for run in self._runs[max(0, low - 1) : high]:
+                first = max(0, math.floor((start_s - run.start_s) * self._frames_per_s + 1e-6))
+                stop = min(run.frames, math.ceil((stop_s - run.start_s) * self._frames_per_s - 1e-6))
+                value = zlib.crc32(repr((run.start_s, first, max(first, stop))).encode(), value)
+                for _, block in self._blocks(reader, run.first_frame + first, run.first_frame + stop):
+                    value = zlib.crc32(block.data, value)
+        return value
+
     def _fill(self, requests: Sequence[SampleRequest]) -> None:
         per_record = [self.signals[request.index].per_record for request in requests]
         first = min(request.first // count for request, count in zip(requests, per_record, strict=True))
@@ -153,28 +171,34 @@ class EdfRecording(StoredRecording):
             stored = np.ndarray(len(out), "<i4", np.concatenate([raw[:1], raw]), strides=(3,)) >> 8
         self.scales[index].apply(stored, out)
 
-    def _note_bytes(self, progress: Progress) -> Iterator[np.ndarray]:
+    def _note_bytes(self, progress: Progress, first: int) -> Iterator[np.ndarray]:
         """The annotation signals, a row for each record. Small records are read in long sequential blocks."""
         header = self.header
         with self._file.visit() as reader:
             if header.record_bytes > 8 * _SEEK_BYTES:
-                for record in range(header.records):
+                for record in range(first, header.records):
                     progress(record / header.records)
                     for signal in self._note_signals:
                         count = signal.per_record * header.sample_bytes
                         yield reader.array(self._position(record, signal), count)[np.newaxis]
             else:
-                for record, block in self._blocks(reader, 0, header.records):
+                for record, block in self._blocks(reader, first, header.records):
                     progress(record / header.records)
                     yield from (block[:, self._columns(signal)] for signal in self._note_signals)
 
-    def _read_notes(self, progress: Progress) -> Iterator[Annotation]:
+    def _notes_since(
+        self, frames: int, earlier: Sequence[Annotation], progress: Progress
+    ) -> Iterator[Annotation]:
+        yield from earlier
+        yield from self._read_notes(progress, frames)
+
+    def _read_notes(self, progress: Progress, first: int = 0) -> Iterator[Annotation]:
         if not self._note_signals:
             return
         labels = {channel.label for channel in self.channels}
         on_channels: dict[tuple[float, float, str], list[str]] = {}
         damaged = 0
-        for rows in self._note_bytes(progress):
+        for rows in self._note_bytes(progress, first):
             for note in (note for row in rows[tal.holds_notes(rows)] for note in tal.parse(row.tobytes())):
                 if note is None:
                     damaged += 1
@@ -185,8 +209,9 @@ class EdfRecording(StoredRecording):
                     on_channels.setdefault((onset_s, note.duration_s, text), []).append(label)
                 else:
                     yield Annotation(onset_s, note.duration_s, note.text)
-        if damaged:
-            self._notice(f"Annotations that are damaged and could not be read: {damaged}.")
+        text = f"Annotations that are damaged and could not be read: {damaged}."
+        if damaged and text not in self.notices:
+            self.notices += (text,)  # it outlasts a refresh, after which these records are not read again
         yield from (Annotation(*key, tuple(dict.fromkeys(names))) for key, names in on_channels.items())
 
 
