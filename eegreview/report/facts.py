@@ -3,6 +3,7 @@
 import contextlib
 from collections import Counter
 from datetime import datetime
+from functools import partial
 
 from eegreview import __version__
 from eegreview.detectors.gating import all_settings, tunable
@@ -11,7 +12,8 @@ from eegreview.errors import EegReviewError
 from eegreview.recording.model import Kind, Recording
 from eegreview.report.wording import Wording
 from eegreview.review.state import ReviewState
-from eegreview.timeline.clock import format_date, format_duration, format_time, is_dated
+from eegreview.signals.coverage import bad_span_words
+from eegreview.timeline.clock import day_and_time, format_date, format_duration, format_time, is_dated
 from eegreview.words import counted
 
 Fact = tuple[str, str]
@@ -60,6 +62,13 @@ def method_facts(state: ReviewState, wording: Wording) -> list[Fact]:
     labels = [wording.sentence(channel.label) for channel in state.recording.channels]
     if bad := [labels[index] for index in sorted(state.setup.bad) if index < len(labels)]:
         facts.append(("Bad channels", f"{', '.join(bad)} (left out of the analysis)"))
+    time_text = partial(day_and_time, wording.clock, state.recording.duration_s)
+    if timed := [
+        bad_span_words(span, labels[span.channel], time_text)
+        for span in state.setup.bad_spans
+        if span.channel < len(labels) and span.channel not in state.setup.bad
+    ]:
+        facts.append(("Bad for a time", f"{'; '.join(timed)} (left out of the analysis then)"))
     if assigned := [
         f"{labels[at]} as {wording.sentence(name)}"
         for at, name in state.setup.assigned.items()

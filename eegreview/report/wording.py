@@ -26,6 +26,8 @@ class Wording:
 
     def __init__(self, recording: Recording, choices: ReportChoices) -> None:
         self._rule = Anonymiser(recording, choices.free_text) if choices.anonymous else None
+        self.clock = None if choices.anonymous else recording.start
+        """The start that times are given from; None for time elapsed."""
         self._spell = with_old_names if choices.old_names else str
 
     def text(self, text: str) -> str:

@@ -169,9 +169,10 @@ def test_a_brief_edit_that_the_fingerprint_cannot_see_misses_the_cache(tmp_path)
     path = write(tmp_path / "long.edf", length=30_000)
     os.utime(path, (0, 0))
     recording = open_recording(path)
-    before = fingerprint(recording), Cache(recording, ChannelSetup()).folder
+    before = fingerprint(recording), Cache(recording, ChannelSetup())
+    before[1].save("stage", "part", {"rows": np.zeros(1)})
     with path.open("r+b") as stream:
         stream.seek(512 + 200 * 50)
         stream.write(bytes(200))
     recording = open_recording(path)
-    assert fingerprint(recording) == before[0] and Cache(recording, ChannelSetup()).folder != before[1]
+    assert fingerprint(recording) == before[0] and not Cache(recording, ChannelSetup()).load("stage", "part")

@@ -42,7 +42,16 @@ class ScaleNotice(QObject):
     def __init__(self, window: QWidget, banner: Banner, display: DisplayModel) -> None:
         super().__init__(display)
         self._window, self._banner, self._display = window, banner, display
-        display.scale_judged.connect(self._show)
+        self._told: object = None
+        display.scale_judged.connect(self._show_news)
+
+    def _show_news(self) -> None:
+        """A growing recording is judged again and again, and a dismissed notice must not return each time."""
+        judged = self._display.scale_judgement
+        news = judged and (judged.finding, judged.confirmed, judged.offer, self._display.headbox.setup)
+        if news != self._told:
+            self._told = news
+            self._show()
 
     def _show(self) -> None:
         display = self._display
