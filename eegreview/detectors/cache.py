@@ -45,7 +45,7 @@ class Cache:
         lasting = replace(setup, bad_spans=()).as_json(), ascii(setup.apply(recording.channels))
         self.folder = _root() / digest_of(__version__, _code_digest(), origin(recording), lasting)
         self.content = digest_of(recording.stamps_in(0.0, recording.duration_s)), fingerprint(recording)
-        """When the files were written, since the fingerprint of a long one can miss a brief edit, and that."""
+        """The files' stamps, and the fingerprint, which in a long recording can miss a brief edit."""
         self._whole_proof = digest_of(self.content, setup.as_json())
         self.damaged = 0
         """How many entries could not be read."""

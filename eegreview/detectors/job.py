@@ -73,7 +73,13 @@ def analyse_file(
             stages = [TrendStage()] if trends and any(eeg.derivations) else []
             cache = None if stay else Cache(recording, eeg.setup)  # of the files as they were before the run
             analyse(
-                eeg, models, extra_stages=stages, progress=progress, watcher=watcher, memory=memory, afresh=afresh
+                eeg,
+                models,
+                extra_stages=stages,
+                progress=progress,
+                watcher=watcher,
+                memory=memory,
+                afresh=afresh,
             )
             if cache and trends and not (waiting and stages):
                 cache.save(*WHOLE_TRENDS, trend_tracks)

@@ -141,7 +141,9 @@ class Reuse:
     def proof(self, stage: Stage, reference_digest: str, span: tuple[int, int]) -> str:
         reach = span[0] - stage.margin_s - GUARD_S, span[1] + stage.margin_s + GUARD_S
         segment = clipped([self.eeg.segment_at(span[0])], *reach)
-        bad = [(one.channel, float(one.start_s), float(one.stop_s)) for one in self.eeg.setup.bad_within(*reach)]
+        bad = [
+            (one.channel, float(one.start_s), float(one.stop_s)) for one in self.eeg.setup.bad_within(*reach)
+        ]
         return digest_of(span, segment, bad, self.eeg.mains_hz, reference_digest, self.checksums.of(*reach))
 
     def rows(self, stage: Stage, start_s: int, proof: str, compute: Callable[[], Arrays]) -> Arrays:

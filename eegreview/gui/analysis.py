@@ -72,7 +72,9 @@ class _Job(ProcessJob):
             scores = self._scores[scores.detector] = filled_from(scores, self._scores.get(scores.detector))
             self._request.warm(scores)
             return values, scores
-        if values["kind"] == "trends" and any(len(self._tracks.get(n, ())) < values["seconds"] for n in arrays):
+        if values["kind"] == "trends" and any(
+            len(self._tracks.get(n, ())) < values["seconds"] for n in arrays
+        ):
             # Filling days of rows with NaN takes too long for the window's thread.
             count, longer = values["seconds"] + _SPARE_ROWS * self._stay, {}
             for name, rows in arrays.items():
@@ -164,7 +166,9 @@ class Analysis(QObject):
 
     def unfinished(self, choices: Choices) -> list[str]:
         seconds = second_count(self._recording.duration_s)
-        done = {name for name, one in self.results.items() if one.complete and len(one.probability) >= seconds}
+        done = {
+            name for name, one in self.results.items() if one.complete and len(one.probability) >= seconds
+        }
         return [name for name in choices.running if name not in done and name not in self.refusals]
 
     def start(
@@ -234,7 +238,9 @@ class Analysis(QObject):
         if not self._recording.channels or not (names or trends):
             return
         earlier = self.results, self.trends
-        self._job = job = _Job(self._recording, request, names, trends, self.following, self._focus_s, earlier)
+        self._job = job = _Job(
+            self._recording, request, names, trends, self.following, self._focus_s, earlier
+        )
         job.received.connect(self._receive)
         job.progress.connect(self._advance)
         job.succeeded.connect(lambda _: self._finish(request.compute))

@@ -139,8 +139,8 @@ def _look(
     cpu_s = time.thread_time() - began_s
     annotations, notes, last_change = known, None, None
     with contextlib.suppress(EegReviewError):  # the next look tries again
-        if known is not None and (annotations := recording.annotations(progress)) != known:
-            notes = file_notes(annotations)
+        if known is not None and (now := recording.annotations(progress)) != known:
+            annotations, notes = now, file_notes(now)
     with contextlib.suppress(EegReviewError):
         last_change = store.last_uid(review)
     return _Polled(grown, annotations, notes, last_change, cpu_s)

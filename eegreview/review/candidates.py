@@ -69,7 +69,10 @@ def find_candidates(
 
 
 def candidate_spans(
-    probability: np.ndarray, thresholds: Thresholds, settled: np.ndarray | None = None, ends_s: Sequence[float] = ()
+    probability: np.ndarray,
+    thresholds: Thresholds,
+    settled: np.ndarray | None = None,
+    ends_s: Sequence[float] = (),
 ) -> tuple[np.ndarray, np.ndarray]:
     """Runs at or above the threshold, joined over short dips but never over unknown or settled time."""
     above = probability >= thresholds.probability

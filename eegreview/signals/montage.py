@@ -12,6 +12,7 @@ from eegreview.recording.labels import electrode_named
 from eegreview.recording.model import Channel, ChannelSetup, Kind
 from eegreview.signals import scalp
 from eegreview.signals.derivation import ELECTRODES, Derivation, Wiring
+from eegreview.timeline.spans import Span
 
 AVERAGE = "Avg"
 LAPLACIAN = "Lap"
@@ -115,7 +116,9 @@ class Headbox:
     def without(self, bad: frozenset[int]) -> "Headbox":
         """With these channels bad too."""
         if bad not in self._without:
-            self._without[bad] = Headbox(self._recorded_channels, replace(self.setup, bad=self.setup.bad | bad))
+            self._without[bad] = Headbox(
+                self._recorded_channels, replace(self.setup, bad=self.setup.bad | bad)
+            )
         return self._without[bad]
 
     def layout(self, montage: Montage, others: bool = False) -> MontageLayout:

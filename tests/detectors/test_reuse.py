@@ -41,7 +41,10 @@ class Loudness:
 @pytest.fixture
 def run(tmp_path):
     """Writes the file at a length and analyses it. Gives the scores and the chunks that were computed."""
-    path, head = tmp_path / "live.edf", header([signal(name, RATE_HZ) for name in ("Fp1", "F7", "T7")], records=-1)
+    path, head = (
+        tmp_path / "live.edf",
+        header([signal(name, RATE_HZ) for name in ("Fp1", "F7", "T7")], records=-1),
+    )
 
     def run(seconds, counts=COUNTS, relative=False, setup=None, **options):
         path.write_bytes(head + counts[:seconds].tobytes())

@@ -61,4 +61,9 @@ if __name__ == "__main__":
     parser.add_argument("--first", type=float, default=60)
     parser.add_argument("--speed", type=float)
     given = parser.parse_args()
-    replay(given.source, given.target, given.first, _by_the_clock(given.speed) if given.speed else map(float, sys.stdin))
+    replay(
+        given.source,
+        given.target,
+        given.first,
+        _by_the_clock(given.speed) if given.speed else map(float, sys.stdin),
+    )

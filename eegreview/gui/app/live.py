@@ -70,7 +70,9 @@ class LiveNotices(QObject):
         if known is not None and (new := [note for note in notes if note.id not in known]):
             marks = [note for note in new if note.status is Status.CANDIDATE and is_ward_mark(note)]
             told = marks or new
-            self._announce(counted(len(told), "new ward mark" if marks else "new note"), told[-1].onset_s, len(told))
+            self._announce(
+                counted(len(told), "new ward mark" if marks else "new note"), told[-1].onset_s, len(told)
+            )
 
     def _announce(self, what: str, onset_s: float, count: int) -> None:
         self._say(f"{what}{', the last' * (count > 1)} at {self._viewer.timeline.text(onset_s)}.")

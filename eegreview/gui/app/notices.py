@@ -109,7 +109,10 @@ class Notices(QObject):
         for name, scores in self._session.results.items():
             self._banner.dismiss(f"refusal {name}")
             grown = grown or next((text for text in scores.notices if text.startswith(GROWN)), "")
-            key, text = f"limits {name}", " ".join(text for text in scores.notices if not text.startswith(GROWN))
+            key, text = (
+                f"limits {name}",
+                " ".join(text for text in scores.notices if not text.startswith(GROWN)),
+            )
             if self._is_news(key, text):
                 self._banner.show_notice(key, f"{name}: {text}")
         # While it grows this is always so, and the detector's tooltip and the report say it.

@@ -79,7 +79,11 @@ class DisplayOptions:
         for trace in traces:
             own = union((span.start_s, span.stop_s) for span in spans if span.channel in trace.inputs)
             bad = trace.bad or own == (page,)
-            shown.append(replace(trace, terms=terms.get(trace.label, trace.terms), bad=bad, bad_spans=() if bad else own))
+            shown.append(
+                replace(
+                    trace, terms=terms.get(trace.label, trace.terms), bad=bad, bad_spans=() if bad else own
+                )
+            )
         return tuple(shown)
 
     def traces(self, headbox: Headbox) -> tuple[Trace, ...]:

@@ -125,7 +125,9 @@ class DetectorBar(QWidget):
             known = np.flatnonzero(np.isfinite(scores.probability))
             if scores.complete and len(known):
                 recording = session.recording
-                text = f"Analysed to {day_and_time(recording.start, recording.duration_s, known[-1] + 1.0, 0)}"
+                text = (
+                    f"Analysed to {day_and_time(recording.start, recording.duration_s, known[-1] + 1.0, 0)}"
+                )
             else:
                 text += " so far"
         if channels.left_out:

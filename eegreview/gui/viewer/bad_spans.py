@@ -16,8 +16,10 @@ _MOST_CHANNELS = 8
 _MOST_LISTED = 12
 
 
-def fill_bad_span_menu(menu: QMenu, display: DisplayModel, timeline: Timeline, indices: Sequence[int]) -> None:
-    """Each of these channels for the selection or from the cursor on; then the nearest spans, to take back."""
+def fill_bad_span_menu(
+    menu: QMenu, display: DisplayModel, timeline: Timeline, indices: Sequence[int]
+) -> None:
+    """Each channel for the selection or from the cursor on; then the nearest spans, to take back."""
     setup, selection, cursor_s = display.headbox.setup, timeline.selection_on_page, timeline.cursor_on_page_s
 
     def words(span: BadSpan) -> str:
@@ -29,7 +31,9 @@ def fill_bad_span_menu(menu: QMenu, display: DisplayModel, timeline: Timeline, i
         display.message.emit(f"{'Bad' if bad else 'Good again'}: {words(span)}. Ctrl+Z takes it back.")
 
     def offer(span: BadSpan, bad: bool) -> None:
-        menu.addAction(menu_text(f"{'Bad' if bad else 'Good again'}: {words(span)}"), partial(mark, span, bad))
+        menu.addAction(
+            menu_text(f"{'Bad' if bad else 'Good again'}: {words(span)}"), partial(mark, span, bad)
+        )
 
     menu.clear()
     from_s = selection.start_s if selection else timeline.start_s if cursor_s is None else cursor_s

@@ -87,7 +87,11 @@ class DisplayModel(QObject):
 
     def traces_on(self, page: Span) -> tuple[Trace, ...]:
         """``traces`` with the channels that are bad at that time."""
-        return self.options.traces_on(self.headbox, page) if self.headbox.setup.bad_within(*page) else self.traces
+        return (
+            self.options.traces_on(self.headbox, page)
+            if self.headbox.setup.bad_within(*page)
+            else self.traces
+        )
 
     def shut_down(self) -> None:
         if self._judging:

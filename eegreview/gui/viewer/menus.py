@@ -207,7 +207,13 @@ class Menus(QObject):
         add(menu, "&Back a second", "Left", partial(go.step, -1))
         add(menu, "&Start", "Home", partial(go.go_to, 0.0))
         add(menu, "&End", "End", go.go_to_end)
-        add(menu, "F&ollow the end", "Shift+End", lambda: go.set_following(not go.following), lambda: go.following)
+        add(
+            menu,
+            "F&ollow the end",
+            "Shift+End",
+            lambda: go.set_following(not go.following),
+            lambda: go.following,
+        )
         add(menu, "Go to a &time…", "Ctrl+G", self.tools.go_to_time)
         menu.addSeparator()
         add(menu, "Page &automatically", "Space", lambda: go.set_playing(not go.playing), lambda: go.playing)

@@ -73,7 +73,9 @@ def test_a_share_that_hangs_or_drops_out_holds_up_nothing(qtbot, show, simulated
         add(10)
         wait(qtbot, lambda: session.growth.growing)
         refresh = type(session.recording).refresh
-        monkeypatch.setattr(type(session.recording), "refresh", lambda self: answer.wait(60) and refresh(self))
+        monkeypatch.setattr(
+            type(session.recording), "refresh", lambda self: answer.wait(60) and refresh(self)
+        )
         wait(qtbot, lambda: "does not answer" in notices(window))
         press(window, "PgDown")
         assert window.workspace.viewer.page == (10, 20)
@@ -108,5 +110,8 @@ def test_a_channel_is_marked_bad_for_a_time_and_the_queue_stays(qtbot, window):
     assert not session.review.setup.bad_spans
     viewer.display.choose_montage(next(one for one in viewer.display.montages if "verage" in one.name))
     session.set_setup(session.review.setup.with_bad_span(BadSpan(0, 10)))
-    used = [any(0 in dict(one.terms) for one in viewer.display.traces_on(page)[1:]) for page in ((0, 10), (10, 20))]
+    used = [
+        any(0 in dict(one.terms) for one in viewer.display.traces_on(page)[1:])
+        for page in ((0, 10), (10, 20))
+    ]
     assert used == [True, False] and viewer.display.traces_on((10, 20))[0].bad
