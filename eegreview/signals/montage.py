@@ -18,7 +18,6 @@ AVERAGE = "Avg"
 LAPLACIAN = "Lap"
 Pair = tuple[str, str]
 """An electrode or channel label, less another, ``AVERAGE``, ``LAPLACIAN`` or nothing (as recorded)."""
-from eegreview.timeline.spans import Span
 
 _STAND_INS = {"A1": "M1", "A2": "M2"}
 _NEIGHBOUR_WITHIN = 0.63

@@ -36,7 +36,6 @@ from eegreview.recording.scale import judge_scale, scale_notices
 from eegreview.review.events import Event
 from eegreview.signals.montage import Headbox, Trace
 from eegreview.signals.montage_files import standard_montages
-from eegreview.signals.page.names import with_old_names
 
 _CAPTION_PX = 18
 _HEADING_PX = 22
@@ -91,7 +90,6 @@ def draw_page(
         scale_notices(recording, setup, judgement),
         options.montage_on(headbox),
     )
-    lacking = headbox.layout(montage).problem
     if options.anonymous:
         rule = Anonymiser(recording, options.free_text)
         name, notices = partial(_anonymous_name, rule, options), list(map(rule.with_channels, notices))
@@ -99,7 +97,7 @@ def draw_page(
         events = [replace(rule.event(event), channels=event.channels) for event in events]
         scores = replace(scores, vetoed={rule.detector(key): one for key, one in scores.vetoed.items()})
         if montage not in standard_montages():
-            montage, lacking = replace(montage, name="Own montage"), lacking and "The montage lacks rows"
+            montage = replace(montage, name="Own montage")
         heading = ""
     names = tuple(map(name, traces))
     clock = None if options.elapsed or options.anonymous else recording.start
@@ -107,7 +105,6 @@ def draw_page(
         left = gutter_px(names)
         length_s = options.length_s(max(20, width - left) / _UNITS_PER_MM)
         remarks = notices + page_remarks(recording, headbox, options, rows, name)
-        remarks += [with_old_names(lacking) if options.old_names else lacking] if lacking else []
         lines = in_lines(remarks + scores.vetoes(start_s, start_s + length_s), width - left, most=8)
         heading_px = _HEADING_PX if heading else 0
         pens.write(

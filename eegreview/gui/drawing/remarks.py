@@ -12,8 +12,10 @@ from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.recording.model import Recording
 from eegreview.signals.montage import Headbox, Trace
+from eegreview.signals.montage_files import standard_montages
 from eegreview.signals.page.curves import trace_rate_hz
 from eegreview.signals.page.filters import FILTER_NAMES, Filters
+from eegreview.signals.page.names import with_old_names
 from eegreview.words import listing
 
 LINE_PX = 16
@@ -34,10 +36,14 @@ def patient_line(recording: Recording) -> str:
 def page_remarks(
     recording: Recording, headbox: Headbox, options: DisplayOptions, rows: range, name: Callable[[Trace], str]
 ) -> list[str]:
-    """Which traces of the montage are not among ``rows``, and which filters differ or cannot be applied."""
+    """Which traces of the montage are lacking or not among ``rows``, and which filters differ or fail."""
     traces, remarks = options.traces(headbox), []
-    laid_out = headbox.layout(options.montage_on(headbox), options.others).traces
-    if hidden := [name(trace) for trace in laid_out if trace.label in options.hidden]:
+    layout = headbox.layout(montage := options.montage_on(headbox), options.others)
+    if lacking_rows := layout.problem:
+        if options.anonymous and montage not in standard_montages():
+            lacking_rows = "The montage lacks rows"
+        remarks.append(with_old_names(lacking_rows) if options.old_names else lacking_rows)
+    if hidden := [name(trace) for trace in layout.traces if trace.label in options.hidden]:
         remarks.append(f"Hidden: {listing(hidden)}")
     if len(rows) < len(traces):
         remarks.append(f"Only traces {rows.start + 1} to {rows.stop} of {len(traces)}")

@@ -15,6 +15,7 @@ from eegreview.jobs import Progress, no_progress
 from eegreview.recording import limits
 from eegreview.recording.formats.common.inputs import UNSCALED, Calibration, Input, channels_of
 from eegreview.recording.model import Annotation, Recording, sample_range
+from eegreview.recording.notes_cache import cached_notes
 from eegreview.timeline.spans import Span
 
 _OWN = ("channels", "stated_bad", "_notes", "_notes_lock", "_refresh_lock", "_reading")
@@ -225,8 +226,11 @@ class StoredRecording(Recording):
             if self._notes is None or self._notes[0] != reading:
                 # A file that has changed without growing may have had any of its notes edited.
                 grown = self._notes and 0 < self._notes[1] < frames and self._notes[1:]
-                found = self._notes_since(*grown, progress) if grown else self._read_notes(progress)
-                notes = list(islice(found, limits.MAX_ANNOTATIONS + 1))
+                most = limits.MAX_ANNOTATIONS + 1
+                if grown:
+                    notes = list(islice(self._notes_since(*grown, progress), most))
+                else:
+                    notes = list(cached_notes(self, lambda: list(islice(self._read_notes(progress), most))))
                 if len(notes) > limits.MAX_ANNOTATIONS:
                     notes.pop()
                     self._notice(f"Only the first {limits.MAX_ANNOTATIONS:,} annotations are read.")
