@@ -27,6 +27,7 @@ from eegreview.detectors.few_shot.training_data import (
     spread,
 )
 from eegreview.detectors.few_shot.waveforms import BAND_HZ, TRACK, WaveformStage
+from eegreview.detectors.reuse import Reuse
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.input import CHUNK_S, AnalysisInput
@@ -135,7 +136,7 @@ def _tracks(
     tracks: dict[str, np.ndarray] = {}
     truth, presumed = np.full(seconds, np.nan, np.float32), np.zeros(seconds, bool)
     at = done = 0
-    cache_of = lru_cache(maxsize=1)(lambda eeg: Cache(eeg.recording, eeg.setup))
+    cache_of = lru_cache(maxsize=1)(lambda eeg: Reuse(eeg, Cache(eeg.recording, eeg.setup)))
     for eeg, group in patient_data.opened(pieces):
         progress(done / len(pieces))
         cache = cache_of(eeg) if _under_review(patient_data) else None
@@ -149,13 +150,13 @@ def _tracks(
     return tracks, truth, presumed & (truth == 0)
 
 
-def _rows(stage: SourceStage, eeg: AnalysisInput, start_s: int, stop_s: int, cache: Cache | None) -> Arrays:
+def _rows(stage: SourceStage, eeg: AnalysisInput, start_s: int, stop_s: int, cache: Reuse | None) -> Arrays:
     """Both stages over seconds that lie in one of the engine's chunks."""
     first_s, last_s = next(span for span in eeg.spans(CHUNK_S) if start_s < span[1])
     rows: dict[str, np.ndarray] = {}
     chunk = Chunk(eeg, start_s, stop_s, max(WaveformStage.margin_s, least_margin_s(eeg, start_s, stop_s)))
     for one in (WaveformStage(stage.labels), stage):
-        if cache and (held := cache.load(one.key, f"{first_s}-{last_s}")):
+        if cache and (held := cache.kept_rows(one, (first_s, last_s))):
             rows |= {name: values[start_s - first_s : stop_s - first_s] for name, values in held.items()}
         else:
             rows |= one.score(chunk, {})

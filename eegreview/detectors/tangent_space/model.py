@@ -82,7 +82,7 @@ class TangentSpace:
 
 
 def load(folder: Path, card: ModelCard, geometry: features.Geometry | None = None) -> TangentSpace:
-    """As a member of the default detector it is given ``riemann_numpy``, and pyriemann is not imported."""
+    """As a member of an old ``consensus`` it is given ``riemann_numpy``, and pyriemann is not imported."""
     if geometry is None:
         from eegreview.detectors.common import riemann
 

@@ -51,6 +51,8 @@ def draw_head(
     painter.fillPath(head, QColor("#d5dae0"))
     if len(known) >= 3:
         field = _weights(tuple(known)) @ np.array(list(known.values()), np.float32)
+        # Where electrodes are missing the spline overshoots, and would paint a peak that nobody measured.
+        field = field.clip(min(known.values()), max(known.values()))
         painter.save()
         painter.setClipPath(head, Qt.ClipOperation.IntersectClip)
         draw_pixels(painter, circle, colour_values(POLARITY, field.reshape(_GRID, _GRID), -limit, limit))
