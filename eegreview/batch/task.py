@@ -147,7 +147,8 @@ def _channel_setup(recording: Recording) -> tuple[ChannelSetup, list[str]]:
         setup = Review.open(recording, create=False).setup
     except ReviewError as error:
         return recording.stated_setup, [f"Its review was not used: {error.cause}."]
-    own = (setup.bad, setup.assigned) != (recording.stated_setup.bad, recording.stated_setup.assigned)
+    stated = recording.stated_setup
+    own = (setup.bad, setup.assigned, setup.bad_spans) != (stated.bad, stated.assigned, stated.bad_spans)
     return setup, ["Bad and assigned channels were taken from its review."] * own
 
 

@@ -17,14 +17,20 @@ from eegreview.detectors.gating import GatedScores, parse_thresholds, stored_thr
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import EegReviewError
 from eegreview.recording.model import Recording, second_count
-from eegreview.review.candidates import GatingMemo, Settled, default_thresholds, queue_candidates
+from eegreview.review.candidates import (
+    GatingMemo,
+    Settled,
+    decided_near,
+    default_thresholds,
+    queue_candidates,
+)
 from eegreview.review.choices import Choices
 from eegreview.review.events import Event, Status
 from eegreview.review.notes import FileNotes, stored_copies
 from eegreview.review.review import Review
 from eegreview.review.seizures import seizure_groups
 from eegreview.review.tuning import Decided
-from eegreview.timeline.spans import covered_share, runs_of
+from eegreview.timeline.spans import covered_share, runs_of, second_mask
 
 
 def by_probability(event: Event) -> float:
@@ -40,7 +46,8 @@ ORDERS: dict[str, Callable[[Event], float]] = {
 
 
 def analysed_share(scores: Scores, recording: Recording) -> float:
-    return covered_share(runs_of(np.isfinite(scores.probability)), recording.segments)
+    known = np.isfinite(scores.probability) & ~second_mask(scores.outdated, len(scores.probability))
+    return covered_share(runs_of(known), recording.segments)
 
 
 @dataclass(frozen=True)
@@ -118,7 +125,7 @@ class ReviewSession:
             self._stored = stored = self.review.events
             self.decided = Decided(stored)
             self.seizure_groups = seizure_groups(stored)
-            self._settled = Settled(stored, second_count(self.recording.duration_s))
+            self._settled = Settled(stored, second_count(self.recording.duration_s), self._ends_s(stored))
             copies = stored_copies(self.notes.events, stored, self.review.history())
             notes = [note for note in self.notes.listed if note.id not in copies]
             self._fixed = sorted([*stored, *notes], key=attrgetter("onset_s"))
@@ -166,6 +173,16 @@ class ReviewSession:
             "at_default": _stored_candidates(found.at_default),
         }
         self.review.remember("last_queue", stored)
+
+    def _ends_s(self, stored: Sequence[Event]) -> list[float]:
+        """Where the scores ended when candidates near their end were decided. The recording may go on."""
+        ends_s = [end["stop_s"] for end in self.review.recall("ends", ())]
+        for scores in self.queued.values():
+            end_s = scores.duration_s or len(scores.probability)
+            if end_s not in ends_s and decided_near(end_s, stored):
+                ends_s.append(end_s)
+                self.review.remember("ends", [{"stop_s": one} for one in ends_s])
+        return ends_s
 
     def _still_open(self, stored: Sequence[Sequence[Any]]) -> list[Event]:
         return [

@@ -74,6 +74,10 @@ def _review(content: Content, state: ReviewState) -> dict[str, Any]:
         "seen_share": state.seen_share,
         "seen": state.seen,
         "bad_channels": [labels.get(index) for index in sorted(state.setup.bad)],
+        "bad_channel_spans": [
+            {"channel": labels.get(span.channel), "start_s": span.start_s, "stop_s": span.stop_s}
+            for span in state.setup.bad_within(0.0, state.recording.duration_s)
+        ],
         "assigned_electrodes": [[labels.get(index), name] for index, name in state.setup.assigned.items()],
         "text": rule.text(state.text) if rule else state.text,
     }
