@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 from eegreview.errors import EegReviewError
 from eegreview.gui.jobs import ThreadJob
 from eegreview.jobs import Progress
+from eegreview.recording.fingerprint import fingerprint
 from eegreview.recording.model import Annotation, Recording
 from eegreview.review import store
 from eegreview.review.notes import FileNotes, file_notes
@@ -27,7 +28,8 @@ _RESTS_A_POLL = 10
 
 @dataclass(frozen=True)
 class _Polled:
-    grown: bool
+    grown_to: dict[str, object] | None
+    """How the review knows the recording now; None if it has not grown."""
     annotations: tuple[Annotation, ...] | None
     notes: FileNotes | None
     """None where they have not changed."""
@@ -91,7 +93,9 @@ class Growth(QObject):
         self._patience.stop()
         self._timer.start(max(POLL_MS, round(1000 * _RESTS_A_POLL * polled.cpu_s)))
         self._known, self.error = (recording.segments, recording.notices), recording.refresh_error
-        if polled.grown:
+        if polled.grown_to is not None:
+            for key, value in polled.grown_to.items():  # or the next opening would tell of this growth
+                self._review.remember(key, value)
             self.growing = self.has_grown = True
             self._quiet.start()
             self.grown.emit()
@@ -137,10 +141,15 @@ def _look(
     began_s = time.thread_time()
     grown = refresh and recording.refresh()
     cpu_s = time.thread_time() - began_s
+    grown_to: dict[str, object] | None = None
+    if grown:
+        grown_to = {}
+        with contextlib.suppress(EegReviewError):
+            grown_to = {"duration_s": recording.duration_s, "fingerprint": fingerprint(recording)}
     annotations, notes, last_change = known, None, None
     with contextlib.suppress(EegReviewError):  # the next look tries again
         if known is not None and (now := recording.annotations(progress)) != known:
             annotations, notes = now, file_notes(now)
     with contextlib.suppress(EegReviewError):
         last_change = store.last_uid(review)
-    return _Polled(grown, annotations, notes, last_change, cpu_s)
+    return _Polled(grown_to, annotations, notes, last_change, cpu_s)
