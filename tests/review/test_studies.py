@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -6,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from eegreview.recording.model import ChannelSetup
+from eegreview.recording.model import BadSpan, ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.review import edits
 from eegreview.review.events import Event, Status
@@ -16,6 +17,7 @@ from eegreview.review.review import Review
 from eegreview.review.state import load_state
 from eegreview.review.study.making import make_study
 from tests.recording.study.cutting import ELECTRODES, START, cut
+from tests.review.builders import plant_scores, spans
 
 
 def opened(path, reviewer="study reader"):
@@ -145,7 +147,6 @@ def test_a_later_edit_in_a_file_comes_along_unless_the_study_has_decided_otherwi
     assert "decided otherwise: 1 edit" in " ".join(review.notices)
 
 
-@pytest.mark.skipif(not hasattr(ChannelSetup(), "bad_spans"), reason="needs channels that are bad for a time")
 def test_a_channel_that_was_bad_in_one_file_is_bad_for_its_time(files, tmp_path):
     cut(files[1], 30, 60, names=ELECTRODES[2::-1])
     opened(files[1])[1].setup = ChannelSetup(frozenset([0]))
@@ -183,6 +184,21 @@ def test_a_seizure_that_was_cut_in_two_is_pointed_out(files, tmp_path):
     opened(files[1])[1].add([Event("", 0, 9)], "Mark")
     make_study(tmp_path / "stay.eegstudy", files)
     assert "meet where one file ends (10:00:30)" in opened(tmp_path / "stay.eegstudy")[1].notices[-1]
+
+
+def test_what_was_rejected_at_a_files_edge_hides_nothing_in_the_next_file(files, tmp_path):
+    edits.decide(opened(files[0])[1], [replace(candidate(20), duration_s=10)], Status.REJECTED)
+    edits.decide(opened(files[1])[1], [replace(candidate(20), duration_s=10)], Status.REJECTED)
+    make_study(target := tmp_path / "stay.eegstudy", [*files, cut(tmp_path / "c.edf", 60, 90)])
+    plant_scores(target, (20, 38, 0.9), (50, 70, 0.9))
+    assert spans(load_state(open_recording(target)).unreviewed) == [(30, 38), (60, 70)]
+
+
+def test_an_electrode_that_one_file_lacks_is_bad_for_its_time(files, tmp_path):
+    make_study(
+        target := tmp_path / "stay.eegstudy", [*files, cut(tmp_path / "c.edf", 60, 90, names=ELECTRODES[:4])]
+    )
+    assert opened(target)[1].setup.bad_spans == (BadSpan(3, 0, 60),)
 
 
 def test_a_deleted_study_is_made_again_as_it_was(files, tmp_path):

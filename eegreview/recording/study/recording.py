@@ -8,13 +8,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property, partial
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from eegreview.errors import EegReviewError, RecordingError
 from eegreview.jobs import Progress, no_progress
-from eegreview.recording.model import Annotation, Recording, sample_range
+from eegreview.recording.model import Annotation, BadSpan, ChannelSetup, Recording, sample_range
 from eegreview.recording.study.arrivals import Arrivals, Finder
 from eegreview.recording.study.document import (
     Member,
@@ -134,6 +135,27 @@ class StudyRecording(Recording):
     @cached_property
     def _identifiers(self) -> dict[str, tuple[str, ...]]:
         return {}
+
+    @property
+    def stated_setup(self) -> ChannelSetup:
+        """What a file calls bad is bad for its time. So is an electrode that it lacks, for the average."""
+        common = {at for at, one in enumerate(self.channels) if one.electrode and one.reference.islower()}
+        spans: dict[int, list[Span]] = {}
+        pieces = self._pieces if len(self.document.channel_sets) > 1 or self._some_bad else []
+        for _, run in groupby(pieces, key=lambda piece: piece.member.key):
+            first, *rest = run
+            lacking = {index for index in common if self.feeds(first.member)[index] is None}
+            bad = self.channels_from(first.member, first.member.bad) | (
+                lacking if lacking < common else set()
+            )
+            for index in bad - self.stated_bad:
+                spans.setdefault(index, []).append((first.start_s, (rest or [first])[-1].stop_s))
+        timed = tuple(BadSpan(index, *span) for index in sorted(spans) for span in union(spans[index]))
+        return ChannelSetup(self.stated_bad, bad_spans=timed)
+
+    @property
+    def _some_bad(self) -> bool:
+        return any(member.bad for member in self.members)
 
     @property
     def present(self) -> list[Member]:
@@ -314,7 +336,7 @@ class StudyRecording(Recording):
         formats = dict.fromkeys(document.channel_sets[member.channel_set].format for member in self.members)
         self.format = f"Study of {counted(len(self.members), 'file')} ({', '.join(formats)})"
         self.simulated = any(member.simulated for member in self.members)
-        if any(member.bad for member in self.members):
+        if self._some_bad:
             self.stated_bad = frozenset.intersection(*(self.channels_from(m, m.bad) for m in self.members))
         self._tell()
 
