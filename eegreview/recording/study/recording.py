@@ -2,9 +2,8 @@
 
 import contextlib
 import threading
-import time
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property, partial
@@ -22,21 +21,14 @@ from eegreview.recording.study.document import (
     Stamp,
     StudyDocument,
     folder_of,
-    read_document,
-    stamp_of,
-    write_document,
 )
+from eegreview.recording.study.keeping import MISSING, StudyFile, looked_at
 from eegreview.recording.study.matching import Terms, feeds
 from eegreview.recording.study.members import FileShelf, Opener
+from eegreview.recording.study.pieces import Piece, fill, read_piece
 from eegreview.recording.study.remarks import study_notices
-from eegreview.recording.study.resampling import read_at_rate
 from eegreview.timeline.spans import Span, union
 from eegreview.words import counted, listing
-
-_STORE_EVERY_S = 300.0
-"""While a file only grows. Opening finds its length anyway."""
-_MISSING = "not found"
-_SHORTER = "was once found shorter than it had been"
 
 
 @dataclass(frozen=True)
@@ -50,23 +42,13 @@ class Part:
     """Its start by its own header."""
 
 
-@dataclass(frozen=True)
-class _Piece:
-    """A stretch of the study that one segment of one file fills."""
-
-    start_s: float
-    stop_s: float
-    member: Member
-    segment: Span
-
-
 class StudyRecording(Recording):
     """It opens a file only to read it. ``document`` is the study's file, brought up to date."""
 
     def __init__(self, path: Path, opener: Opener, finder: Finder) -> None:
         self.path = path
-        self._file_stamp = stamp_of(path.parent, (path.name,))
-        self._stored = self.document = document = read_document(path)
+        self._file = StudyFile(path)
+        self.document = document = self._file.stored
         self.shelf = FileShelf(folder_of(path), opener)
         self.channels = document.channels
         self.anchor_s = round(0.0 - min(member.at_s for member in document.members), 9)
@@ -74,12 +56,11 @@ class StudyRecording(Recording):
         self.absent: dict[str, str] = {}
         """By member's key, why its file cannot be read."""
         self._arrivals = Arrivals(path, self.shelf, finder)
-        self._store_after = 0.0
         self._feeds: dict[int, list[Terms | None]] = {}
         self._notes: dict[str, tuple[Stamp, tuple[Annotation, ...]]] = {}
         self._file_notices: dict[str, tuple[str, ...]] = {}
         self._notes_lock, self._refresh_lock = threading.Lock(), threading.Lock()
-        self._arrange(*self._looked_at(document))
+        self._arrange(*looked_at(document, self.shelf))
         if not self.segments:
             first = self.members[0]
             raise RecordingError(
@@ -182,7 +163,13 @@ class StudyRecording(Recording):
         wanted = [sample_range(start_s, stop_s, self.channels[index].rate_hz) for index in indices]
         rows: list[np.ndarray | None] = [None] * len(wanted)
         for piece in self._pieces_in(start_s, stop_s):
-            for at, held, samples in self._read_piece(piece, indices, start_s, stop_s):
+            member, fed = piece.member, self.feeds(piece.member)
+            # The segments may have been cut short, to what another process has of a growing study.
+            span = max(start_s, piece.start_s), min(stop_s, piece.stop_s, self.duration_s)
+            channels = [(self.channels[index].rate_hz, fed[index]) for index in indices]
+            for at, held, samples in read_piece(
+                piece, self.shelf(member), span, self.start_of(member), channels
+            ):
                 if held == wanted[at]:
                     rows[at] = samples
                     continue
@@ -194,40 +181,10 @@ class StudyRecording(Recording):
             for row, samples in zip(rows, wanted, strict=True)
         ]
 
-    def _pieces_in(self, start_s: float, stop_s: float) -> list[_Piece]:
+    def _pieces_in(self, start_s: float, stop_s: float) -> list[Piece]:
         pieces = self._pieces
         first = bisect_right(pieces, start_s, key=lambda piece: piece.stop_s)
         return pieces[first : bisect_left(pieces, stop_s, key=lambda piece: piece.start_s)]
-
-    def _read_piece(
-        self, piece: _Piece, indices: Sequence[int], start_s: float, stop_s: float
-    ) -> Iterator[tuple[int, range, np.ndarray]]:
-        """A place in ``indices``, the study's samples that the piece holds, and their values."""
-        file, fed = self.shelf(piece.member), self.feeds(piece.member)
-        # The segments may have been cut short, to what another process has of a growing study.
-        span = max(start_s, piece.start_s), min(stop_s, piece.stop_s, self.duration_s)
-        groups: dict[tuple[float, float], dict[int, None]] = {}
-        for index in indices:
-            for own, _ in fed[index] or ():
-                groups.setdefault((self.channels[index].rate_hz, file.channels[own].rate_hz), {})[own] = None
-        read: dict[tuple[float, int], np.ndarray] = {}
-        for (rate_hz, _), owns in groups.items():
-            if held := sample_range(*span, rate_hz):
-                shift = round(self.start_of(piece.member) * rate_hz)
-                local = range(held.start - shift, held.stop - shift)
-                rows = read_at_rate(file, list(owns), piece.segment, local, rate_hz)
-                read |= {(rate_hz, own): row for own, row in zip(owns, rows, strict=True)}
-        given: set[int] = set()
-        for at, index in enumerate(indices):
-            rate_hz, terms = self.channels[index].rate_hz, fed[index]
-            if terms is None or not (held := sample_range(*span, rate_hz)):
-                continue
-            if len(terms) == 1 and terms[0][1] == 1 and terms[0][0] not in given:
-                given.add(terms[0][0])
-                yield at, held, read[rate_hz, terms[0][0]]
-            else:
-                parts = (np.float32(weight) * read[rate_hz, own] for own, weight in terms)
-                yield at, held, sum(parts, np.zeros(len(held), np.float32))
 
     def annotations(self, progress: Progress = no_progress) -> tuple[Annotation, ...]:
         with self._notes_lock:
@@ -258,74 +215,27 @@ class StudyRecording(Recording):
         """Take in files that have grown, returned or arrived. No time and no channel changes."""
         with self._refresh_lock:
             before, self.refresh_error = self.segments, ""
-            document, absent = self._looked_at(self._with_stored(self.document))
+            document, absent = looked_at(self._file.updated(self.document, -self.anchor_s), self.shelf)
             lost = [member for member in self.present if member.key in absent]
-            if len(absent) == len(document.members) or any(absent[member.key] != _MISSING for member in lost):
+            if len(absent) == len(document.members) or any(absent[member.key] != MISSING for member in lost):
                 # A share has dropped out, or a header is being rewritten.
-                first = max(lost, key=lambda member: absent[member.key] != _MISSING)
+                first = max(lost, key=lambda member: absent[member.key] != MISSING)
                 self.refresh_error = f"{self.path_of(first)}: {absent[first.key]}"
                 return False
             left_out, document = self._arrivals.left_out, self._arrivals.take_in(document)
             if (document, absent, self._arrivals.left_out) != (self.document, self.absent, left_out):
                 self._arrange(document, absent)
-            self._store()
+            self._file.store(self.document)
             return union([*before, *self.segments]) != union(before)
 
-    def _with_stored(self, document: StudyDocument) -> StudyDocument:
-        """With what another program has added to the study's file, unless that lies before the start."""
-        stamp = stamp_of(self.path.parent, (self.path.name,))
-        if stamp != self._file_stamp:
-            with contextlib.suppress(EegReviewError):
-                self._stored, self._file_stamp = read_document(self.path), stamp
-                if self._stored.id == document.id:
-                    later = (m for m in self._stored.members if m.at_s >= -self.anchor_s)
-                    known = (m.files[0] for m in self._stored.members if m.at_s < -self.anchor_s)
-                    self._feeds = {}
-                    passed_over = (*self._stored.passed_over, *known)
-                    return replace(self._stored, members=tuple(later), passed_over=passed_over)
-        return document
-
-    def _store(self) -> None:
-        """A study that cannot be written finds its new files again whenever it is refreshed."""
-        own = {member.key: member for member in self.document.members}
-        members = (*(own.pop(member.key, member) for member in self._stored.members), *own.values())
-        wanted = replace(self._stored, members=members, channel_sets=self.document.channel_sets)
-        unchanged = stamp_of(self.path.parent, (self.path.name,)) == self._file_stamp
-        due = len(members) > len(self._stored.members) or time.monotonic() > self._store_after
-        if wanted != self._stored and due and unchanged and self._stored.id == self.document.id:
-            self._store_after = time.monotonic() + _STORE_EVERY_S
-            with contextlib.suppress(EegReviewError):
-                write_document(self.path, wanted)
-                self._stored, self._file_stamp = wanted, stamp_of(self.path.parent, (self.path.name,))
-
-    def _looked_at(self, document: StudyDocument) -> tuple[StudyDocument, dict[str, str]]:
-        """With each file as it is now, and ``absent``. Only one whose size or time has changed is opened."""
-        members, absent = [], {}
-        for member in document.members:
-            stamp = stamp_of(self.shelf.folder, member.files)
-            if stamp is None:
-                absent[member.key] = _MISSING
-            elif stamp != member.stamp:
-                try:
-                    with self.shelf.fresh(member) as file:
-                        if len(file.channels) != len(document.channel_sets[member.channel_set].channels):
-                            raise RecordingError(file.path, "has other channels than when it joined")
-                        shorter = file.duration_s < member.length_s - 1
-                        remark = _SHORTER if shorter else member.remark
-                        member = replace(member, stamp=stamp, segments=file.segments, remark=remark)
-                except RecordingError as error:
-                    absent[member.key] = error.cause
-            members.append(member)
-        return replace(document, members=tuple(members)), absent
-
     def _arrange(self, document: StudyDocument, absent: dict[str, str]) -> None:
-        pieces: list[_Piece] = []
+        pieces: list[Piece] = []
         hidden_s = {}
         for member in (member for member in document.members if member.key not in absent):
-            shown_s = sum(
-                _fill(pieces, member, segment, self.start_of(member)) for segment in member.segments
-            )
+            shown_s = sum(fill(pieces, member, segment, self.start_of(member)) for segment in member.segments)
             hidden_s[member.key] = sum(stop - start for start, stop in member.segments) - shown_s
+        if document.channel_sets[: len(self.document.channel_sets)] != self.document.channel_sets:
+            self._feeds = {}
         self.document, self.absent, self._pieces, self._hidden_s = document, absent, pieces, hidden_s
         self.members = sorted(document.members, key=lambda member: member.at_s)
         ends_s = (self.start_of(m) + m.length_s for m in self.members if m.key in self.absent)
@@ -347,7 +257,7 @@ class StudyRecording(Recording):
 
     def _tell(self) -> None:
         notices = study_notices(replace(self.document, channels=self.channels), self.absent, self._hidden_s)
-        if any(member.at_s < -self.anchor_s for member in self._stored.members):
+        if any(member.at_s < -self.anchor_s for member in self._file.stored.members):
             notices.append("An earlier file was added to the study. Open the study again to see it.")
         if left_out := self._arrivals.left_out:
             notices.append(
@@ -378,19 +288,3 @@ def parts_of(recording: Recording) -> list[Part]:
 
 def _share(progress: Progress, done: int, count: int, share: float) -> None:
     progress((done + share) / count)
-
-
-def _fill(pieces: list[_Piece], member: Member, segment: Span, at_s: float) -> float:
-    """Put a segment into the time that ``pieces`` leave free, and return how much of it that is."""
-    start_s, stop_s = (round(at_s + edge_s, 9) for edge_s in segment)
-    place, shown_s = bisect_right(pieces, start_s, key=lambda piece: piece.stop_s), 0.0
-    while start_s < stop_s - 1e-6:
-        free_until_s = min(stop_s, pieces[place].start_s) if place < len(pieces) else stop_s
-        if start_s < free_until_s - 1e-6:
-            if place and start_s - pieces[place - 1].stop_s < 1e-6:
-                start_s = pieces[place - 1].stop_s
-            pieces.insert(place, _Piece(start_s, free_until_s, member, segment))
-            shown_s, place = shown_s + free_until_s - start_s, place + 1
-        start_s = pieces[place].stop_s if place < len(pieces) else stop_s
-        place += 1
-    return shown_s
