@@ -1,4 +1,4 @@
-"""The controllers that add to an open recording: exchange, report and learning."""
+"""The controllers that add to an open recording: exchange, report, learning and video."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from eegreview.gui.host import Host
 from eegreview.gui.learning.controller import LearningController
 from eegreview.gui.montages.scale import ScaleNotice
 from eegreview.gui.report.controller import ReportController
+from eegreview.gui.video.menu import VideoMenu
 
 
 class Features:
@@ -18,6 +19,7 @@ class Features:
             ReportController(*parts),
             LearningController(*parts),
         )
+        self.video = VideoMenu(*parts)
         self.scale = ScaleNotice(host.window, host.banner, workspace.viewer.display)
         self.file_actions = [
             self.exchange.import_action,
@@ -36,5 +38,5 @@ class Features:
         side.make_room_for_details(not self.learning.panel.isHidden())
 
     def shut_down(self) -> None:
-        for controller in (self.exchange, self.report, self.learning):
+        for controller in (self.exchange, self.report, self.learning, self.video):
             controller.shut_down()

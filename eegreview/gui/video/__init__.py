@@ -1,0 +1,1 @@
+"""Video. Until one is shown, only ``menu`` and ``library`` are imported."""

@@ -1,0 +1,1 @@
+"""A recording's videos: finding them, placing them in time, and reading frames and sound."""

@@ -1,0 +1,1 @@
+from tests.gui.window.conftest import path, show, simulated  # noqa: F401
