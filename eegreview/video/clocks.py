@@ -8,7 +8,8 @@ choice that the files do not settle is called doubtful.
 import contextlib
 import re
 from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import datetime, time, timedelta
 
 from eegreview.recording.study.recording import Part
 from eegreview.timeline.clock import format_duration, is_dated
@@ -19,12 +20,12 @@ _IN_NAME = re.compile(
 )
 _UNSET_BEFORE = 1981
 """A camera without a clock writes 1904, 1970 or 1980."""
+_BY_CLOCK = "Timed by the video's clock"
 _TOGETHER_S = 90.0
 """A camera that is started with the EEG starts within this."""
 _SAME_LENGTH_S = 2.0
 _ZONE_STEP_S = 1800
 _FURTHEST_ZONE_S = 14 * 3600
-_DAY_S = 86400
 
 
 def clock_of(stem: str, tags: Mapping[str, str], container: str) -> datetime | None:
@@ -48,6 +49,8 @@ def computer_zone_s(local: datetime) -> float:
 
 def place(part: Part, films: Sequence[Film], namesakes: Sequence[bool], zone_s: float) -> list[Placement]:
     """The videos of one EEG file. A namesake has exactly its name; ``zone_s`` is the likeliest zone."""
+    if part.clock and not is_dated(part.clock):
+        return _place_undated(part, films, namesakes, zone_s)
     in_utc = [film for film in films if film.clock and film.clock.tzinfo]
     shift_s, words, doubtful = _reading(part, in_utc, any(namesakes) or len(in_utc) > 1, zone_s)
     placements = []
@@ -56,14 +59,31 @@ def place(part: Part, films: Sequence[Film], namesakes: Sequence[bool], zone_s: 
             utc = film.clock.tzinfo is not None
             start_s = _after_s(part, film, shift_s * utc)
             if _overlap_s(part, film, start_s) > 0:
-                origin = f"Timed by the video's clock{words if utc else ''}."
-                if not is_dated(part.clock):
-                    origin += " The EEG has no date, so the day is assumed."
-                unsure = (utc and doubtful) or not is_dated(part.clock)
-                placements.append(Placement(part.start_s + start_s, origin, unsure))
+                origin = f"{_BY_CLOCK}{words if utc else ''}."
+                placements.append(Placement(part.start_s + start_s, origin, utc and doubtful))
                 continue
         placements.append(_without_clock(part, film, namesake))
     return placements
+
+
+def _place_undated(
+    part: Part, films: Sequence[Film], namesakes: Sequence[bool], zone_s: float
+) -> list[Placement]:
+    """The EEG is given the day that suits its videos. Starting at midnight, it has lost its time too."""
+    assert part.clock
+    clocks = [film.clock.replace(tzinfo=None) for film in films if film.clock]
+    if not clocks or part.clock.time() == time():
+        return place(replace(part, clock=None), films, namesakes, zone_s)
+    start = datetime.combine(min(clocks).date(), part.clock.time())
+    days = (replace(part, clock=start + timedelta(days)) for days in (0, -1, 1))
+    tries = [place(day, films, namesakes, zone_s) for day in days if is_dated(day.clock)]
+    best = max(tries, key=lambda placed: sum(one.origin.startswith(_BY_CLOCK) for one in placed))
+    return [
+        replace(one, origin=f"{one.origin} The EEG has no date, so the day is assumed.", doubtful=True)
+        if one.origin.startswith(_BY_CLOCK)
+        else one
+        for one in best
+    ]
 
 
 def _without_clock(part: Part, film: Film, namesake: bool) -> Placement:
@@ -103,11 +123,9 @@ def _reading(part: Part, films: Sequence[Film], may_guess: bool, zone_s: float) 
 
 
 def _after_s(part: Part, film: Film, shift_s: float) -> float:
-    """From the start of the EEG file to that of the video. Without a date, only the time of day counts."""
+    """From the start of the EEG file to that of the video."""
     assert film.clock and part.clock
-    after_s = (film.clock.replace(tzinfo=None) - part.clock.replace(tzinfo=None)).total_seconds() + shift_s
-    early_s = min(film.duration_s, _DAY_S / 2)
-    return after_s if is_dated(part.clock) else (after_s + early_s) % _DAY_S - early_s
+    return (film.clock.replace(tzinfo=None) - part.clock.replace(tzinfo=None)).total_seconds() + shift_s
 
 
 def _overlap_s(part: Part, film: Film, after_s: float) -> float:

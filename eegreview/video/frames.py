@@ -154,7 +154,7 @@ class FrameReader:
 
     def _seek(self, time_s: float) -> None:
         """A seek can land late, with B-frames or without an index. It is then repeated from further back."""
-        back_s = 1.0 if self._container.format.name == "mpeg" else 0.0  # its first stamps may be guesses
+        back_s = 0.0
         while True:
             if from_start := back_s > time_s:
                 self._container.close()

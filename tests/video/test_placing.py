@@ -83,6 +83,9 @@ def test_a_clock_is_tried_as_utc_and_as_local_and_a_guess_is_called_one(
 def test_without_a_date_the_time_of_day_counts():
     (placed,) = place(Part(Path("a.edf"), 0, HOUR, datetime(1985, 1, 1, 22)), [film(300, 60)], [False], 0)
     assert (placed.start_s, placed.doubtful) == (300, True)
+    days = Part(Path("a.edf"), 0, 48 * HOUR, datetime(1985, 1, 1, 22))
+    placed = place(days, [film(3 * HOUR, 60), film(27 * HOUR, 60)], [False, False], 0)
+    assert [one.start_s for one in placed] == [3 * HOUR, 27 * HOUR]
 
 
 def test_what_was_set_by_hand_holds_for_that_video_alone(tmp_path):

@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from eegreview.gui.host import Host
 from eegreview.gui.jobs import LatestJob, run_job
+from eegreview.gui.preferences import HIDE_PATIENT
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.review.review import Review
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from eegreview.video.catalogue import Catalogue, Stored
     from eegreview.video.model import Video
 
+MUTED = "video.muted"
 _ZONES_KEY = "video_zones_s"
 _NOTICE = "video"
 _AFTER_FIRST_PAGE_MS = 100
@@ -46,6 +48,7 @@ class Library(QObject):
         viewer.page_shown.connect(self._begin)
         viewer.timeline.length_changed.connect(self._grown)
         session.changed.connect(self._follow_review)
+        host.preferences.changed.connect(self._follow_preference)
 
     @property
     def stored(self) -> Stored:
@@ -57,6 +60,7 @@ class Library(QObject):
         self._viewer.page_shown.disconnect(self._begin)
         self._viewer.timeline.length_changed.disconnect(self._grown)
         self._session.changed.disconnect(self._follow_review)
+        self._host.preferences.changed.disconnect(self._follow_preference)
         self._soon.stop()
         self._job.stop(2.0)
 
@@ -102,6 +106,10 @@ class Library(QObject):
     def _follow_review(self) -> None:
         if self._surveyed_with is not None and self.stored != self._surveyed_with:
             self.look()
+
+    def _follow_preference(self, key: str) -> None:
+        if key == HIDE_PATIENT and self._catalogue and _NOTICE in self._host.banner.notices:
+            self._tell(self._catalogue.problems)
 
     def _take(self, catalogue: Catalogue) -> None:
         before, self._catalogue = self._catalogue, catalogue

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QDockWidget, QFileDialog, QMenu
 
 from eegreview.gui.host import Host
 from eegreview.gui.session import Session
-from eegreview.gui.video.library import Library
+from eegreview.gui.video.library import MUTED, Library
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_action
 from eegreview.gui.widgets.dialogs import open_dialog
@@ -155,4 +155,4 @@ class VideoMenu(QMenu):
         for name, action in commands.items():
             action.setEnabled(special.get(name, usable))
         commands["show"].setChecked(shown)
-        commands["mute"].setChecked(self._host.preferences.get("video.muted", False))
+        commands["mute"].setChecked(self._host.preferences.get(MUTED, False))

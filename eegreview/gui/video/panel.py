@@ -97,9 +97,9 @@ class VideoPanel(QWidget):
         with QSignalBlocker(self.speed):
             self.speed.setCurrentIndex(SPEEDS.index(playback.speed))
         lines = ["⚠ " * video.placement.doubtful + video.placement.origin] if video else []
-        if video and (playback.sound_problem or not video.film.has_sound):
+        if video and (playback.speaker.problem or not video.film.has_sound):
             lines.append(
-                f"No sound: {playback.sound_problem if video.film.has_sound else 'the video has none'}."
+                f"No sound: {playback.speaker.problem if video.film.has_sound else 'the video has none'}."
             )
         if waiting := sum(not one.placed for one in self._library.videos):
             lines.append(f"⚠ Not shown until a moment is matched: {counted(waiting, 'video')}.")

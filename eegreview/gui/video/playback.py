@@ -1,24 +1,22 @@
 """Keeping video and EEG at one moment. At rest the picture follows the timeline, and in play it leads."""
 
 import math
-from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 
 from eegreview.gui.drawing.display_options import stepped
 from eegreview.gui.host import Host
-from eegreview.gui.jobs import LatestJob
 from eegreview.gui.video.feed import FrameFeed
-from eegreview.gui.video.library import Library
+from eegreview.gui.video.library import MUTED, Library
+from eegreview.gui.video.moment import meant_s
 from eegreview.gui.video.screen import Screen
+from eegreview.gui.video.speaker import Speaker
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.video.frames import Picture
 from eegreview.video.model import Video, next_start_s, videos_at
 from eegreview.video.pace import SPEEDS, Pace
-from eegreview.video.sound import play_sound
 
-_MUTED = "video.muted"
 _TICK_MS = 33
 _REST_MS = 90
 """After a page turn the frame waits this long, so that a held key decodes nothing."""
@@ -40,7 +38,6 @@ class Playback(QObject):
         """The moment that the screen stands for."""
         self.video: Video | None = None
         self.speed = 1.0
-        self.sound_problem = ""
         self._screen, self._host, self._viewer, self._library = screen, host, viewer, library
         self._timeline = timeline = viewer.timeline
         self._pace = Pace()
@@ -49,14 +46,13 @@ class Playback(QObject):
         self._leading = self._snapping = self._moving = False
         self._steps = 0
         self._event_id, self._event_picked = viewer.overlays.current_id, True
-        self._sounding: tuple[Video, float] | None = None
-        self._feed, self._sound = FrameFeed(self), LatestJob(self)
+        self._feed, self.speaker = FrameFeed(self), Speaker(self._pace, self)
         self._ticks = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._rest = QTimer(self, singleShot=True)
         self._ticks.timeout.connect(self.tick)
         self._rest.timeout.connect(self._fetch)
         self._feed.arrived.connect(self._arrive)
-        self._sound.failed.connect(self._lose_sound)
+        self.speaker.lost.connect(self.changed)
         self._followed = (
             (timeline.page_changed, self._follow_page),
             (timeline.cursor_changed, self._follow_cursor),
@@ -97,7 +93,7 @@ class Playback(QObject):
         self._forget()
         self._screen.present(None)
         self._feed.stop(wait_s)
-        self._sound.stop(wait_s)
+        self.speaker.stop(wait_s)
 
     def switch(self) -> None:
         if self.playing:
@@ -107,7 +103,7 @@ class Playback(QObject):
         else:
             self._timeline.set_playing(False)
             self._forget()
-            self.sound_problem = ""
+            self.speaker.problem = ""
             self._pace.hold(self.at_s)
             self._ticks.start()
             self._lead(self.at_s)
@@ -144,7 +140,7 @@ class Playback(QObject):
         self.set_speed(stepped(SPEEDS, self.speed, steps))
 
     def switch_sound(self) -> None:
-        self._host.preferences.set(_MUTED, not self._host.preferences.get(_MUTED, False))
+        self._host.preferences.set(MUTED, not self._host.preferences.get(MUTED, False))
 
     def switch_camera(self) -> None:
         if self.video in (cameras := self.cameras):
@@ -169,7 +165,7 @@ class Playback(QObject):
         if not self._screen.isVisible():
             return
         self._forget()
-        self.at_s = self._meant_s()
+        self.at_s = meant_s(self._viewer, self.at_s, self._event_picked)
         video, picture = self._video_at(self.at_s), self._screen.picture
         same = video and self.video and (video.path, video.start_s) == (self.video.path, self.video.start_s)
         if not (video and same and picture and picture.start_s <= self.at_s - video.start_s < picture.stop_s):
@@ -213,18 +209,6 @@ class Playback(QObject):
     def _turn_s(self) -> float:
         return math.floor(self._timeline.page_s) or self._timeline.page_s
 
-    def _meant_s(self) -> float:
-        """The cursor, else a selection, else an event just picked, else as before or the page's start."""
-        timeline, overlays = self._timeline, self._viewer.overlays
-        selection = timeline.selection_on_page
-        onsets_s = [e.onset_s for e in overlays.events.within(*timeline.page) if e.id == overlays.current_id]
-        before = [self.at_s] if self.at_s < timeline.page[1] else []
-        rest = [*onsets_s, *before] if self._event_picked else [*before, *onsets_s]
-        moments_s = (timeline.cursor_s, selection.start_s if selection else None, *rest)
-        return next(
-            (at_s for at_s in moments_s if at_s is not None and timeline.on_page(at_s)), timeline.start_s
-        )
-
     def _video_at(self, time_s: float) -> Video | None:
         videos = [] if self._hidden else videos_at(self._library.videos, time_s)
         return next(
@@ -244,6 +228,7 @@ class Playback(QObject):
 
     def _ask(self, time_s: float, leading: bool, snap: bool) -> None:
         video = self._video_at(time_s)
+        self._rest.stop()
         self._event_picked &= not leading
         self._asked, self._leading, self._snapping = (time_s, video, self._pace.wall_s()), leading, snap
         if video:
@@ -303,19 +288,8 @@ class Playback(QObject):
             self._rest.start(_REST_MS)
 
     def _follow_sound(self) -> None:
-        video, muted = self.video, self._host.preferences.get(_MUTED, False)
-        audible = self.playing and self._pace.running and not (muted or self.sound_problem)
-        wanted = (video, self.speed) if audible and video and video.film.has_sound else None
-        if wanted != self._sounding:
-            self._sounding = wanted
-            self._sound.stop(0)
-            if wanted and video:
-                now_s = partial(self._pace.now_s, video.start_s)
-                self._sound.start(partial(play_sound, video.path, video.film.first_s, self.speed, now_s))
-
-    def _lose_sound(self, why: str) -> None:
-        self.sound_problem = why
-        self.changed.emit()
+        audible = self.playing and self._pace.running and not self._host.preferences.get(MUTED, False)
+        self.speaker.follow(self.video if audible else None, self.speed)
 
     def _follow_page(self) -> None:
         if not self._moving and not (self.playing and self._timeline.cursor_on_page_s is not None):
@@ -343,8 +317,10 @@ class Playback(QObject):
                 self.refresh(_REST_MS)
 
     def _follow_paging(self) -> None:
-        if self._timeline.playing:
+        """Whoever presses Space during a video means it to stop, and not the pages to start turning."""
+        if self._timeline.playing and self.playing:
             self.pause()
+            self._timeline.set_playing(False)
 
     def _follow_preferences(self) -> None:
         if self._hidden != self._host.preferences.patient_hidden:

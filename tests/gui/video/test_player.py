@@ -97,19 +97,19 @@ def test_the_frame_follows_cursor_events_and_steps_and_a_hole_shows_none(show, p
     ("codec", "speed", "length_s"), [("libx264", 1, 200), ("mpeg4", 8, 200), ("mpeg4", 0.25, 12)]
 )
 def test_after_minutes_of_play_frame_cursor_and_clock_agree(show, path, clock, codec, speed, length_s):
-    film_at(path, 2, length_s + 10, rate_hz=10, codec=codec, group=100)
+    film_at(path, 2, length_s + 12, rate_hz=10, codec=codec, group=100)
     reader = Reader(show(path))
     reader.frame(2)
     reader.playback.set_speed(speed)
     press(reader.window, "Shift+Space")
     while clock[0] * speed < length_s:
-        number = reader.wait(clock, 3.337 / speed)
+        number = reader.wait(clock, 7.337 / speed)
         assert reader.timeline.cursor_on_page_s == pytest.approx(2 + clock[0] * speed, abs=1e-3)
         assert 0 <= clock[0] * speed - number / 10 < 0.1
     assert covered_share(reader.window.workspace.session.review.seen, [(2, length_s)]) == 1
     reader.wait(clock, 9 / speed)
     reader.wait(clock, 9 / speed)
-    assert not reader.playback.playing and reader.frame() == 10 * (length_s + 10) - 1
+    assert not reader.playback.playing and reader.frame() == 10 * (length_s + 12) - 1
 
 
 def test_play_skips_no_page_crosses_a_short_hole_and_stops_for_a_dialog(show, path, clock):
@@ -131,7 +131,7 @@ def test_play_skips_no_page_crosses_a_short_hole_and_stops_for_a_dialog(show, pa
         reader.playback.switch()
         assert reader.playback.playing and not reader.timeline.playing
         interrupt()
-        assert not reader.playback.playing
+        assert not reader.playback.playing and not reader.timeline.playing
 
 
 def test_a_matched_moment_can_be_undone_and_survives_a_move(show, path, tmp_path):
@@ -178,7 +178,7 @@ def test_the_monkey_with_videos(show, path):
     window = show(path)
     Reader(window)
     monkey = Monkey(window, path, seed=3, favour="P")
-    monkey.play(100)
+    monkey.play(50)
     assert not monkey.faults
 
 

@@ -1,0 +1,106 @@
+"""Paging with the video open against without: ``python -m tests.benchmarks.video [--play-minutes 3]``.
+
+Both are measured in turns in one window of one size. CPU time is that of the whole process, decoding
+included. With ``--play-minutes`` the video also plays in real time, against the wall clock.
+"""
+
+import argparse
+import os
+import shutil
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from eegreview.gui import open_window
+from tests.benchmarks.generate import generated_edf
+from tests.benchmarks.viewer_probe import idle, wait_until
+from tests.video.films import number_of, steady, write_film
+
+_PAGES = 17
+_RATE_HZ = 25
+
+
+def turns_ms(window, pause_s):
+    """CPU time a turn until its page is painted, and with the pause that follows."""
+    viewer, to_page = window.workspace.viewer, []
+    viewer.go_to(0)
+    idle(0.5)
+    began = time.process_time()
+    for _ in range(_PAGES):
+        pressed = time.process_time()
+        QTest.keyClick(viewer.page_widget, Qt.Key.Key_PageDown)
+        wait_until(lambda: viewer.ready)
+        QApplication.processEvents()
+        to_page.append(time.process_time() - pressed)
+        idle(pause_s)
+    return 1000 * statistics.mean(to_page), 1000 * (time.process_time() - began) / _PAGES
+
+
+def paging(window):
+    panel = window.features.video.panel
+    for name, pause_s in (("key held", 0.0), ("3 pages a second", 0.33)):
+        runs = {False: [], True: []}
+        for shown in (False, True) * 3:
+            panel.picture.setVisible(shown)  # the dock stays, so the page keeps its size
+            runs[shown].append(turns_ms(window, pause_s))
+        for column, what in enumerate(("until the page is painted", "in all")):
+            without, with_video = (statistics.median(run[column] for run in runs[key]) for key in runs)
+            print(
+                f"{name}, CPU {what}: {without:.1f} ms, with video {with_video:.1f}: {with_video / without:.2f}x"
+            )
+
+
+def playing(window, length_s):
+    panel, timeline = window.features.video.panel, window.workspace.viewer.timeline
+    panel.playback.go_to(0.0)
+    wait_until(lambda: not panel.playback.busy)
+    apart_ms, behind_ms = [], []
+
+    def note():
+        frame_s = number_of(panel.picture.picture.rgb) / _RATE_HZ
+        apart_ms.append(1000 * abs(timeline.cursor_s - frame_s))
+        behind_ms.append(1000 * (time.monotonic() - began - timeline.cursor_s))
+
+    panel.playback.moved.connect(note)
+    began, cpu = time.monotonic(), time.process_time()
+    panel.playback.switch()
+    idle(length_s)
+    print(
+        f"Played to {timeline.cursor_s:.1f} s: {len(apart_ms) / length_s:.0f} pictures a second, "
+        f"{(time.process_time() - cpu) / length_s:.0%} of a core. Frame and cursor at most "
+        f"{max(apart_ms):.0f} ms apart; at the end {statistics.median(behind_ms[-50:]):.0f} ms behind the clock."
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--play-minutes", type=float, default=0)
+    parser.add_argument("--size", type=int, nargs=2, default=(640, 360), help="the width is a multiple of 16")
+    arguments = parser.parse_args()
+    eeg, length_s = generated_edf(0.25), round(max(180, 60 * arguments.play_minutes) + 10)
+    film = eeg.with_name("{}s-{}x{}.mp4".format(length_s, *arguments.size))
+    if not film.exists():
+        write_film(film, steady(length_s, _RATE_HZ), size=arguments.size)
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["EEGREVIEW_HOME"] = folder
+        shutil.copy(film, Path(folder, "night.mp4"))
+        window = open_window(Path(shutil.copy(eeg, Path(folder, "night.edf"))), detect=False)
+        window.setGeometry(window.screen().geometry())
+        window.activateWindow()
+        wait_until(
+            lambda: window.features.video.library.videos and not window.workspace.session.analysis.running
+        )
+        window.features.video.commands["show"].trigger()
+        paging(window)
+        if arguments.play_minutes:
+            playing(window, 60 * arguments.play_minutes)
+        window.close()
+
+
+if __name__ == "__main__":
+    main()
