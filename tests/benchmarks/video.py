@@ -50,9 +50,7 @@ def paging(window):
             runs[shown].append(turns_ms(window, pause_s))
         for column, what in enumerate(("until the page is painted", "in all")):
             without, with_video = (statistics.median(run[column] for run in runs[key]) for key in runs)
-            print(
-                f"{name}, CPU {what}: {without:.1f} ms, with video {with_video:.1f}: {with_video / without:.2f}x"
-            )
+            print(f"{name}, CPU {what}: {without:.1f} to {with_video:.1f} ms, {with_video / without:.2f}x")
 
 
 def playing(window, length_s):
@@ -73,7 +71,7 @@ def playing(window, length_s):
     print(
         f"Played to {timeline.cursor_s:.1f} s: {len(apart_ms) / length_s:.0f} pictures a second, "
         f"{(time.process_time() - cpu) / length_s:.0%} of a core. Frame and cursor at most "
-        f"{max(apart_ms):.0f} ms apart; at the end {statistics.median(behind_ms[-50:]):.0f} ms behind the clock."
+        f"{max(apart_ms):.0f} ms apart; at the end {statistics.median(behind_ms[-50:]):.0f} ms late."
     )
 
 

@@ -9,11 +9,14 @@ from PySide6.QtWidgets import QApplication, QDialog
 
 from eegreview.gui.video.matching import MatchDialog
 from eegreview.recording.opening import open_recording
+from eegreview.review.studies import make_study
 from eegreview.timeline.spans import covered_share
 from eegreview.video import sound
+from eegreview.video.catalogue import matched
 from eegreview.video.pace import Pace
 from tests.gui.window.driving import notices, plant_scores, press, shown
 from tests.gui.window.monkey import Monkey
+from tests.recording.study.cutting import START, cut
 from tests.video.films import number_of, steady, write_film
 
 
@@ -156,6 +159,23 @@ def test_a_matched_moment_can_be_undone_and_survives_a_move(show, path, tmp_path
     window.close()
     shutil.move(folder, tmp_path / "archive")
     assert Reader(show(tmp_path / "archive" / path.name)).frame(8.5) == 75
+
+
+def test_a_study_s_videos_stay_with_their_eeg_when_an_earlier_file_is_added(show, tmp_path):
+    files = [tmp_path / f"{name}.edf" for name in "abc"]
+    for number, file in enumerate(files):
+        cut(file, 30 * number, 30 * number + 30)
+    write_film(tmp_path / "b.mp4", steady(4))
+    write_film(tmp_path / "c_1.mp4", steady(4), clock=f"{START + timedelta(seconds=65):%FT%T}Z")
+    make_study(study := tmp_path / "stay.eegstudy", files[1:])
+    reader = Reader(show(study))
+    library = reader.menu.library
+    assert [video.start_s for video in library.videos] == [0, 35]
+    library.store("Match video", matched(library.videos[0], 3.0, library.stored))
+    reader.window.close()
+    make_study(study, files)
+    reader = Reader(show(study))
+    assert [reader.frame(at_s) for at_s in (4, 34, 67)] == [None, 25, 50]
 
 
 def test_a_video_that_cannot_be_played_is_named_and_the_eeg_goes_on(show, path):
