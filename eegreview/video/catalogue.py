@@ -17,7 +17,7 @@ from eegreview.jobs import Progress, no_progress
 from eegreview.recording.study.recording import Part
 from eegreview.video.clocks import computer_zone_s, place
 from eegreview.video.finding import Found, find_videos
-from eegreview.video.model import Film, Placement, Video
+from eegreview.video.model import Film, Timing, Video
 
 PREFIX = "video/"
 Stored = Mapping[str, Mapping[str, Any]]
@@ -78,9 +78,9 @@ def survey(
     for owner, its in owned.items():
         part = owners[owner]
         zone_s = zones_s.setdefault(owner.name, computer_zone_s(part.clock)) if part.clock else 0.0
-        placements = place(part, list(its.values()), [found[key].namesake for key in its], zone_s)
-        for (key, film), placement in zip(its.items(), placements, strict=True):
-            videos.append(Video(key, found[key].path, film, _by_hand(stored.get(key, {}), film) or placement))
+        timings = place(part, list(its.values()), [found[key].namesake for key in its], zone_s)
+        for (key, film), timing in zip(its.items(), timings, strict=True):
+            videos.append(Video(key, found[key].path, film, _by_hand(stored.get(key, {}), film) or timing))
     videos.sort(key=lambda video: video.start_s if video.placed else float("inf"))
     return Catalogue(tuple(videos), problems, zones_s, films)
 
@@ -108,13 +108,13 @@ def removed(key: str, stored: Stored) -> dict[str, Any]:
     return {PREFIX + key: {**stored.get(key, {}), "removed": True}}
 
 
-def _by_hand(value: Mapping[str, Any], film: Film) -> Placement | None:
+def _by_hand(value: Mapping[str, Any], film: Film) -> Timing | None:
     if "start_s" not in value:
         return None
     if value.get("mark") != film.mark:
-        return Placement(None, "Another video was matched under this name.", doubtful=True)
+        return Timing(None, "Another video was matched under this name.", doubtful=True)
     origin = "Timed by a moment matched by hand" + ("." if value.get("matched") else " in another video.")
-    return Placement(value["start_s"], origin, by_hand=True)
+    return Timing(value["start_s"], origin, by_hand=True)
 
 
 def _stamp(path: Path) -> tuple[Path, int, int]:

@@ -13,7 +13,7 @@ from datetime import datetime, time, timedelta
 
 from eegreview.recording.study.recording import Part
 from eegreview.timeline.clock import format_duration, is_dated
-from eegreview.video.model import Film, Placement
+from eegreview.video.model import Film, Timing
 
 _IN_NAME = re.compile(
     r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)[-_ T]?(\d\d)[-_.h]?(\d\d)[-_.m]?(\d\d)(?!\d)"
@@ -47,28 +47,28 @@ def computer_zone_s(local: datetime) -> float:
         return 0.0
 
 
-def place(part: Part, films: Sequence[Film], namesakes: Sequence[bool], zone_s: float) -> list[Placement]:
+def place(part: Part, films: Sequence[Film], namesakes: Sequence[bool], zone_s: float) -> list[Timing]:
     """The videos of one EEG file. A namesake has exactly its name; ``zone_s`` is the likeliest zone."""
     if part.clock and not is_dated(part.clock):
         return _place_undated(part, films, namesakes, zone_s)
     in_utc = [film for film in films if film.clock and film.clock.tzinfo]
     shift_s, words, doubtful = _reading(part, in_utc, any(namesakes) or len(in_utc) > 1, zone_s)
-    placements = []
+    timings = []
     for film, namesake in zip(films, namesakes, strict=True):
         if film.clock and part.clock:
             utc = film.clock.tzinfo is not None
             start_s = _after_s(part, film, shift_s * utc)
             if _overlap_s(part, film, start_s) > 0:
                 origin = f"{_BY_CLOCK}{words if utc else ''}."
-                placements.append(Placement(part.start_s + start_s, origin, utc and doubtful))
+                timings.append(Timing(part.start_s + start_s, origin, utc and doubtful))
                 continue
-        placements.append(_without_clock(part, film, namesake))
-    return placements
+        timings.append(_without_clock(part, film, namesake))
+    return timings
 
 
 def _place_undated(
     part: Part, films: Sequence[Film], namesakes: Sequence[bool], zone_s: float
-) -> list[Placement]:
+) -> list[Timing]:
     """The EEG is given the day that suits its videos. Starting at midnight, it has lost its time too."""
     assert part.clock
     clocks = [film.clock.replace(tzinfo=None) for film in films if film.clock]
@@ -86,15 +86,15 @@ def _place_undated(
     ]
 
 
-def _without_clock(part: Part, film: Film, namesake: bool) -> Placement:
+def _without_clock(part: Part, film: Film, namesake: bool) -> Timing:
     if contradicts := bool(film.clock and part.clock):
         why = "The video's clock lies outside this EEG"
     else:
         why = "The EEG has no clock" if film.clock else "The video has no clock"
     as_long = abs(film.duration_s - (part.stop_s - part.start_s)) <= _SAME_LENGTH_S
     if namesake and (as_long or not contradicts):
-        return Placement(part.start_s, f"{why}: assumed to start with its EEG file.", doubtful=True)
-    return Placement(None, f"{why}.", doubtful=True)
+        return Timing(part.start_s, f"{why}: assumed to start with its EEG file.", doubtful=True)
+    return Timing(None, f"{why}.", doubtful=True)
 
 
 def _reading(part: Part, films: Sequence[Film], may_guess: bool, zone_s: float) -> tuple[float, str, bool]:

@@ -21,7 +21,7 @@ class Film:
 
 
 @dataclass(frozen=True)
-class Placement:
+class Timing:
     start_s: float | None
     """The time of the first frame on the recording's axis. None where nothing tells it."""
     origin: str
@@ -36,16 +36,16 @@ class Video:
     """Its path from the recording's folder."""
     path: Path
     film: Film
-    placement: Placement
+    timing: Timing
 
     @property
     def placed(self) -> bool:
-        return self.placement.start_s is not None
+        return self.timing.start_s is not None
 
     @property
     def start_s(self) -> float:
-        assert self.placement.start_s is not None
-        return self.placement.start_s
+        assert self.timing.start_s is not None
+        return self.timing.start_s
 
     @property
     def stop_s(self) -> float:

@@ -95,7 +95,7 @@ def test_what_was_set_by_hand_holds_for_that_video_alone(tmp_path):
 
     def seen():
         found = survey(part, [part], stored_in(values), Catalogue())
-        return {video.key: video.placement.start_s for video in found.videos}, found
+        return {video.key: video.timing.start_s for video in found.videos}, found
 
     assert seen()[0] == {"night.mp4": 0, "phone.mp4": None}
     for video in seen()[1].videos:

@@ -114,11 +114,11 @@ class MatchDialog(QDialog):
 
     def _movable(self) -> list[Video]:
         others = [one for one in self._videos if one is not self.video and one.placed]
-        return [one for one in others if not one.placement.by_hand] if self.video.placed else []
+        return [one for one in others if not one.timing.by_hand] if self.video.placed else []
 
     def _choose(self) -> None:
         video, count = self.video, len(self._movable())
-        self.origin.setText(video.placement.origin)
+        self.origin.setText(video.timing.origin)
         self.others.setText(f"Move {counted(count, 'other video')}, not yet matched, by as much")
         self.others.setVisible(count > 0)
         with QSignalBlocker(self.slider):

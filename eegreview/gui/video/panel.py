@@ -96,7 +96,7 @@ class VideoPanel(QWidget):
         self.buttons["play"].setText("Pause" if playback.playing else "Play")
         with QSignalBlocker(self.speed):
             self.speed.setCurrentIndex(SPEEDS.index(playback.speed))
-        lines = ["⚠ " * video.placement.doubtful + video.placement.origin] if video else []
+        lines = ["⚠ " * video.timing.doubtful + video.timing.origin] if video else []
         if video and (playback.speaker.problem or not video.film.has_sound):
             lines.append(
                 f"No sound: {playback.speaker.problem if video.film.has_sound else 'the video has none'}."
