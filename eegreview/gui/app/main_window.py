@@ -202,6 +202,8 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
             if self.features and paths[0].suffix.lower() in _ANNOTATION_SUFFIXES:
                 self.features.exchange.preview(paths[0])
+            elif self.features and self.features.video.takes(paths[0]):
+                self.features.video.add(paths)
             else:
                 self.open_path(paths[0])
 

@@ -68,6 +68,11 @@ class VideoMenu(QMenu):
             self.panel.shut_down()
         self.panel = self.dock = None
 
+    def takes(self, path: Path) -> bool:
+        from eegreview.video.finding import is_video
+
+        return is_video(path)
+
     def add(self, paths: Sequence[Path]) -> None:
         self._just_added = self.library.add(paths)
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 
 from eegreview.gui.video.matching import MatchDialog
 from eegreview.recording.opening import open_recording
-from eegreview.review.studies import make_study
+from eegreview.review.study.making import make_study
 from eegreview.timeline.spans import covered_share
 from eegreview.video import sound
 from eegreview.video.catalogue import matched
