@@ -41,8 +41,8 @@ class RhythmOptions:
     """The share of the other episodes with a synthetic discharge on real background."""
     mined: float = field(default=0.12, metadata={"range": (0, 0.5)})
     """The share of episodes that replay hard minutes."""
-    marked: float = field(default=0.005, metadata={"range": (0, 0.5)})
-    """The share of held-out, seizure-free minutes that may get a candidate."""
+    marked: float = field(default=0.01, metadata={"range": (0, 0.5)})
+    """The share of held-out, seizure-free minutes in which one member alone may give a candidate."""
 
 
 @dataclass(eq=False)
