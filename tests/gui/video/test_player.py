@@ -5,6 +5,7 @@ import time
 from datetime import timedelta
 
 import pytest
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication, QDialog
 
 from eegreview.gui.video.matching import MatchDialog
@@ -39,6 +40,7 @@ def until(condition):
         assert time.monotonic() < deadline
         time.sleep(0.001)
         QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def film_at(path, start_s, length_s, name=None, rate_hz=25, **options):
