@@ -93,7 +93,7 @@ def _without_clock(part: Part, film: Film, namesake: bool) -> Timing:
         why = "The EEG has no clock" if film.clock else "The video has no clock"
     as_long = abs(film.duration_s - (part.stop_s - part.start_s)) <= _SAME_LENGTH_S
     if namesake and (as_long or not contradicts):
-        return Timing(part.start_s, f"{why}: assumed to start with its EEG file.", doubtful=True)
+        return Timing(part.start_s, f"{why}, so both are assumed to start together.", doubtful=True)
     return Timing(None, f"{why}.", doubtful=True)
 
 

@@ -199,7 +199,7 @@ def test_the_monkey_with_videos(show, path):
     write_film(path.with_name("night_9.mp4"), steady(1))
     window = show(path)
     Reader(window)
-    monkey = Monkey(window, path, seed=3, favour="P")
+    monkey = Monkey(window, path, seed=3, favour="Play")
     monkey.play(50)
     assert not monkey.faults
 
