@@ -15,7 +15,7 @@ from eegreview.video.model import Video
 
 
 @dataclass(frozen=True, eq=False)
-class _Request:
+class _Wanted:
     video: Video
     time_s: float
     widest_px: int
@@ -27,9 +27,9 @@ class FrameFeed(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._requests: SimpleQueue[_Request | bool] = SimpleQueue()
+        self._requests: SimpleQueue[_Wanted | bool] = SimpleQueue()
         """True drops the work under way, and False ends the thread."""
-        self._waiting_for: _Request | None = None
+        self._waiting_for: _Wanted | None = None
         self._job: ThreadJob | None = None
 
     @property
@@ -46,7 +46,7 @@ class FrameFeed(QObject):
             job.received.connect(self._take)
             job.failed.connect(self._fail)
             job.start()
-        self._waiting_for = _Request(video, time_s, widest_px)
+        self._waiting_for = _Wanted(video, time_s, widest_px)
         self._requests.put(self._waiting_for)
 
     def drop(self) -> None:
@@ -62,7 +62,7 @@ class FrameFeed(QObject):
             self._requests.put(False)
             job.cancel(wait_s)
 
-    def _take(self, answer: tuple[_Request, Picture | None, str]) -> None:
+    def _take(self, answer: tuple[_Wanted, Picture | None, str]) -> None:
         if answer[0] is self._waiting_for:
             self._waiting_for = None
             self.arrived.emit(*answer[1:])
@@ -72,11 +72,11 @@ class FrameFeed(QObject):
         self.arrived.emit(None, text)
 
 
-def _end(requests: SimpleQueue[_Request | bool], *signalled: object) -> None:
+def _end(requests: SimpleQueue[_Wanted | bool], *signalled: object) -> None:
     requests.put(False)
 
 
-def _serve(requests: SimpleQueue[_Request | bool], job: ThreadJob, progress: Progress) -> None:
+def _serve(requests: SimpleQueue[_Wanted | bool], job: ThreadJob, progress: Progress) -> None:
     reader, opened = None, None
     with contextlib.ExitStack() as files:
         while request := requests.get():
