@@ -2,7 +2,7 @@
 
 import re
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from eegreview.review.vocabulary import SEIZURE_TYPES, is_seizure
@@ -71,6 +71,8 @@ class Event:
     """The span of the candidate that it came from, which stays out of the queue however the edges move."""
     kind: EventKind = None  # type: ignore[assignment]
     """If left out, it follows from status and label, once: a later ``replace`` of the label keeps it."""
+    reach_s: float = field(default=0.0, compare=False, repr=False)
+    """For a seizure that ends with a file of a study: one that begins this soon after is its other half."""
 
     def __post_init__(self) -> None:
         if self.kind is None:

@@ -4,8 +4,8 @@ from eegreview.recording.scale import scale_notices
 from eegreview.recording.study.recording import StudyRecording
 from eegreview.review.events import Event, Status
 from eegreview.review.notes import moved_notes
-from eegreview.review.seizures import cut_seizures
 from eegreview.review.state import ReviewState
+from eegreview.review.study.halves import cut_seizures
 from eegreview.signals.coverage import channel_coverage
 from eegreview.timeline.clock import format_duration
 from eegreview.words import counted, percent

@@ -20,6 +20,7 @@ from eegreview.review.migration import READINGS_KEY, unsure_notice
 from eegreview.review.sharing import share_like_folder
 from eegreview.review.study.anchoring import moved_change, moved_state
 from eegreview.review.study.carrying import carry_into
+from eegreview.review.study.halves import with_reach
 from eegreview.timeline.spans import Span, union
 
 _BRIEF_WAIT_S = 0.1
@@ -38,7 +39,8 @@ class Review:
     folder, or else waits in memory with ``unsaved`` set. The next save that reaches the first brings it all.
     """
 
-    def __init__(self, found: Located, reviewer: str, writable: bool) -> None:
+    def __init__(self, found: Located, reviewer: str, writable: bool, study: Recording | None = None) -> None:
+        self._study = study
         self.reviewer = reviewer
         self.notices = tuple(found.notices)
         self.displaced = found.displaced
@@ -63,9 +65,10 @@ class Review:
         Without it or without ``repair``, an unusable review is not set aside, and raises ``ReviewError``.
         """
         found = locate(recording, repair=create and repair)
-        if isinstance(recording, StudyRecording):
-            carry_into(found, recording)
-        review = cls(found, reviewer or login_name(), create)
+        study = recording if isinstance(recording, StudyRecording) else None
+        if study:
+            carry_into(found, study)
+        review = cls(found, reviewer or login_name(), create, study)
         if found.recovered or found.notices:
             review.save()
         if review.unsure_notice and all(change.version == 1 for change in found.changes):
@@ -80,7 +83,10 @@ class Review:
     def events(self) -> tuple[Event, ...]:
         """The stored events, by onset."""
         if self._sorted is None:
-            self._sorted = tuple(sorted(self._replay.events.values(), key=lambda e: (e.onset_s, e.id)))
+            events = sorted(self._replay.events.values(), key=lambda e: (e.onset_s, e.id))
+            self._sorted = tuple(
+                with_reach(events, self._study, self._replay.changes) if self._study else events
+            )
         return self._sorted
 
     def get(self, event_id: str) -> Event | None:

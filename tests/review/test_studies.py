@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from eegreview.exchange.writers.szcore import scorable
 from eegreview.recording.model import BadSpan, ChannelSetup
 from eegreview.recording.opening import open_recording
 from eegreview.review import edits
@@ -179,11 +180,25 @@ def test_a_bad_electrode_and_the_scale_reach_the_bipolar_channels_of_an_added_fi
         assert (review.setup.scale, len(review.history())) == (dict.fromkeys(range(5), 2.0), 2)
 
 
-def test_a_seizure_that_was_cut_in_two_is_pointed_out(files, tmp_path):
-    opened(files[0])[1].add([Event("", 22, 8)], "Mark")
-    opened(files[1])[1].add([Event("", 0, 9)], "Mark")
-    make_study(tmp_path / "stay.eegstudy", files)
-    assert "meet where one file ends (10:00:30)" in opened(tmp_path / "stay.eegstudy")[1].notices[-1]
+@pytest.mark.parametrize(
+    ("pause_s", "seizures"), [(0, [(22, 39), (39, 45)]), (5, [(22, 29.5), (35.5, 44), (44, 50)])]
+)
+def test_a_seizure_that_was_cut_in_two_is_one_or_is_pointed_out(files, tmp_path, pause_s, seizures):
+    cut(files[1], 30 + pause_s, 60)
+    opened(files[0])[1].add([Event("", 22, 7.5)], "Mark")
+    opened(files[1])[1].add([Event("", 0.5, 8.5), Event("", 9, 6)], "Mark")
+    make_study(target := tmp_path / "stay.eegstudy", files)
+    study, review = opened(target)
+    assert ("meet where one file ends (10:00:35)" in review.notices[-1]) == bool(pause_s)
+    assert spans(load_state(study).seizures) == seizures
+    assert spans(scorable(review.events, study.duration_s)) == seizures
+
+
+def test_a_seizure_that_the_reader_splits_at_a_border_is_two(files, tmp_path):
+    make_study(target := tmp_path / "stay.eegstudy", files)
+    study, review = opened(target)
+    edits.split(review, review.add([Event("", 20, 20)], "Mark")[0], 30)
+    assert spans(load_state(study).seizures) == [(20, 30), (30, 40)]
 
 
 def test_what_was_rejected_at_a_files_edge_hides_nothing_in_the_next_file(files, tmp_path):

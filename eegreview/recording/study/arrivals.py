@@ -6,14 +6,7 @@ from pathlib import Path
 
 from eegreview.errors import EegReviewError, RecordingError
 from eegreview.protected import is_export
-from eegreview.recording.study.document import (
-    Member,
-    Stamp,
-    StudyDocument,
-    check_limits,
-    relative,
-    stamp_of,
-)
+from eegreview.recording.study.document import Member, Stamp, StudyDocument, check_limits, relative, stamp_of
 from eegreview.recording.study.members import (
     FileShelf,
     Newcomer,

@@ -22,8 +22,8 @@ from eegreview.review.journal import VERSION, Change, Replay
 from eegreview.review.locating import Located, fallback_reviews, locate
 from eegreview.review.migration import READINGS_KEY
 from eegreview.review.notes import note_events, stored_copies
-from eegreview.review.seizures import cut_seizures
 from eegreview.review.study.anchoring import moved_change, moved_state
+from eegreview.review.study.halves import cut_seizures, with_reach
 from eegreview.review.study.widening import widening
 from eegreview.timeline.spans import union
 from eegreview.words import counted, listing
@@ -121,8 +121,8 @@ def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Sour
     for source, own in waiting:
         key, change = source.member.key, _renamed(own, source)
         change = moved_change(change, source.start_s)
-        events = tuple(pair for pair in change.events if _is_untouched(pair, replay))
-        overruled += len(change.events) - len(events)
+        pairs = tuple(pair for pair in change.events if _is_untouched(pair, replay))
+        overruled += len(change.events) - len(pairs)
         values = {
             name: (replay.values.get(name), after)
             for name, pair in change.values.items()
@@ -134,7 +134,7 @@ def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Sour
             own.at,
             own.reviewer,
             f"{own.action} (in {source.member.name})",
-            events,
+            pairs,
             values,
             own.undoes and f"{key}:{own.undoes}",
             own.redoes and f"{key}:{own.redoes}",
@@ -151,7 +151,8 @@ def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Sour
         found.notices.append(
             f"Not taken over, as the study has decided otherwise: {counted(overruled, 'edit')}."
         )
-    found.notices += filter(None, [cut_seizures(study, replay.events.values())])
+    events = with_reach(list(replay.events.values()), study, replay.changes)
+    found.notices += filter(None, [cut_seizures(study, events)])
 
 
 def _as_stored(change: Change, study: StudyRecording) -> Change:
