@@ -10,10 +10,12 @@ from eegreview.detectors.interim import filled_from, outdated_by
 from eegreview.detectors.reuse import FIRST_BASIS_S, Memory
 from eegreview.recording.model import BadSpan, ChannelSetup
 from eegreview.recording.opening import open_recording
+from eegreview.review.study.making import make_study
 from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.input import AnalysisInput
 from tests.detectors.test_engine import model_of
 from tests.recording.edf_bytes import header, signal
+from tests.recording.study.cutting import cut
 
 RATE_HZ = 50
 COUNTS = np.random.default_rng(0).normal(0, 200, (2500, 3 * RATE_HZ)).astype("<i2")
@@ -123,3 +125,21 @@ def test_earlier_scores_stand_in_and_say_where_they_are_outdated():
     shown = filled_from(partial, earlier)
     np.testing.assert_array_equal(shown.probability, [1, 0, 0, 1, np.nan])
     assert (earlier.outdated, shown.outdated) == (((2, 4),), ((3, 4),))
+
+
+def test_a_study_analyses_only_the_file_that_has_arrived_or_was_edited(tmp_path):
+    def asked():
+        study.refresh()
+        analyse(AnalysisInput(study), [model_of("a", stage := Loudness())], chunk_s=300, threads=1)
+        return sorted(stage.asked)
+
+    files = [cut(tmp_path / f"{at}.edf", at, at + 450) for at in (0, 450)]
+    make_study(tmp_path / "stay.eegstudy", files)
+    study = open_recording(tmp_path / "stay.eegstudy")
+    assert asked() == [0, 300, 600]
+    cut(tmp_path / "900.edf", 900, 1000)
+    assert asked() == [600, 900]
+    with files[0].open("r+b") as stream:
+        stream.seek(open_recording(files[0]).header.record_bytes * 100 + 1280)
+        stream.write(b"\x7f\x7f")
+    assert asked() == [0]

@@ -84,3 +84,13 @@ def test_the_vocabulary_is_szcores(shared):
     listed = json.loads((shared / "files/annotations/szcore_events.json").read_text())
     levels = next(v["Levels"] for v in (listed, *listed.values()) if isinstance(v, dict) and "Levels" in v)
     assert {*SEIZURE_TYPES, "bckg"} == set(levels)
+
+
+def test_what_was_recorded_after_a_decision_is_no_flank_of_it():
+    probability, settled = np.r_[np.zeros(90), np.full(30, 0.9), np.zeros(30)], np.arange(150) < 100
+
+    def found(ends_s):
+        return np.transpose(candidate_spans(probability, Thresholds(0.5), settled, ends_s)).tolist()
+
+    assert found([100]) == found([105.5]) == [[100, 120]]
+    assert found([]) == found([120]) == found([50]) == []

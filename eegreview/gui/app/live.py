@@ -13,8 +13,7 @@ from eegreview.timeline.spans import Span
 from eegreview.words import counted
 
 NO_ALARM = (
-    "This recording is still growing. New EEG is shown and analysed after a delay. "
-    "This is a reader, not an alarm: it alerts nobody to a seizure."
+    "This recording is still growing. eegreview is a reader, not an alarm: it alerts nobody to a seizure."
 )
 
 
@@ -45,6 +44,8 @@ class LiveNotices(QObject):
         if error and error != self._error:
             text = f"No new EEG is coming in. {error}. It is tried again and again; your decisions are kept."
             banner.show_notice("outage", text, urgent=True)
+            for consequence in ("read", "analysis"):
+                banner.dismiss(consequence)
         elif not error:
             banner.dismiss("outage")
         self._error = error

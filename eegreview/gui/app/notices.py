@@ -29,6 +29,7 @@ class Notices(QObject):
         self._told: dict[str, str] = {}
         session.notes_read.connect(self._about_recording)
         session.growth.changed.connect(self._about_recording)
+        session.growth.changed.connect(self._about_scores)
         session.growth.returned.connect(self._take_back_failures)
         self._live = LiveNotices(session, parent.viewer, banner, parent.say, self)
         session.saved.connect(self._about_saving)
@@ -42,7 +43,10 @@ class Notices(QObject):
         self._about_saving()
 
     def read_failed(self, text: str) -> None:
-        self._banner.show_notice("read", f"{text} Your decisions are kept.", urgent=True)
+        if "outage" not in self._banner.notices:
+            self._banner.show_notice(
+                "read", f"{text.removesuffix('.')}. Your decisions are kept.", urgent=True
+            )
 
     def may_close(self) -> bool:
         """Whether the review is safe somewhere, or the user gives it up."""
@@ -104,7 +108,7 @@ class Notices(QObject):
 
     def _about_scores(self) -> None:
         grown = ""
-        if self._session.analysis.running:
+        if self._session.analysis.running:  # again
             self._banner.dismiss("analysis")
         for name, scores in self._session.results.items():
             self._banner.dismiss(f"refusal {name}")
@@ -124,6 +128,8 @@ class Notices(QObject):
             self._banner.show_notice(f"refusal {name}", f"{name} cannot run: {text}")
 
     def _about_failure(self, text: str) -> None:
+        if "outage" in self._banner.notices:  # it resumes by itself
+            return
         actions = {"Resume": self._session.analyse}
         self._banner.show_notice("analysis", f"The analysis stopped. {text}", actions, urgent=True)
 

@@ -42,7 +42,7 @@ class StatusBar(QStatusBar):
             state = "⚠ No new EEG" if growth.error else "Following the end" if following else "Still growing"
             parts.append(f"{state} (not an alarm)")
         elif growth.has_grown:
-            parts.append("No longer growing")
+            parts.append("Not growing now")
         parts.append(f"{int(100 * covered_share(review.seen, recording.segments))} % of pages seen")
         parts.append(f"Reviewer: {review.reviewer[:40]}")
         parts.append("⚠ NOT SAVED" if review.unsaved else "All decisions saved")

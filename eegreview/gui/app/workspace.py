@@ -76,7 +76,7 @@ class Workspace(QSplitter):
         session.setup_changed.connect(lambda: viewer.set_setup(session.review.setup))
         session.analysis.trends_changed.connect(lambda: viewer.set_trends(session.analysis.trends))
         session.analysis.message.connect(say)
-        session.growth.changed.connect(viewer.follow_recording)
+        session.growth.changed.connect(self._follow_recording)
         guard.uncovered.connect(self._uncovered)
 
     def shut_down(self) -> None:
@@ -91,6 +91,10 @@ class Workspace(QSplitter):
             self._turned_to_s = self.session.recording.duration_s
         self.session.remember("place_s", start_s)
         self.session.analysis.look_at(start_s)
+
+    def _follow_recording(self) -> None:
+        if not self.session.growth.error:  # the page that is up can still be read
+            self.viewer.follow_recording()
 
     def _shown(self, start_s: float, stop_s: float) -> None:
         if self._begin_timer.isActive():

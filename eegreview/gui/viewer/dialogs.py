@@ -194,7 +194,7 @@ class Tools(QObject):
     def fill_bad_span_menu(self, menu: QMenu) -> None:
         """For the channels of the selection or, without one, of the trace that was clicked last."""
         selection = self._timeline.selection_on_page
-        labels = selection.channels if selection else (self._page_widget.pointer.target_channel,)
+        labels = (selection and selection.channels) or (self._page_widget.pointer.target_channel,)
         indices = [index for trace in self._display.traces if trace.label in labels for index in trace.inputs]
         fill_bad_span_menu(menu, self._display, self._timeline, list(dict.fromkeys(indices)))
 
