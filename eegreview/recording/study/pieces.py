@@ -14,7 +14,7 @@ from eegreview.timeline.spans import Span
 
 
 @dataclass(frozen=True)
-class Piece:
+class FilePiece:
     """A stretch of the study that one segment of one file fills."""
 
     start_s: float
@@ -23,7 +23,7 @@ class Piece:
     segment: Span
 
 
-def fill(pieces: list[Piece], member: Member, segment: Span, at_s: float) -> float:
+def fill(pieces: list[FilePiece], member: Member, segment: Span, at_s: float) -> float:
     """Put a segment into the time that ``pieces`` leave free, and return how much of it that is."""
     start_s, stop_s = (round(at_s + edge_s, 9) for edge_s in segment)
     place, shown_s = bisect_right(pieces, start_s, key=lambda piece: piece.stop_s), 0.0
@@ -32,7 +32,7 @@ def fill(pieces: list[Piece], member: Member, segment: Span, at_s: float) -> flo
         if start_s < free_until_s - 1e-6:
             if place and start_s - pieces[place - 1].stop_s < 1e-6:
                 start_s = pieces[place - 1].stop_s
-            pieces.insert(place, Piece(start_s, free_until_s, member, segment))
+            pieces.insert(place, FilePiece(start_s, free_until_s, member, segment))
             shown_s, place = shown_s + free_until_s - start_s, place + 1
         start_s = pieces[place].stop_s if place < len(pieces) else stop_s
         place += 1
@@ -40,7 +40,7 @@ def fill(pieces: list[Piece], member: Member, segment: Span, at_s: float) -> flo
 
 
 def read_piece(
-    piece: Piece, file: Recording, span: Span, at_s: float, wanted: Sequence[tuple[float, Terms | None]]
+    piece: FilePiece, file: Recording, span: Span, at_s: float, wanted: Sequence[tuple[float, Terms | None]]
 ) -> Iterator[tuple[int, range, np.ndarray]]:
     """``span`` of a piece whose file starts at ``at_s``. ``wanted`` has each channel's rate and its terms.
 

@@ -25,7 +25,7 @@ from eegreview.recording.study.document import (
 from eegreview.recording.study.keeping import MISSING, StudyFile, looked_at
 from eegreview.recording.study.matching import Terms, feeds
 from eegreview.recording.study.members import FileShelf, Opener
-from eegreview.recording.study.pieces import Piece, fill, read_piece
+from eegreview.recording.study.pieces import FilePiece, fill, read_piece
 from eegreview.recording.study.remarks import study_notices
 from eegreview.timeline.spans import Span, union
 from eegreview.words import counted, listing
@@ -181,7 +181,7 @@ class StudyRecording(Recording):
             for row, samples in zip(rows, wanted, strict=True)
         ]
 
-    def _pieces_in(self, start_s: float, stop_s: float) -> list[Piece]:
+    def _pieces_in(self, start_s: float, stop_s: float) -> list[FilePiece]:
         pieces = self._pieces
         first = bisect_right(pieces, start_s, key=lambda piece: piece.stop_s)
         return pieces[first : bisect_left(pieces, stop_s, key=lambda piece: piece.start_s)]
@@ -229,7 +229,7 @@ class StudyRecording(Recording):
             return union([*before, *self.segments]) != union(before)
 
     def _arrange(self, document: StudyDocument, absent: dict[str, str]) -> None:
-        pieces: list[Piece] = []
+        pieces: list[FilePiece] = []
         hidden_s = {}
         for member in (member for member in document.members if member.key not in absent):
             shown_s = sum(fill(pieces, member, segment, self.start_of(member)) for segment in member.segments)
