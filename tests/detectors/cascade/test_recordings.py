@@ -201,5 +201,6 @@ def test_training_is_seeded_and_needs_background(name, tmp_path):
 @both
 def test_the_shipped_card_has_figures_by_subject(name):
     card = json.loads((find_model(name).folder / "card.json").read_bytes())
-    assert "by subject" in card["figures"]
+    assert all("folds by subject" in entry["protocol"] for entry in card["figures"].values())
+    assert card["figures"]
     assert card["credit"]
