@@ -28,7 +28,7 @@ from eegreview.training.data.datasets import load_examples
 from eegreview.training.data.provenance import familiar_subjects
 from eegreview.training.data.splits import of_datasets
 from eegreview.training.evaluation.alterations import CHANGES, Clip, join, read_clip
-from eegreview.training.evaluation.measuring import judge
+from eegreview.training.evaluation.measuring import Judging, judge
 from eegreview.training.evaluation.metrics import figures, grouped
 from eegreview.training.evaluation.scored import ScoredExample
 
@@ -44,7 +44,8 @@ Row = dict[str, str]
 class HeldOut:
     """The examples that some model never saw, and what that model makes of them once altered."""
 
-    def __init__(self, examples: Sequence[Example], folder: Path) -> None:
+    def __init__(self, examples: Sequence[Example], folder: Path, threshold: float | None = None) -> None:
+        self._judging = Judging(threshold)
         folders = [folder] if (folder / CARD_NAME).exists() else sorted(folder.glob("fold-*"))
         self._models: dict[str, Model] = {}
         for model in (find_model(None, one) for one in folders):
@@ -61,7 +62,7 @@ class HeldOut:
         scores = Scores(model.name, np.full(math.ceil(example.duration_s), np.nan), model.card.threshold)
         with suppress(AnalysisError), example.open() as eeg:
             scores = score_input(model, self._detector(model.folder), eeg, overlays=False)
-        return judge(example, scores)
+        return judge(example, scores, self._judging)
 
     def clips(self, together: Callable[[Example], object]) -> Iterator[tuple[Example, list[Clip]]]:
         """Clips that can be joined, since they share a dataset, a model and channels, with one's example."""
@@ -230,9 +231,13 @@ def main(words: Sequence[str] | None = None) -> int:
     parser.add_argument("run", type=Path, metavar="RUN", help="the --out folder of evaluate, or a model")
     parser.add_argument("--trials", nargs="+", choices=TRIALS, default=list(TRIALS))
     parser.add_argument("--test-on", nargs="+", metavar="NAME", help="these datasets only")
+    parser.add_argument("--threshold", type=float, metavar="P", help="in place of each model's own")
     arguments = parser.parse_args(words)
+    if arguments.threshold is not None and not 0 <= arguments.threshold <= 1:
+        parser.error("--threshold takes a probability, from 0 to 1")
     try:
-        held = HeldOut(of_datasets(load_examples(*arguments.dataset), arguments.test_on or ()), arguments.run)
+        examples = of_datasets(load_examples(*arguments.dataset), arguments.test_on or ())
+        held = HeldOut(examples, arguments.run, arguments.threshold)
         for name in arguments.trials:
             rows = list(TRIALS[name](held))
             print(table(rows) if rows else f"No recording suits the trial {name}.", end="\n\n", flush=True)

@@ -65,3 +65,10 @@ def test_subjects_that_the_model_saw_are_never_used(tmp_path, capsys):
     train_model("consensus", load_examples(tmp_path / "data"), tmp_path / "model", options)
     assert robustness.main([str(tmp_path / "data"), str(tmp_path / "model")]) == 1
     assert "no model to which any of these subjects is new" in capsys.readouterr().err
+
+
+def test_a_threshold_replaces_the_models_own(tmp_path, capsys):
+    write_subject(tmp_path, "new", 0, 100)
+    words = [str(tmp_path), str(shipped_folder("rhythm")), "--trials", "all-seizure", "--threshold", "1"]
+    assert robustness.main(words) == 0
+    assert "| 0/1 | 0% |" in capsys.readouterr().out

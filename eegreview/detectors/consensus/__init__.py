@@ -1,1 +1,1 @@
-"""The default detector: ``rhythm`` with the screening overlays."""
+"""The default detector: ``rhythm`` with an allowance for a raised background, and the screening overlays."""

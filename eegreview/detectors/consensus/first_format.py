@@ -1,4 +1,4 @@
-"""``consensus`` of format 1, which users may have trained: joined with ``tangent-space``, and lowered."""
+"""``consensus`` of format 1, which users may have trained: joined with ``tangent-space``."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import expit, logit
 
 from eegreview.detectors.common import riemann_numpy
-from eegreview.detectors.consensus.allowance import allow_for_background
 from eegreview.detectors.contract import Detector
 from eegreview.detectors.registry import find_model
 from eegreview.detectors.tangent_space.model import load as load_partner
@@ -79,7 +78,6 @@ class WithPartner:
             own = tracks["rhythm_odds"]
             other = np.clip(logit(self.partner.combine(tracks)["probability"]), *_PARTNER_RANGE)
             joined["probability"] = expit(own + _PARTNER_SHARE * np.nan_to_num(other - own))
-        joined["probability"] = allow_for_background(joined["probability"])
         return joined
 
 

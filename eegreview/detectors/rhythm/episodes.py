@@ -14,7 +14,7 @@ from eegreview.detectors.rhythm.features import MIRROR, RATE_HZ, describe
 from eegreview.detectors.rhythm.mimics import ARTIFACTS, STATES
 from eegreview.detectors.rhythm.network import REGIONS, STRIDE_S
 from eegreview.detectors.rhythm.shapes import between
-from eegreview.detectors.rhythm.shelves import Run, Shelves
+from eegreview.detectors.rhythm.shelves import LabelRun, Shelves
 from eegreview.detectors.rhythm.takes import Take, envelope
 from eegreview.detectors.rhythm.training_data import FEW_ROWS
 from eegreview.jobs import Progress, no_progress
@@ -85,7 +85,9 @@ def make_episodes(
     return episodes
 
 
-def replay_moments(shelves: Shelves, moments: Sequence[tuple[Run, int]], rng: Generator) -> list[Episode]:
+def replay_moments(
+    shelves: Shelves, moments: Sequence[tuple[LabelRun, int]], rng: Generator
+) -> list[Episode]:
     """An episode around each second of background. Half of the single derivations are put on a head."""
     episodes = []
     for run, second in moments:

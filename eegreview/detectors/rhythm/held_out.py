@@ -12,7 +12,7 @@ from scipy.special import expit
 from eegreview.detectors.curve import WHOLE_HEAD_DERIVATIONS, ThresholdOrigin
 from eegreview.detectors.rhythm.network import STRIDE_S
 from eegreview.detectors.rhythm.scoring import Ensemble
-from eegreview.detectors.rhythm.shelves import Run
+from eegreview.detectors.rhythm.shelves import LabelRun
 from eegreview.detectors.rhythm.training_data import CONTEXT, LabelledEeg
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.timeline.spans import runs_of
@@ -30,7 +30,7 @@ class Minute(NamedTuple):
 
     peak: float
     """The highest probability that is held for a candidate's least length."""
-    run: Run
+    run: LabelRun
     second: int
     """Where in the run's stretch that is."""
 
@@ -40,7 +40,9 @@ def score_minutes(ensemble: Ensemble, stretches: Sequence[LabelledEeg]) -> list[
     minutes, least_s = [], round(Thresholds().shortest_s)
     for stretch in stretches:
         runs = [
-            Run(stretch, start, stop) for start, stop in runs_of(stretch.calm) if stop - start >= _MINUTE_S
+            LabelRun(stretch, start, stop)
+            for start, stop in runs_of(stretch.calm)
+            if stop - start >= _MINUTE_S
         ]
         if runs:
             odds = ensemble.log_odds(*stretch.described(), stretch.rows)[0]
@@ -55,7 +57,7 @@ def score_minutes(ensemble: Ensemble, stretches: Sequence[LabelledEeg]) -> list[
     return minutes
 
 
-def draw_hard(minutes: Sequence[Minute], count: int, rng: Generator) -> list[tuple[Run, int]]:
+def draw_hard(minutes: Sequence[Minute], count: int, rng: Generator) -> list[tuple[LabelRun, int]]:
     """Seconds that look most like a seizure: the worst most often, but not all of one subject."""
     kinds = [[one for one in minutes if one.run.stretch.has_few_rows == few] for few in (False, True)]
     few_count = round(count * _FEW_ROWS_SHARE) if all(kinds) else count * bool(kinds[1])

@@ -73,9 +73,8 @@ class RhythmStage:
         features.without_lost_partners(described, usable[:, ::hop_s], rows)
         odds, evidence = self.ensemble.log_odds(described, usable[:, ::hop_s], rows)
         known = usable & usable[:, seconds // hop_s * hop_s]
-        return np.interp(seconds, seconds[::hop_s], odds), np.where(
-            known, evidence[:, seconds // hop_s], np.nan
-        )
+        odds = np.interp(seconds, seconds[::hop_s], odds) - self.ensemble.doubt(signal_uv, usable)
+        return odds, np.where(known, evidence[:, seconds // hop_s], np.nan)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from eegreview.detectors.rhythm import discharges
 from eegreview.detectors.rhythm.features import RATE_HZ
 from eegreview.detectors.rhythm.mimics import muscle_noise
 from eegreview.detectors.rhythm.shapes import BIPOLAR, between, faulty_field, field_at, noise, scatter
-from eegreview.detectors.rhythm.shelves import Run, Shelves
+from eegreview.detectors.rhythm.shelves import LabelRun, Shelves
 from eegreview.detectors.rhythm.takes import Take, cut, envelope
 from eegreview.detectors.rhythm.training_data import FEW_ROWS
 
@@ -15,7 +15,7 @@ _PATIENT_SHARE = 0.28
 """Of the background. Without patients' own, a model would learn the hospital in place of the seizure."""
 
 
-def around(rng: Generator, run: Run, seconds: int, middle: int | None = None) -> Take:
+def around(rng: Generator, run: LabelRun, seconds: int, middle: int | None = None) -> Take:
     """The EEG around a second of a run, or around a random one."""
     if middle is None:
         inset = min(seconds, run.stop - run.start - 1) // 3
@@ -43,7 +43,7 @@ def background(rng: Generator, shelves: Shelves, seconds: int, few: bool = False
 
 
 def single_on_head(
-    rng: Generator, shelves: Shelves, seconds: int, run: Run | None = None, middle: int | None = None
+    rng: Generator, shelves: Shelves, seconds: int, run: LabelRun | None = None, middle: int | None = None
 ) -> Take:
     """A single derivation's real sleep or artifact: all over a head, in one region, or as a fault."""
     run = run or (shelves.few or shelves.others).draw(rng)

@@ -13,7 +13,7 @@ from eegreview.timeline.spans import runs_of
 _SHORTEST_BACKGROUND_S = 4
 
 
-class Run(NamedTuple):
+class LabelRun(NamedTuple):
     """Seconds of a stretch that share a label."""
 
     stretch: LabelledEeg
@@ -26,7 +26,7 @@ class Shelf:
 
     def __init__(self, stretches: Iterable[LabelledEeg], label: int) -> None:
         self.runs = [
-            Run(stretch, start, stop)
+            LabelRun(stretch, start, stop)
             for stretch in stretches
             for start, stop in runs_of(stretch.labels == label)
             if label or stop - start >= _SHORTEST_BACKGROUND_S
@@ -45,7 +45,7 @@ class Shelf:
     def holds(self, subject: str | None) -> bool:
         return subject is not None and subject in self._subjects
 
-    def draw(self, rng: Generator, subject: str | None = None) -> Run:
+    def draw(self, rng: Generator, subject: str | None = None) -> LabelRun:
         """A run of ``subject`` if there is one, or else anyone's."""
         weights = self._weights * (self._subjects == subject) if self.holds(subject) else self._weights
         return self.runs[rng.choice(len(weights), p=weights / weights.sum())]

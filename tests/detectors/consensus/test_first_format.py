@@ -11,7 +11,6 @@ import pytest
 from scipy.special import logit
 
 import eegreview
-from eegreview.detectors.consensus.allowance import allow_for_background
 from eegreview.detectors.registry import find_model
 from eegreview.recording.memory import ArrayRecording
 from tests.training.builders import noise
@@ -52,33 +51,3 @@ def test_it_goes_on_where_a_member_cannot():
     np.testing.assert_array_equal(
         scores.probability, eegreview.detect(recording, model=FOLDER / "rhythm").probability
     )
-
-
-@pytest.mark.parametrize(
-    ("usual", "seconds"),
-    [(0.02, 7200), (0.97, 7200), (0.25, 599)],
-    ids=["quiet", "all seizure", "too short to tell"],
-)
-def test_no_allowance(usual, seconds):
-    probability = np.full(seconds, usual, np.float32)
-    probability[100:130] = 0.8
-    np.testing.assert_allclose(allow_for_background(probability), probability, atol=1e-6)
-
-
-def test_a_long_seizure_that_shows_only_now_and_then_is_no_background():
-    probability = np.resize(np.repeat(np.float32([0.25, 0.7]), (45, 15)), 3600)
-    np.testing.assert_allclose(allow_for_background(probability), probability, atol=1e-6)
-
-
-def test_a_raised_background_is_lowered_only_where_it_is_and_a_seizure_stands_out():
-    probability = np.full(4 * 3600, 0.02, np.float32)
-    probability[3600:7200] = 0.25
-    probability[[5000, 12000]] = 0.45
-    probability[6000:6060] = 0.97
-    probability[9000:9500] = np.nan
-    before = probability.copy()
-    allowed = allow_for_background(probability)
-    assert allowed[5000] < 0.2 and allowed[12000] == pytest.approx(0.45)
-    assert allowed[6000:6060].min() > 0.7
-    np.testing.assert_array_equal(np.isnan(allowed), np.isnan(before))
-    np.testing.assert_array_equal(probability, before)

@@ -5,6 +5,7 @@ import pytest
 
 from eegreview.detectors.api import score_input
 from eegreview.detectors.registry import find_model
+from eegreview.detectors.rhythm.scoring import Ensemble
 from eegreview.recording.memory import ArrayRecording
 from eegreview.review.candidates import default_thresholds, find_candidates
 from eegreview.signals.derivation import ELECTRODES
@@ -69,3 +70,19 @@ def test_a_recording_that_is_one_seizure_from_end_to_end_is_proposed(candidates)
     frontal |= {"F7": 0.5, "F8": 0.5, "T7": 0.3, "T8": 0.3, "P3": 0.3, "P4": 0.3, "Pz": 0.3}
     found = candidates(samples_uv - 300 * patterns.field(frontal, 0.1) * spike_and_wave, channels)
     assert sum(one.duration_s for one in found) > 600
+
+
+@pytest.mark.parametrize(("rows", "size_uv", "doubt"), [(18, 700, 0), (2, 5000, 0), (3, 5000, 2)])
+def test_only_swings_beyond_a_brains_on_more_than_one_electrode_lower_the_score(rows, size_uv, doubt):
+    signal_uv = np.zeros((18, 90, 96))
+    signal_uv[:rows, 30:60, 0] = size_uv
+    found = Ensemble([]).doubt(signal_uv.reshape(18, -1), np.ones((18, 90), bool))
+    assert found[45] == pytest.approx(doubt) and not found[:20].any()
+
+
+def test_a_clear_seizure_survives_such_swings(candidates):
+    samples_uv, channels = noise(100, RATE_HZ)
+    rng = np.random.default_rng(0)
+    patterns.add_textbook_seizure(samples_uv, RATE_HZ, 40, rng, patterns.LEFT_TEMPORAL, 80, 40)
+    samples_uv += 4000 * patterns.field({"F4": 1, "P4": -1}) * (np.arange(100 * RATE_HZ) % 500 < 20)
+    assert [one for one in candidates(samples_uv, channels) if one.onset_s < 60 < one.stop_s]

@@ -7,7 +7,7 @@ from eegreview.detectors.api import score_input
 from eegreview.detectors.contract import FitOptions
 from eegreview.detectors.rhythm import fit, held_out, training_data, trees
 from eegreview.detectors.rhythm.episodes import make_episodes
-from eegreview.detectors.rhythm.shelves import Run, Shelves
+from eegreview.detectors.rhythm.shelves import LabelRun, Shelves
 from eegreview.errors import EegReviewError
 from eegreview.recording.memory import ArrayRecording
 from eegreview.signals.derivation import ELECTRODES
@@ -120,7 +120,7 @@ def test_no_network_or_tree_scores_a_subject_whose_eeg_it_was_fitted_on(tmp_path
 
 def minutes_of(peaks, dataset="ward", rows=18, subject="a"):
     stretch = training_data.LabelledEeg(subject, dataset, np.arange(rows), *[np.zeros(0)] * 4)
-    return [held_out.Minute(peak, Run(stretch, 0, 60), second) for second, peak in enumerate(peaks)]
+    return [held_out.Minute(peak, LabelRun(stretch, 0, 60), second) for second, peak in enumerate(peaks)]
 
 
 @pytest.mark.parametrize("marked", [0, 0.005, 0.02, 0.2])
