@@ -23,7 +23,7 @@ def table(path, delimiter=","):
 
 def test_one_file_gives_events_and_the_scores_of_the_python_interface(archive, detect, tmp_path):
     path, out = archive / "east" / "night_eeg.edf", tmp_path / "out"
-    assert detect(path, "--out", out, "--scores", "--threshold", 0.2, detector="cascade")[0] == 0
+    assert detect(path, "--out", out, "--scores", "--threshold", 0.05, detector="cascade")[0] == 0
     assert sorted(file.name for file in out.glob("[!.]*")) == ["night_events.tsv", "night_scores.csv"]
     assert {row["eventType"] for row in table(out / "night_events.tsv", "\t")} == {"sz"}
     rows = table(out / "night_scores.csv")
