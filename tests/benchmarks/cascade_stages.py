@@ -41,16 +41,18 @@ def stages(scores):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
+    parser.add_argument("corpus", type=Path, nargs="+", help="the folders that evaluate was given")
     parser.add_argument("run", type=Path)
     arguments = parser.parse_args()
-    examples = [example for example in assemble(load_examples(arguments.corpus)) if example.seizures]
+    examples = [example for example in assemble(load_examples(*arguments.corpus)) if example.seizures]
     saved, rows = load_held_out(arguments.run, examples), defaultdict(list)
     for example in examples:
         if (scores := saved.get(example.name)) and scores.gate:
             labels = example.labels(len(scores.probability))
             labels[: int(example.repeated_s)] = np.nan
             rows[example.dataset].append((example.subject, labels, scores.probability, *stages(scores)))
+    if not rows:
+        parser.error("RUN holds no gated scores of these folders")
     for dataset, found in rows.items():
         subjects, labels, probability, said, anomaly = zip(*found, strict=True)
         pooled = np.concatenate(labels)
