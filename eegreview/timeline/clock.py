@@ -116,7 +116,9 @@ def parse_time(
     """
     words = " ".join(text.lower().split())
     for meanings_s in _meanings(words, start, duration_s, elapsed):
-        if inside := [max(0.0, time_s) for time_s in meanings_s if -1 < time_s <= duration_s]:
+        if inside := [
+            min(max(0.0, at_s), duration_s) for at_s in meanings_s if -1 < at_s <= duration_s + 1e-3
+        ]:
             return min(inside, key=lambda time_s: abs(time_s - near_s))
     raise EegReviewError(
         f"That time is outside the recording, which starts at {format_time(start, 0)} "

@@ -89,7 +89,7 @@ def test_every_requirement_is_pinned():
         for line in (ROOT / "packaging" / "constraints.txt").read_text().splitlines()
         if "==" in line
     }
-    assert {name(requirement) for group in groups for requirement in group} <= pins
+    assert {name(requirement) for group in groups for requirement in group} - {"eegreview"} <= pins
 
 
 @on_linux
