@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -25,6 +25,9 @@ from eegreview.review.session import ReviewSession
 from eegreview.review.state import ReviewState, snapshot
 from eegreview.review.tuning import Decided
 from eegreview.signals.stream.input import AnalysisInput
+
+if TYPE_CHECKING:
+    from eegreview.gui.describing import Describing
 
 _SAVE_STATE_MS = 3000
 
@@ -52,6 +55,7 @@ class Session(QObject):
         self.core = ReviewSession(recording, self.review, self.analysis.results)
         self.begun = False
         self._detect = detect
+        self._describing: Describing | None = None
         self._setup = self.review.setup
         self._notes_job = ThreadJob(partial(_read_notes, recording))
         self._notes_job.succeeded.connect(self._take_first_notes)
@@ -79,9 +83,20 @@ class Session(QObject):
         self._save_timer.stop()
         self.growth.stop()
         self._notes_job.cancel()
+        if self._describing:
+            self._describing.stop()
         self.analysis.stop()
         self.flush()
         self.review.close()
+
+    @property
+    def describing(self) -> "Describing":
+        """What the events look like, and which are alike."""
+        if self._describing is None:
+            from eegreview.gui.describing import Describing
+
+            self._describing = Describing(self.core, self)
+        return self._describing
 
     @property
     def reading_notes(self) -> bool:

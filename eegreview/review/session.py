@@ -7,7 +7,7 @@ import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -31,6 +31,9 @@ from eegreview.review.review import Review
 from eegreview.review.seizures import seizure_groups
 from eegreview.review.tuning import Decided
 from eegreview.timeline.spans import covered_share, runs_of, second_mask
+
+if TYPE_CHECKING:
+    from eegreview.review.likeness.catalogue import Catalogue
 
 
 def by_probability(event: Event) -> float:
@@ -77,6 +80,7 @@ class ReviewSession:
         self._scores = scores
         self.notes = FileNotes()
         self._stored: tuple[Event, ...] | None = None
+        self._catalogue: Catalogue | None = None
         self.update()
 
     @classmethod
@@ -109,6 +113,16 @@ class ReviewSession:
         """Whether the stored events have changed since ``update``."""
         return self.review.events is not self._stored
 
+    @property
+    def catalogue(self) -> "Catalogue":
+        """What the events look like, as far as they are described. Other bad channels begin a new one."""
+        if self._catalogue is None or self._catalogue.setup != self.review.setup:
+            from eegreview.review.likeness.catalogue import Catalogue
+
+            self._catalogue = Catalogue(self.recording, self.review.setup)
+        self._catalogue.follow(self._scores)
+        return self._catalogue
+
     def gated(self, scores: Scores) -> GatedScores:
         return self.memo(scores, self.choices.thresholds(scores), self.decided.overruled)
 
@@ -133,7 +147,7 @@ class ReviewSession:
         self.candidates = queue_candidates(tuned, self.decided.overruled, self._settled, self.memo)
         self.events = sorted(self._fixed + self.candidates, key=attrgetter("onset_s"))
 
-    def queue(self, order: str = "time") -> list[Event]:
+    def queue(self, order: str = "time", wait: bool = True) -> list[Event]:
         """What is undecided, in one of ``ORDERS``."""
         if order not in ORDERS:
             raise EegReviewError(f"There is no order {order!r}. Use one of {', '.join(ORDERS)}.")

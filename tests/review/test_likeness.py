@@ -1,0 +1,153 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from eegreview.detectors.thresholds import Thresholds
+from eegreview.recording.labels import make_channel
+from eegreview.recording.memory import ArrayRecording
+from eegreview.recording.model import BadSpan, ChannelSetup
+from eegreview.review import edits
+from eegreview.review.events import Event, Status
+from eegreview.review.likeness.catalogue import Catalogue
+from eegreview.review.likeness.description import Describer
+from eegreview.review.review import Review
+from eegreview.review.session import ReviewSession
+from eegreview.signals.derivation import ELECTRODES
+from eegreview.signals.stream.input import AnalysisInput
+from tests.review.builders import scores_with
+from tests.review.planting import RATE_HZ, head, noise, plant, wave
+
+SPIKE_WAVE = wave(12, 3) + wave(12, 6, uv=60) + wave(12, 9, uv=45) + wave(12, 12, uv=30)
+EVERYWHERE = {name: (-1) ** at for at, name in enumerate(["Fp1", "F7", "T7", "P7", "O1"])}
+EVERYWHERE |= {"Fp2": 1, "F8": -1, "T8": 1, "P8": -1, "O2": 1, "F3": -1, "C3": 1, "P3": -1}
+EVERYWHERE |= {"F4": -1, "C4": 1, "P4": -1}
+
+
+def described(recording, start=100, stop=112, setup=None):
+    return Describer(AnalysisInput(recording, setup))((start, stop))
+
+
+@pytest.mark.parametrize(
+    ("signal", "weights", "words"),
+    [
+        (wave(12, 6), {"T7": 1}, "T7 only, 6 Hz, steady"),
+        (wave(12, 7, 3), {"F8": 1, "T8": -0.3, "P8": 0.8}, "Right temporal, 5 Hz, slows down"),
+        (wave(12, 8, 14), {"O1": 1, "O2": 1}, "Bilateral posterior, 11 Hz, speeds up"),
+        (wave(12, 2.5) * np.linspace(0.3, 2, 12 * RATE_HZ), {"Cz": 1}, "Cz only, 2.5 Hz, builds up"),
+        (SPIKE_WAVE, EVERYWHERE, "Widespread, 3 Hz, steady"),
+        (8 * noise(12, 1, 5, slope=0)[0], {"T8": 1}, "T8 only, irregular fast, steady"),
+    ],
+)
+def test_the_words_say_what_was_planted(signal, weights, words):
+    samples = noise(200)
+    plant(samples, 100, signal, **weights)
+    assert described(head(samples)).words == words
+
+
+@pytest.mark.parametrize("slope", [0, 1, 2])
+def test_noise_is_given_no_frequency(slope):
+    describer = Describer(AnalysisInput(head(noise(200, slope=slope))))
+    assert [describer((at, at + 5)).frequency_hz for at in range(0, 195, 5)] == [None] * 39
+
+
+def test_an_electrode_that_is_always_noisy_does_not_lead():
+    samples = noise(200)
+    plant(samples, 0, wave(200, 11, uv=120), P4=1)
+    plant(samples, 100, wave(12, 5), T7=1)
+    found = described(head(samples))
+    assert (found.words, set(found.leading)) == ("T7 only, 5 Hz, steady", {"F7-T7", "T7-P7"})
+
+
+@pytest.mark.parametrize(
+    "setup",
+    [
+        ChannelSetup(frozenset({ELECTRODES.index("P4")})),
+        ChannelSetup(bad_spans=(BadSpan(ELECTRODES.index("P4"), 90, 130),)),
+    ],
+)
+def test_a_bad_channel_is_not_described(setup):
+    samples = noise(200)
+    plant(samples, 100, wave(12, 11, uv=300), P4=1)
+    plant(samples, 100, wave(12, 5), T7=1)
+    assert described(head(samples), setup=setup).words == "T7 only, 5 Hz, steady"
+
+
+def test_a_single_derivation_is_named_and_no_field_is_claimed():
+    samples = noise(200, 1)
+    samples[0, 100 * RATE_HZ : 112 * RATE_HZ] += wave(12, 4)
+    assert described(ArrayRecording(samples, [make_channel("C3-P3", RATE_HZ)])).words == "C3-P3, 4 Hz, steady"
+
+
+def test_events_in_gaps_at_the_ends_and_on_flat_signal_are_described_without_error():
+    samples = noise(200)
+    samples[:, 150 * RATE_HZ : 180 * RATE_HZ] = 0
+    catalogue = Catalogue(head(samples, segments=[(0, 50), (60, 61), (100, 200)]), ChannelSetup())
+    spans = {(0, 0): True, (48, 30): True, (95, 10): True, (199.5, 0): True}
+    spans |= {(70, 5): False, (60, 1): False, (160, 8): False, (-30, 0): False, (500, 3): False}
+    events = [Event(str(span), *span) for span in spans]
+    catalogue.describe(events)
+    assert [bool(catalogue.get(event).leading) for event in events] == list(spans.values())
+    assert [group.words for group in catalogue.groups(events[4:])] == ["No EEG to describe"]
+
+
+KINDS = {"a": (5, {"T7": 1}), "b": (5, {"T8": 1}), "c": (12, {"T7": 1})}
+PLAN = dict(zip(range(40, 600, 60), "abcabcabc", strict=False))
+
+
+@pytest.fixture
+def session(tmp_path):
+    """Three kinds of candidate, three of each. The probability falls with time, and slopes at each edge."""
+    samples, plateaus = noise(600), []
+    for at, (onset_s, kind) in enumerate(PLAN.items()):
+        hz, weights = KINDS[kind]
+        plant(samples, onset_s - 2, wave(14, hz * (1 + at / 60), uv=70 + 3 * at), **weights)
+        plateaus += [(onset_s - 2, onset_s + 12, 0.3), (onset_s, onset_s + 10, 0.8 - at / 100)]
+    (path := tmp_path / "night.edf").touch()
+    return opened(head(samples, path=path), scores_with(*plateaus))
+
+
+def opened(recording, scores):
+    session = ReviewSession(recording, Review.open(recording, "reader"), {scores.detector: scores})
+    session.choose(replace(session.choices, chosen=scores.detector))
+    session.update()
+    return session
+
+
+def kinds(events):
+    return "".join(PLAN[min(PLAN, key=lambda onset_s: abs(onset_s - event.onset_s))] for event in events)
+
+
+def decide(session, events, status):
+    edits.decide(session.review, events, status)
+    session.update()
+
+
+def test_like_candidates_form_groups_whose_words_hold_for_all(session):
+    assert session.catalogue.groups(session.events) == []
+    session.catalogue.describe(session.events)
+    assert [(kinds(group.events), group.words) for group in session.catalogue.groups(session.events)] == [
+        ("aaa", "T7 only, 5 to 6 Hz, steady"),
+        ("bbb", "T8 only, 5 to 6 Hz, steady"),
+        ("ccc", "T7 only, 12 to 14 Hz, steady"),
+    ]
+
+
+def test_decisions_and_the_slider_describe_nothing_anew_and_move_no_event_to_another_group(session):
+    def keys():
+        return {(kinds(g.events), g.key) for g in session.catalogue.groups(session.events[::-1])}
+
+    session.catalogue.describe(session.events)
+    before = keys()
+    decide(session, session.events[:2], Status.REJECTED)
+    session.choose(session.choices.with_thresholds("rhythm", Thresholds(probability=0.2)))
+    session.update()
+    assert session.candidates[0].duration_s == 14
+    assert session.catalogue.missing(session.events) == []
+    assert keys() == before
+
+
+def test_other_bad_channels_are_described_anew(session):
+    session.catalogue.describe(session.events)
+    session.review.setup = ChannelSetup(frozenset({ELECTRODES.index("T7")}))
+    assert len(session.catalogue.missing(session.events)) == len(PLAN)
