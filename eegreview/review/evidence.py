@@ -8,6 +8,7 @@ import numpy as np
 
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.gating import GatedScores
+from eegreview.detectors.spread import has_evidence
 from eegreview.review.events import Event
 from eegreview.signals.derivation import ELECTRODES
 
@@ -28,19 +29,24 @@ class Evidence:
 
 
 def evidence(event: Event, results: Mapping[str, Scores], gated: GatedScores | None) -> Evidence:
-    """The channels come from the detector that proposed the event, or else from the first that names any."""
     first = max(0, math.floor(event.onset_s))
     span = slice(first, max(first + 1, math.ceil(event.stop_s)))
     peaks = {}
     for name, scores in results.items():
         if len(known := _known(scores.probability[span])):
             peaks[name] = (float(known.max()), float(known.mean()))
-    ranked = sorted(results.values(), key=lambda scores: scores.detector != event.origin)
-    channels = next((found for scores in ranked if (found := _leading_channels(scores, span))), ())
+    source = scores_by_channel(event, results)
+    channels = _leading_channels(source, span) if source else ()
     if gated is None or gated.anomaly is None:
         return Evidence(peaks, channels, None, ())
     anomaly = _known(gated.anomaly[span])
     return Evidence(peaks, channels, float(anomaly.max()) if len(anomaly) else None, _artifacts(gated, span))
+
+
+def scores_by_channel(event: Event, results: Mapping[str, Scores]) -> Scores | None:
+    """Of the detectors with evidence for each derivation, the one that proposed the event, or else the first."""
+    able = filter(has_evidence, results.values())
+    return min(able, key=lambda scores: scores.detector != event.origin, default=None)
 
 
 def _known(values: np.ndarray) -> np.ndarray:
@@ -48,8 +54,6 @@ def _known(values: np.ndarray) -> np.ndarray:
 
 
 def _leading_channels(scores: Scores, span: slice) -> tuple[tuple[str, float], ...]:
-    if "channel_evidence" not in scores.tracks:
-        return ()
     columns = [_known(column) for column in scores.tracks["channel_evidence"][span].astype(np.float32).T]
     means = {
         name: float(column.mean())

@@ -16,6 +16,7 @@ from eegreview.review.notes import WardMark, is_ward_mark, note_events, ward_mar
 from eegreview.review.review import Review
 from eegreview.review.seizures import merged_seizures
 from eegreview.review.session import ReviewSession
+from eegreview.signals.trend_scales import SCALES_KEY, USUAL_SCALES, TrendScale, scales_from
 from eegreview.timeline.spans import Span, covered_share
 
 
@@ -45,6 +46,7 @@ class ReviewState:
     """``Review.values``."""
     unsure_notice: str = ""
     """On events of version 1 whose words may mean a seizure."""
+    trend_scales: Mapping[str, TrendScale] = field(default_factory=lambda: USUAL_SCALES)
 
     @cached_property
     def seizures(self) -> list[Event]:
@@ -108,5 +110,6 @@ def snapshot(session: ReviewSession) -> ReviewState:
         results=session.queued,
         values=review.values,
         unsure_notice=review.unsure_notice,
+        trend_scales=scales_from(review.recall(SCALES_KEY)),
         undecided_at_default=len(proposals.at_default) + sum(not is_ward_mark(event) for event in edited),
     )

@@ -14,7 +14,7 @@ from eegreview.timeline.clock import day_and_time, parse_time
 from eegreview.timeline.spans import Span
 
 PAGES_PER_S = (0.25, 0.5, 1, 2, 3, 5, 8, 12, 20)
-_LEAD_IN = 0.2
+LEAD_IN = 0.2
 """The share of a page that is shown before an onset."""
 
 
@@ -156,7 +156,7 @@ class Timeline:
         self.set_playing(False)
         self.set_following(False)
         if not self.start_s + 0.05 * self.page_s <= start_s <= stop_s < self.page[1]:
-            self.go_to(self._round(start_s - _LEAD_IN * self.page_s))
+            self.go_to(self._round(start_s - LEAD_IN * self.page_s))
 
     def turn(self, direction: int) -> None:
         self.go_to(self._turned(direction), direction)

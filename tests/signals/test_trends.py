@@ -8,6 +8,7 @@ from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.scalp import side
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import run_stage
+from eegreview.signals.trend_scales import USUAL_SCALES, fitted_scales, scales_from
 from tests.signals.traces import RATE_HZ, recording_of, scalp_noise, sine
 
 LEFT, RIGHT = 0, 1
@@ -47,6 +48,12 @@ def test_twice_the_amplitude_on_the_right_is_a_third():
     assert trends_of(3 * noise, noise)[trends.ASYMMETRY] == pytest.approx(-50, abs=0.1)
 
 
+def test_the_alpha_delta_ratio_is_of_power_and_ignores_other_bands():
+    delta, others = sine(2.5, 40, 30), sine(6, 50, 30) + sine(17, 50, 30)
+    found = trends_of(delta + sine(10, 20, 30) + others, delta + sine(11, 80, 30))[trends.ALPHA_DELTA]
+    assert found[SETTLED].mean(axis=0) == pytest.approx([0.25, 4], rel=0.02)
+
+
 def test_the_suppression_ratio_is_the_share_of_time_suppressed():
     in_burst = np.arange(100 * RATE_HZ) / RATE_HZ % 10 < 3
     background = scalp_noise(100, 1.0)["C3"]
@@ -57,7 +64,7 @@ def test_the_suppression_ratio_is_the_share_of_time_suppressed():
 def test_a_dead_side_and_a_gap_are_unknown_and_not_suppression():
     found = trends_of(np.zeros(40 * RATE_HZ), sine(6, 30, 40), segments=[(0, 15), (25, 40)])
     assert np.isnan(found[trends.ASYMMETRY]).all()
-    for name in (trends.SUPPRESSION, trends.AEEG, trends.RHYTHMICITY, trends.SPECTROGRAM):
+    for name in (trends.SUPPRESSION, trends.AEEG, trends.RHYTHMICITY, trends.SPECTROGRAM, trends.ALPHA_DELTA):
         assert np.isnan(found[name][:, LEFT]).all()
         assert np.isnan(found[name][15:25]).all()
         assert np.isfinite(found[name][:15, RIGHT]).all()
@@ -75,7 +82,8 @@ def test_without_a_unit_there_is_no_figure_in_microvolts():
     recording.channels = tuple(replace(channel, calibrated=False) for channel in recording.channels)
     found = run_stage(trends.TrendStage(), AnalysisInput(recording))
     known = {name for name, values in found.items() if np.isfinite(values).any()}
-    assert known == {trends.SPECTROGRAM, trends.RHYTHMICITY, trends.ASYMMETRY}
+    assert known >= {trends.SPECTROGRAM, trends.RHYTHMICITY, trends.ASYMMETRY, trends.ALPHA_DELTA}
+    assert not known & {trends.AEEG, trends.SUPPRESSION}
 
 
 def test_the_size_of_chunks_changes_nothing():
@@ -84,3 +92,22 @@ def test_the_size_of_chunks_changes_nothing():
     for name in (trends.AEEG, trends.RHYTHMICITY, trends.ASYMMETRY, trends.SUPPRESSION):
         assert pieces[name] == pytest.approx(whole[name], abs=0.05)
     assert pieces[trends.SPECTROGRAM] == pytest.approx(whole[trends.SPECTROGRAM], abs=0.2)
+
+
+def test_fitted_scales_hold_a_tall_eeg_and_pass_over_a_moment_s_artifact():
+    noise = scalp_noise(600, 400)["C3"]
+    noise[: 2 * RATE_HZ] *= 50
+    tracks = trends_of(noise, noise)
+    fitted = fitted_scales(tracks)
+    for track in (trends.AEEG, trends.SPECTROGRAM):
+        usual = np.percentile(tracks[track], 95)
+        assert USUAL_SCALES[track][1] < usual < fitted[track][1] < tracks[track].max()
+    assert trends.HEART_RATE not in fitted
+    assert scales_from(fitted) == USUAL_SCALES | fitted
+
+
+@pytest.mark.parametrize(
+    "stored", [None, 3, "ab", [5], [9, 9], [0, "x"], [0, float("nan")], [0, 5], [0, 1e99]]
+)
+def test_a_stored_scale_that_cannot_be_drawn_is_ignored(stored):
+    assert scales_from(stored) == scales_from({trends.AEEG: stored, "other": [0, 1]}) == USUAL_SCALES

@@ -36,6 +36,7 @@ from eegreview.recording.scale import judge_scale, scale_notices
 from eegreview.review.events import Event
 from eegreview.signals.montage import Headbox, Trace
 from eegreview.signals.montage_files import standard_montages
+from eegreview.signals.trend_scales import USUAL_SCALES, TrendScale
 
 _CAPTION_PX = 18
 _HEADING_PX = 22
@@ -159,8 +160,9 @@ def draw_trends(
     px_per_mm: float = NOMINAL_PX_PER_MM,
     *,
     elapsed: bool = False,
+    scales: Mapping[str, TrendScale] = USUAL_SCALES,
 ) -> None:
-    """The whole recording: its events, the probability if there is one, and all six trends."""
+    """The whole recording: its events, the probability if there is one, and every trend."""
     with _in_units(painter, rect, px_per_mm) as (width, height):
         first = lane = Lane(
             NAMES_PX, 0, width - NAMES_PX - LEGEND_PX, 16, 0.0, max(recording.duration_s, 1.0)
@@ -173,6 +175,6 @@ def draw_trends(
             pens.write(painter, QRectF(4, lane.top, NAMES_PX, lane.height), "Probability", LIGHT.ink)
             score_lanes.draw_probability(painter, lane, ScoreLanes({"": probability}, threshold), LIGHT)
         area = lane.below((height - AXIS_PX - lane.bottom) // len(TRENDS) * len(TRENDS))
-        draw_trend_lanes(painter, area, tracks, tuple(TRENDS), LIGHT)
+        draw_trend_lanes(painter, area, tracks, tuple(TRENDS), scales, LIGHT)
         strip_events.draw_gaps(painter, first.below(area.bottom - first.bottom), recording, LIGHT)
         draw_time_axis(painter, area.below(AXIS_PX), None if elapsed else recording.start, LIGHT)

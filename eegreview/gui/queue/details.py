@@ -6,6 +6,7 @@ from itertools import chain
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
+from eegreview.detectors.spread import Spread, amplitude_spread, evidence_spread
 from eegreview.errors import RecordingError
 from eegreview.gui.queue.history import when_text
 from eegreview.gui.queue.model import span_text, status_words
@@ -14,15 +15,17 @@ from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.review.events import Event, EventKind, Status
-from eegreview.review.evidence import evidence
+from eegreview.review.evidence import evidence, scores_by_channel
 from eegreview.review.notes import is_ward_mark
 from eegreview.review.seizures import joined, overlapping_seizures
 from eegreview.review.vocabulary import describe
-from eegreview.signals.rise import amplitude_rises
+from eegreview.signals.rise import middle_rises
+from eegreview.signals.stream.input import AnalysisInput
 from eegreview.timeline.clock import format_duration
 from eegreview.words import counted
 
 _NOTABLE_RISE = 1.2
+_BEGINNING_S = 30
 _HINT = (
     "N goes to the next candidate, A accepts it and R rejects it.\n"
     "Drag across the traces and press E to mark a missed seizure. W writes a note. F1 lists every key."
@@ -36,7 +39,7 @@ class EventDetails(QScrollArea):
         super().__init__(parent)
         self._session, self._queue, self._timeline = session, queue, viewer.timeline
         self._named = viewer.display.named
-        self._last_rises: tuple[object, list[tuple[str, float]]] = (None, [])
+        self._last_rises: tuple[object, Spread | None, list[tuple[str, float]]] = (None, None, [])
         self.title = plain_label(wrap=True)
         self.title.setStyleSheet("font-weight: bold")
         self.body = plain_label(wrap=True)
@@ -114,35 +117,36 @@ class EventDetails(QScrollArea):
         if not found.peaks:
             return ["This span has not been analysed."]
         lines = [f"{name}: peak {peak:.2f}, mean {mean:.2f}" for name, (peak, mean) in found.peaks.items()]
-        if found.channels:
-            lines.append(
-                "Strongest in "
-                + ", ".join(_unbroken(f"{self._named(name)} {value:.2f}") for name, value in found.channels)
-            )
-        elif rises := self._rises(event):
-            lines.append(
-                "Amplitude rose most in "
-                + ", ".join(_unbroken(f"{self._named(name)} ×{rise:.1f}") for name, rise in rises)
-            )
+        spread: Spread | None
+        if found.channels and (scores := scores_by_channel(event, session.results)):
+            spread = evidence_spread(scores, (event.onset_s, event.stop_s))
+            lead, strongest = "Strongest overall in", [f"{name} {mean:.2f}" for name, mean in found.channels]
+        else:
+            spread, rises = self._rises(event)
+            lead, strongest = "Amplitude rose most in", [f"{name} ×{rise:.1f}" for name, rise in rises]
+        if spread and (beginning := spread.beginning(self._unbroken, self._timeline.text)):
+            lines.append(beginning)
+        if strongest:
+            lines.append(f"{lead} {', '.join(map(self._unbroken, strongest))}")
         if found.anomaly is not None:
             lines.append(f"Anomaly up to {found.anomaly:.1f} SD")
         return lines + [
             f"Artifact for {seconds} s. {self._named(reason)}" for reason, seconds in found.artifacts
         ]
 
-    def _rises(self, event: Event) -> list[tuple[str, float]]:
-        """Read once for an event, not at every step of a slider."""
-        if self._last_rises[0] != (key := (event.id, event.changed, self._session.review.setup)):
-            rises = {}
+    def _rises(self, event: Event) -> tuple[Spread | None, list[tuple[str, float]]]:
+        """At its beginning and in its middle. Read once for an event, not at every step of a slider."""
+        span, setup = (event.onset_s, event.stop_s), self._session.review.setup
+        if self._last_rises[0] != (span, setup):
+            spread, rises, eeg = None, {}, AnalysisInput(self._session.recording, setup)
             with contextlib.suppress(RecordingError):  # the viewer reports a recording that has gone
-                rises = amplitude_rises(self._session.recording, key[2], event.onset_s, event.stop_s)
+                spread, rises = amplitude_spread(eeg, span, _BEGINNING_S), middle_rises(eeg, span)
             ranked = sorted(rises.items(), key=lambda entry: -entry[1])
-            self._last_rises = (key, [entry for entry in ranked[:4] if entry[1] > _NOTABLE_RISE])
-        return self._last_rises[1]
+            self._last_rises = ((span, setup), spread, [one for one in ranked[:4] if one[1] > _NOTABLE_RISE])
+        return self._last_rises[1:]
 
-
-def _unbroken(words: str) -> str:
-    return words.replace("-", "-\N{WORD JOINER}").replace(" ", "\N{NO-BREAK SPACE}")
+    def _unbroken(self, words: str) -> str:
+        return self._named(words).replace("-", "-\N{WORD JOINER}").replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _title(event: Event) -> str:

@@ -111,6 +111,7 @@ def _trends(flow: Flow, report: Report, trends: Mapping[str, np.ndarray]) -> Non
             threshold=state.thresholds.probability,
             px_per_mm=MM,
             elapsed=report.start is None,
+            scales=state.trend_scales,
         ),
     )
 

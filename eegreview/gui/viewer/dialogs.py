@@ -18,11 +18,13 @@ from eegreview.gui.viewer.overlays import Overlays
 from eegreview.gui.viewer.page_widget import PageWidget
 from eegreview.gui.viewer.ruler import RulerDialog
 from eegreview.gui.viewer.toolbar import add_setting_menu, own_filter_settings
+from eegreview.gui.viewer.trend_choice import TrendChoice
 from eegreview.gui.widgets.dialogs import open_dialog
 from eegreview.gui.widgets.docks import add_dock
 from eegreview.gui.widgets.plain import menu_text, show_message
 from eegreview.signals.montage import Trace
 from eegreview.signals.page.curves import trace_rate_hz
+from eegreview.signals.trend_scales import fitted_scales
 from eegreview.timeline.position import Timeline
 
 if TYPE_CHECKING:
@@ -135,6 +137,17 @@ class Tools(QObject):
         from eegreview.gui.montages.scale import ScaleDialog
 
         open_dialog(ScaleDialog(self._parent, self._display))
+
+    def edit_trend_scales(self, choice: TrendChoice) -> None:
+        from eegreview.gui.tools.trend_scales import TrendScalesDialog
+
+        open_dialog(TrendScalesDialog(self._parent, choice, self._overlays))
+
+    def fit_trends(self, choice: TrendChoice) -> None:
+        fitted = fitted_scales(self._overlays.trends)
+        choice.set_scales({**choice.scales, **fitted})
+        done = "The trends' scales fit what has been analysed of this recording, and stay with it."
+        self._display.message.emit(done if fitted else "There are no trends to fit yet.")
 
     def save_page(self, anonymous: bool = False) -> None:
         from eegreview.gui.drawing.printing import ask_where_to_save

@@ -144,6 +144,16 @@ class Menus(QObject):
         for name, trend in TRENDS.items():
             caption = trend.name if trend.side is None else f"{trend.name}, {name}"
             add(trends, caption, "", partial(choice.switch_one, name), partial(choice.includes, name))
+        trends.addSeparator()
+        add(
+            trends,
+            "&Fit the scales to this recording",
+            "Ctrl+Shift+F",
+            partial(self.tools.fit_trends, choice),
+        )
+        add(trends, "&Usual scales", "", partial(choice.set_scales, None))
+        add(trends, "S&cales of the trends…", "", partial(self.tools.edit_trend_scales, choice))
+        self._strip.menu_requested.connect(trends.popup)
         add(menu, "&Zoom in on the recording", "Z", partial(self._strip.zoom, 0.5))
         add(menu, "Zoom o&ut", "Shift+Z", partial(self._strip.zoom, 2.0))
         add(menu, "&Whole recording", "Ctrl+0", partial(self._strip.zoom, math.inf))

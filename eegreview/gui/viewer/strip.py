@@ -3,8 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QHelpEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from eegreview.gui.drawing import columns, pens, score_lanes, strip_events
@@ -12,9 +20,10 @@ from eegreview.gui.drawing.axes import draw_time_axis
 from eegreview.gui.drawing.cached_image import CachedImage
 from eegreview.gui.drawing.geometry import Lane
 from eegreview.gui.drawing.page_events import caption
-from eegreview.gui.drawing.trend_lanes import LEGEND_PX, NAMES_PX, draw_trend_lanes
+from eegreview.gui.drawing.trend_lanes import LEGEND_PX, NAMES_PX, draw_trend_lanes, read_trend
 from eegreview.gui.viewer.display_model import DisplayModel
 from eegreview.gui.viewer.overlays import Overlays
+from eegreview.gui.viewer.trend_choice import TrendChoice
 from eegreview.gui.widgets.plain import plain_tooltip
 from eegreview.gui.widgets.theme import colours, theme, tint
 from eegreview.review.events import Event, Status
@@ -31,9 +40,15 @@ class Strip(QWidget):
     """Scores and trends are kept as two pictures, so that a page turn repaints only the marker."""
 
     event_clicked = Signal(str)
+    menu_requested = Signal(QPoint)
 
     def __init__(
-        self, display: DisplayModel, timeline: Timeline, overlays: Overlays, parent: QWidget
+        self,
+        display: DisplayModel,
+        timeline: Timeline,
+        overlays: Overlays,
+        trends: TrendChoice,
+        parent: QWidget,
     ) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -42,6 +57,7 @@ class Strip(QWidget):
         self._display = display
         self._overlays = overlays
         self._timeline = timeline
+        self._trend_choice = trends
         self._zoom: Span | None = None
         self._marked = QRect()
         self._heights: dict[str, int] = {}
@@ -54,6 +70,7 @@ class Strip(QWidget):
         timeline.length_changed.connect(self._redraw_trends)
         overlays.changed.connect(self._redraw_scores)
         overlays.trends_changed.connect(self._redraw_trends)
+        trends.scales_changed.connect(self._redraw_trends)
         overlays.seen_changed.connect(self._redraw_seen)
         theme().changed.connect(self._redraw_scores)
 
@@ -128,6 +145,9 @@ class Strip(QWidget):
             lane = self.lanes()["axis"]
             self._timeline.centre_on(lane.time_at(min(max(event.position().x(), lane.left), lane.right)))
 
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu_requested.emit(event.globalPos())
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn, length_s = event.angleDelta(), self.zoomed[1] - self.zoomed[0]
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier or abs(turn.x()) > abs(turn.y()):
@@ -144,13 +164,17 @@ class Strip(QWidget):
     def tip(self, place: QPointF) -> str:
         lane = self.lanes()["axis"]
         if not lane.left <= place.x() <= lane.right:
-            return "The whole recording. Click to go there, and turn the wheel to zoom."
+            return (
+                "The whole recording. Click to go there, turn the wheel to zoom, and right-click for trends."
+            )
         clock = self._timeline.clock
         near = self._event_at(place)
         time_s = near.onset_s if near else lane.time_at(place.x())
         when = self._timeline.text(time_s) + (
             f" on {format_date(clock, time_s)}" if clock and is_dated(clock) else ""
         )
+        if reading := read_trend(self.lanes()["trends"], self._overlays.trends, self._trend_names, place):
+            return f"{when}\n{reading}"
         return "\n".join([when, *([caption(near)] if near else self._overlays.scores.describe(time_s))])
 
     def _follow_page(self) -> None:
@@ -193,7 +217,8 @@ class Strip(QWidget):
 
     def _draw_trends(self, painter: QPainter) -> None:
         area = self.lanes()["trends"]
-        draw_trend_lanes(painter, area, self._overlays.trends, self._trend_names, colours())
+        scales = self._trend_choice.scales
+        draw_trend_lanes(painter, area, self._overlays.trends, self._trend_names, scales, colours())
         strip_events.draw_gaps(painter, area, self._display.recording, colours())
 
     def _draw_scores(self, painter: QPainter) -> None:

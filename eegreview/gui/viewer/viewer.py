@@ -24,7 +24,7 @@ from eegreview.gui.viewer.selection import shows_selection
 from eegreview.gui.viewer.strip import Strip
 from eegreview.gui.viewer.toolbar import PageToolbar
 from eegreview.gui.viewer.trend_choice import TrendChoice
-from eegreview.recording.model import ChannelSetup, Recording
+from eegreview.recording.model import ChannelSetup, Kind, Recording
 from eegreview.review.events import Event
 from eegreview.timeline.position import Selection, Timeline, touches
 from eegreview.timeline.spans import Span
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 _COMPACT_BELOW_PX = 800
 _WHEEL_NOTCH = 120
+_BETWEEN_PAGES_PX = 6
 
 
 class Viewer(QWidget):
@@ -59,10 +60,11 @@ class Viewer(QWidget):
         self.timeline = timeline = Timeline(recording)
         self.display = display = DisplayModel(recording, preferences, self)
         self.overlays = overlays = Overlays(self)
-        self.trend_choice = TrendChoice(preferences, self)
+        has_ecg = any(channel.kind is Kind.ECG for channel in recording.channels)
+        self.trend_choice = TrendChoice(preferences, has_ecg, self)
         timeline.set_elapsed(display.options.elapsed)
         self.page_widget = PageWidget(display, timeline, overlays, self)
-        self.strip = Strip(display, timeline, overlays, self)
+        self.strip = Strip(display, timeline, overlays, self.trend_choice, self)
         self.row_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.row_bar.hide()
         self._player = Player(timeline, self.page_widget)
@@ -76,12 +78,12 @@ class Viewer(QWidget):
         self.file_actions = self.commands.file_actions
         self._first_page = True
         self._wheel = 0
-        layout = QGridLayout(self)
+        self._grid = layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self.page_widget, 0, 0)
-        layout.addWidget(self.row_bar, 0, 1)
-        layout.addWidget(self.strip, 1, 0, 1, 2)
+        layout.addWidget(self.page_widget, 1, 1)
+        layout.addWidget(self.row_bar, 1, 2)
+        layout.addWidget(self.strip, 2, 0, 1, 3)
         self.setFocusProxy(self.page_widget)
         self._connect()
 
@@ -196,6 +198,23 @@ class Viewer(QWidget):
     def set_snap_points(self, times_s: np.ndarray | None) -> None:
         self.overlays.snap_points_s = None if times_s is None else np.asarray(times_s, float)
 
+    def show_beside(self, page: QWidget, its_heading: QWidget, own_heading: QWidget) -> None:
+        """Give the left half to another page."""
+        for widget, row, column in ((page, 1, 0), (its_heading, 0, 0), (own_heading, 0, 1)):
+            self._grid.addWidget(widget, row, column)
+            self._grid.setColumnStretch(column, 1)
+            widget.show()
+        self._grid.setHorizontalSpacing(_BETWEEN_PAGES_PX)
+
+    def remove_beside(self, *widgets: QWidget) -> None:
+        """Delete what ``show_beside`` was given."""
+        for widget in widgets:
+            self._grid.removeWidget(widget)
+            widget.hide()
+            widget.deleteLater()
+        self._grid.setColumnStretch(0, 0)
+        self._grid.setHorizontalSpacing(0)
+
     def shut_down(self) -> None:
         """Stop every timer and thread. Call it before the recording is closed."""
         self.timeline.set_playing(False)
@@ -216,7 +235,8 @@ class Viewer(QWidget):
             return
         control = event.modifiers() & Qt.KeyboardModifier.ControlModifier
         geometry = self.page_widget.request().geometry
-        row = geometry.row_at(event.position().y()) if event.position().x() < geometry.left else None
+        place = self.page_widget.mapFrom(self, event.position())
+        row = geometry.row_at(place.y()) if 0 <= place.x() < geometry.left else None
         if control and row is not None:
             self.display.step_gain(geometry.traces[row].label, notches)
         elif control:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGraphicsItem, QWidget
 from eegreview.gui.widgets.theme import colours, theme, tint
 
 Range = tuple[float, float]
-_X_AXIS_PX, _Y_AXIS_PX, _LABEL_PX, _MARGIN_PX = 18, 32, 12, 10
+_X_AXIS_PX, _LABEL_PX, _MARGIN_PX = 18, 12, 10
 
 
 class Plot(pg.GraphicsView):
@@ -25,6 +25,7 @@ class Plot(pg.GraphicsView):
 
     restyled = Signal()
     """The theme has changed: give the items their colours again."""
+    y_axis_px = 32
 
     def __init__(self, parent: QWidget | None = None, x_label: str = "", y_label: str = "") -> None:
         super().__init__(parent)
@@ -79,7 +80,7 @@ class Plot(pg.GraphicsView):
         if event is None:  # pyqtgraph's own call, before the parts exist
             return
         x_label, y_label = self._labels
-        left = _Y_AXIS_PX + _LABEL_PX * bool(y_label) if self.y_axis.isVisible() else _MARGIN_PX
+        left = self.y_axis_px + _LABEL_PX * bool(y_label) if self.y_axis.isVisible() else _MARGIN_PX
         below = _X_AXIS_PX + _LABEL_PX * bool(x_label) if self.x_axis.isVisible() else 0
         area = QRectF(self.rect()).adjusted(left, _MARGIN_PX / 2, -_MARGIN_PX, -below)
         self.box.setGeometry(area)
