@@ -56,7 +56,7 @@ class Spread:
 
     @cached_property
     def first_high_s(self) -> dict[int, int]:
-        """By column, when its first stretch of 3 s or more at ``level`` that reaches into the event begins."""
+        """By column, the start of its first 3 s or more at ``level`` that reach into the event."""
         found: dict[int, int] = {}
         onset, end = (time_s - self.start_s for time_s in self.span)
         for column, values in enumerate(self.values.T):
@@ -71,20 +71,23 @@ class Spread:
         return first > 0 and not np.isnan(self.values[first - 1, column])
 
     def beginning(self, named: Callable[[str], str], when: Callable[[float], str]) -> str:
-        """Where it is high first, as a sentence; empty if it is nowhere. The arguments spell names and times."""
+        """Where it is high first, in words; empty if it is nowhere. The arguments spell names and times."""
         times_s, what = self.first_high_s, "Evidence" if self.detector else "Amplitude"
-        if not times_s:
-            return ""
-        first_s = min(times_s.values())
-        leading = sorted(
-            (at for at in times_s if times_s[at] <= first_s + _TOGETHER_S), key=times_s.__getitem__
-        )
-        where = ", ".join(named(self.names[at]) for at in leading)
-        if len(leading) > _MOST_NAMED:
-            where = counted(len(leading), "derivation")
-        if not all(map(self.seen_rising, leading)):
-            return f"{what} is already high in {where} at {when(first_s)}; its rise is not seen"
-        text = f"{what} rises {'together' if len(leading) > _MOST_NAMED else 'first'} in {where} at {when(first_s)}"
+
+        def place(columns: list[int]) -> str:
+            names = ", ".join(named(self.names[at]) for at in columns)
+            where = names if len(columns) <= _MOST_NAMED else counted(len(columns), "derivation")
+            return f"in {where} at {when(times_s[columns[0]])}"
+
+        order = sorted(times_s, key=times_s.__getitem__)
+        if not (rising := list(filter(self.seen_rising, order))):
+            return f"{what} is already high {place(order)}; its rise is not seen" if order else ""
+        first_s = times_s[rising[0]]
+        leading = [at for at in rising if times_s[at] <= first_s + _TOGETHER_S]
+        if already := [at for at in order if at not in rising and times_s[at] <= first_s + _TOGETHER_S]:
+            text = f"{what} is already high {place(already)}, and then rises {place(leading)}"
+        else:
+            text = f"{what} rises {'together' if len(leading) > _MOST_NAMED else 'first'} {place(leading)}"
         if (known := int((~np.isnan(self.values[first_s - self.start_s])).sum())) < len(self.names):
             text += f" ({known} of {len(self.names)} derivations analysed)"
         return text

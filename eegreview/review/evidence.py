@@ -44,7 +44,7 @@ def evidence(event: Event, results: Mapping[str, Scores], gated: GatedScores | N
 
 
 def scores_by_channel(event: Event, results: Mapping[str, Scores]) -> Scores | None:
-    """Of the detectors with evidence for each derivation, the one that proposed the event, or else the first."""
+    """Of the detectors with evidence by derivation, the event's own, or else the first."""
     able = filter(has_evidence, results.values())
     return min(able, key=lambda scores: scores.detector != event.origin, default=None)
 

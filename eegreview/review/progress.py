@@ -33,9 +33,10 @@ def _beyond_the_count(state: ReviewState) -> list[str]:
     lines = []
     if (count := state.undecided_at_default) > state.undecided:
         verb = "is" if count == 1 else "are"
-        lines.append(
-            f"At the detector's own threshold, {counted(count, 'candidate')} {verb} still undecided."
-        )
+        there = f"there would be {count:,} in all"
+        if not state.undecided:
+            there = f"{counted(count, 'candidate')} {verb} still undecided"
+        lines.append(f"The chosen thresholds hide candidates: at the detector's own threshold, {there}.")
     if count := _open_marks(state):
         verb = "is" if count == 1 else "are"
         lines.append(f"{counted(count, 'ward mark')} in the file {verb} not answered.")

@@ -24,7 +24,7 @@ _LONGEST_INTERVAL_S = 2.4
 _T_WAVE_S = 0.42
 _BEAT, _T_WAVE, _DOUBTFUL = 0.5, 0.7, 0.3
 """Shares of the usual beat's height."""
-_LEAST_CONTRAST = 3.5
+_LEAST_CONTRAST = 3.0
 _LEAST_LIKENESS = 0.85
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.timeline.spans import Span
 
-BEFORE_S = (40, 10)
+_BEFORE_S = (40, 10)
 """The background is taken between these many seconds before the onset."""
 _LEAST_BACKGROUND_S = 5
 _STEPS = 32
@@ -21,7 +21,7 @@ def amplitude_rises(eeg: AnalysisInput, onset_s: int, start_s: int, stop_s: int)
 
     NaN where a derivation is absent, bad, flat or not recorded, and throughout one without a background.
     """
-    before = _line_lengths(eeg, onset_s - BEFORE_S[0], onset_s - BEFORE_S[1])
+    before = _line_lengths(eeg, onset_s - _BEFORE_S[0], onset_s - _BEFORE_S[1])
     columns = (column[~np.isnan(column)] for column in before.T)
     usual = [np.median(known) if len(known) >= _LEAST_BACKGROUND_S else np.nan for known in columns]
     pieces = [

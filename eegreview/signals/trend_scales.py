@@ -18,7 +18,7 @@ USUAL_SCALES: Mapping[str, TrendScale] = {
     trends.RHYTHMICITY: (0, 1),
     trends.ASYMMETRY: (-50, 50),
     trends.SUPPRESSION: (0, 1),
-    trends.ALPHA_DELTA: (0, 2),
+    trends.ALPHA_DELTA: (0.01, 10),
     trends.HEART_RATE: (40, 180),
 }
 SCALE_LIMITS: Mapping[str, tuple[float, float, float]] = {
@@ -27,7 +27,7 @@ SCALE_LIMITS: Mapping[str, tuple[float, float, float]] = {
     trends.RHYTHMICITY: (0, 1, 0.1),
     trends.ASYMMETRY: (-100, 100, 10),
     trends.SUPPRESSION: (0, 1, 0.1),
-    trends.ALPHA_DELTA: (0, 100, 0.1),
+    trends.ALPHA_DELTA: (0.001, 100, 0.001),
     trends.HEART_RATE: (0, 300, 10),
 }
 """The lowest and highest value of a scale, and the step to which a fit is rounded."""
@@ -42,11 +42,14 @@ def fixed_foot(track: str, top: float) -> float | None:
 def scale_height(track: str, scale: TrendScale, values: np.ndarray) -> np.ndarray:
     """From 0 at the foot to 1 at the top, where anything beyond stays.
 
-    The aEEG is linear up to 10 µV and logarithmic above, and its first 10 µV are as tall as a decade.
+    The aEEG is linear up to 10 µV and logarithmic above, and its first 10 µV are as tall as a decade. The
+    alpha/delta ratio is logarithmic, so that a fall by half looks the same asleep and awake.
     """
     low, high = scale
     if track == trends.AEEG:
         values, high = np.where(values < 10, values / 10, np.log10(np.maximum(values, 10))), math.log10(high)
+    elif track == trends.ALPHA_DELTA:
+        values, low, high = np.log10(np.maximum(values, low)), math.log10(low), math.log10(high)
     return np.clip((values - low) / (high - low), 0, 1)
 
 
@@ -89,11 +92,12 @@ def fitted_scales(tracks: Mapping[str, np.ndarray]) -> dict[str, TrendScale]:
         elif track == trends.ASYMMETRY:
             high = max(20, np.percentile(np.abs(values), 99.5))
         elif track == trends.ALPHA_DELTA:
-            high = np.percentile(values, 98)
+            powers = np.log10(np.clip(np.percentile(values.astype(float), (2, 98)), lowest, highest / 2))
+            low, high = 10.0 ** math.floor(powers[0]), 10.0 ** (math.floor(powers[1]) + 1)
         elif track == trends.HEART_RATE:  # each known rate is sure, and the extremes matter most
             low, high = values.min() - 5, values.max() + 5
-        high = round(min(max(math.ceil(high / step) * step, lowest + step), highest), 6)
-        low = round(max(min(math.floor(low / step) * step, high - step), lowest), 6)
+        high = round(min(max(math.ceil(high / step - 1e-6) * step, lowest + step), highest), 6)
+        low = round(max(min(math.floor(low / step + 1e-6) * step, high - step), lowest), 6)
         foot = fixed_foot(track, high)
         fitted[track] = (low if foot is None else foot, high)
     return fitted

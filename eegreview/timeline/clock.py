@@ -24,6 +24,10 @@ _WRITTEN_DATE = re.compile(
 _LENGTH = re.compile(
     r"(?:(\d{1,5})\s*h)?\s*(?:(\d{1,7})\s*min)?\s*(?:(\d{1,9}(?:[.,]\d+)?)\s*s?)?",
 )
+_RANGE_END = re.compile(
+    r"(?:(?<=[\dsmnh)])(?: (?:to|until|-) | ?[–—] ?)"
+    r"|(?:(?<=:\d\d)|(?<=\.\d)|(?<=[ap]m))-(?=\+?\d+:))(?=.*\d).*"
+)
 _JOINING = re.compile(r"\b(?:on|at)\b|[()]|,(?!\d)|^,")
 
 
@@ -112,9 +116,9 @@ def parse_time(
 
     A date may stand before or after the time. A clock time that the recording passes several times means
     the one nearest to ``near_s``. With ``elapsed``, a bare ``1:30`` is time elapsed, and ``01:30`` is still
-    the clock's where the recording passes it.
+    the clock's where the recording passes it. A range, such as ``14:03 to 14:05 (2 min)``, means its start.
     """
-    words = " ".join(text.lower().split())
+    words = _RANGE_END.sub("", " ".join(text.lower().split()))
     for meanings_s in _meanings(words, start, duration_s, elapsed):
         if inside := [
             min(max(0.0, at_s), duration_s) for at_s in meanings_s if -1 < at_s <= duration_s + 1e-3

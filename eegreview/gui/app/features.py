@@ -8,6 +8,7 @@ from eegreview.gui.host import Host
 from eegreview.gui.learning.controller import LearningController
 from eegreview.gui.montages.scale import ScaleNotice
 from eegreview.gui.report.controller import ReportController
+from eegreview.gui.seizure.controller import SeizureViews
 from eegreview.gui.video.menu import VideoMenu
 
 
@@ -20,6 +21,7 @@ class Features:
             LearningController(*parts),
         )
         self.video = VideoMenu(*parts)
+        self.seizure = SeizureViews(*parts, side.queue)
         self.scale = ScaleNotice(host.window, host.banner, workspace.viewer.display)
         self.file_actions = [
             self.exchange.import_action,
@@ -38,5 +40,6 @@ class Features:
         side.make_room_for_details(not self.learning.panel.isHidden())
 
     def shut_down(self) -> None:
+        self.seizure.shut_down()
         for controller in (self.exchange, self.report, self.learning, self.video):
             controller.shut_down()

@@ -13,6 +13,7 @@ from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.typing_guard import TypingGuard
 from eegreview.review.events import Event
+from eegreview.signals.trend_scales import SCALES_KEY
 
 _LONGEST_READABLE_PAGE_S = 60
 _SHOW_SEEN_MS = 400
@@ -59,6 +60,8 @@ class Workspace(QSplitter):
         viewer.display.own_sensitivity_changed.connect(
             lambda value: session.remember("sensitivity_uv_per_mm", value)
         )
+        viewer.trend_choice.set_scales(session.review.recall(SCALES_KEY))
+        viewer.trend_choice.scales_changed.connect(lambda scales: session.remember(SCALES_KEY, scales))
         viewer.set_events(session.events)
         viewer.go_to(session.review.recall("place_s", 0.0))
         viewer.page_changed.connect(self._turned)

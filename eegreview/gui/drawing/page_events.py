@@ -72,7 +72,11 @@ def caption(event: Event) -> str:
         text += "" if words.capitalize() == kind else f": {words}"
     if event.status is Status.CANDIDATE and event.probability is not None:
         text += f" ({event.probability:.2f})"
-    return " ".join(f"{text} – {event.comment}".split()) if event.comment else text
+    # A ward's note that was accepted keeps its words as the comment, and they may only repeat the label.
+    said = "; ".join(
+        part for part in event.comment.split("; ") if part.strip().casefold() != words.casefold()
+    )
+    return " ".join(f"{text} – {said}".split()) if said else text
 
 
 def draw_events(

@@ -1,4 +1,4 @@
-"""Drawing and reading the trends. Each lane has its name and axis on the left, and its legend on the right."""
+"""Drawing and reading the trends. A lane has its name and axis on the left, and its legend on the right."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -161,7 +161,9 @@ def _in_words(trend: Trend, values: np.ndarray, height: float) -> str:
     def written(numbers: np.ndarray) -> str:
         if np.isnan(numbers).any():
             return "not known"
-        ends = (_number(round(float(one), 0 if trend.unit else 2)) for one in np.ravel(numbers))
+        ends = (
+            _number(round(float(one)) if trend.unit else float(f"{one:.2g}")) for one in np.ravel(numbers)
+        )
         return f"{' to '.join(dict.fromkeys(ends))} {trend.unit}".strip()
 
     if trend.side is not None:
@@ -205,8 +207,11 @@ def _ticks(track: str, scale: TrendScale) -> list[tuple[float, str]]:
     if track == trends.SPECTROGRAM:
         return [(1.0, "20"), (0.0, "0"), (9.75 / 20, "10")]
     low, high = scale
-    between = (10, 100, 5, 25) if track == trends.AEEG else ((low + high) / 2,)
-    values = np.array([high, low, *(value for value in between if value < high)])
+    between = {
+        trends.AEEG: (10, 5, 25) if high <= 100 else (10, 100),
+        trends.ALPHA_DELTA: (1, 0.1, 10, 0.01),
+    }.get(track, ((low + high) / 2,))
+    values = np.array([high, low, *(value for value in between if low < value < high)])
     return [
         (share, "+" * (track == trends.ASYMMETRY and value > 0) + _number(value * shown_factor(track)))
         for share, value in zip(scale_height(track, scale, values).tolist(), values.tolist(), strict=True)

@@ -15,8 +15,10 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from eegreview.errors import FileError
 from eegreview.exchange import anonymity
 from eegreview.exchange.nearby import base_name
+from eegreview.exchange.target import check_target
 from eegreview.gui.host import Host
 from eegreview.gui.jobs import LatestJob, run_job
 from eegreview.gui.report.chosen_pages import ChosenPages
@@ -24,7 +26,7 @@ from eegreview.gui.report.pdf import write_report
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.forms import TargetField, button_row
-from eegreview.gui.widgets.plain import plain_label
+from eegreview.gui.widgets.plain import plain_label, show_message
 from eegreview.report.content import Report, make_report
 from eegreview.report.draft import SECTIONS, Draft, section_values
 from eegreview.report.wording import ReportChoices
@@ -111,6 +113,11 @@ class ReportDialog(QDialog):
             old_names=self._viewer.options.old_names,
         )
         path = self.target.path
+        try:
+            check_target(path, self._session.recording)  # before anyone is asked whether to replace it
+        except FileError as error:
+            show_message(self, "Report", str(error))
+            return
         work = partial(write_report, self._session.state(), path, self._viewer.options, choices)
         if self.target.may_replace([path]) and run_job(self, "Writing the report", work) is not None:
             self._host.preferences.set("report/eeg_pages", choices.eeg_pages)

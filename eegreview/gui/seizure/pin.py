@@ -47,7 +47,7 @@ class Pin(QObject):
         self._pinned: Span = (self._event.onset_s, self._event.stop_s) if self._event else (at_s, at_s)
         self._nudged_s = 0.0
         self._chosen_s = None if self._event else at_s
-        """An anchor that the reader chose for the page under review. It lasts until another event is picked."""
+        """The reader's own anchor for the page under review, until another event is picked."""
         self._current_id = current.id if current else None
         self.page = PinnedPage(viewer, timeline.start_s)
         self.headings = PageHeading(self.page, False, viewer), PageHeading(viewer.page_widget, True, viewer)

@@ -12,7 +12,6 @@ from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.review.evidence import scores_by_channel
-from eegreview.signals.rise import BEFORE_S
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.timeline.clock import format_duration
 
@@ -117,7 +116,7 @@ class SpreadPanel(QWidget):
             text = f"From {result.detector}, 0 to 1. It reads the seconds around, so times are rough. "
         else:
             text = "" if self.measure.isEnabled() else "No detector here gives evidence for each derivation. "
-            text += f"×1 to ×{full_row(result):g} of {BEFORE_S[0]} to {BEFORE_S[1]} s before; artifacts count too. "
+            text += f"From ×1 to ×{full_row(result):g}; artifacts count too. "
         if result.stop_s < result.span[1]:
             text += f"Only the first {format_duration(LONGEST_S)} are shown. "
         self.legend.setText(text + _LEGEND.format(level=_level(result)))

@@ -124,7 +124,7 @@ class SpreadPlot(Plot):
         left = spread.start_s - spread.span[0]
         shares = values if spread.detector else np.log(np.maximum(values, 1)) / math.log(full_row(spread))
         heights = _FILLED * np.clip(np.nan_to_num(shares), 0, 1)
-        high = values >= spread.level
+        high = (values >= spread.level) | (values is spread.probability)
         x = left + np.repeat(np.arange(len(values) + 1), 2)
         for chosen, alpha in ((~high, 0.3), (high, 0.9)):
             y = foot + np.pad(np.repeat(heights * chosen, 2), 1)

@@ -55,9 +55,9 @@ class TrendScalesDialog(QDialog):
         lowest, highest, step = (value * shown_factor(track) for value in SCALE_LIMITS[track])
         box = QDoubleSpinBox(self)
         box.setAccessibleName(f"{self._trends[track].name}, {end}")
-        box.setDecimals(2 if step < 1 else 0)
+        box.setDecimals(3 if step < 0.1 else 2 if step < 1 else 0)
         box.setRange(lowest, highest)
-        box.setSingleStep(step)
+        box.setSingleStep(max(step, 0.1))
         box.valueChanged.connect(self._apply)
         return box
 

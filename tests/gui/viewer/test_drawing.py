@@ -178,8 +178,8 @@ def test_trends_are_drawn_against_their_axes(read):
     reader.viewer.set_trends(tracks | {trends.ASYMMETRY: np.full(120, -25, np.float16)})
     reader.press("Ctrl+Shift+T")
     strip = reader.viewer.strip
-    left, right, aeeg, _, asymmetry, _ = np.split(
-        reader.patch(strip.lanes()["trends"], 60, 61, strip)[:, 0], 6
+    left, right, aeeg, _, asymmetry, *_ = np.split(
+        reader.patch(strip.lanes()["trends"], 60, 61, strip)[:, 0], 8
     )
 
     def heights(marked):

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from eegreview.exchange.reading import read_annotations
 from eegreview.gui.exchange.export_dialog import ExportDialog
@@ -66,6 +66,19 @@ def test_the_recording_is_refused_as_a_target(window, until, path):
     assert "it is the recording" in shown(window, QMessageBox).text()
     assert dialog.isVisible()
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("key", ["Ctrl+E", "Ctrl+R"])
+@pytest.mark.parametrize("name", ["night.edf", "other.edf"])
+def test_nobody_is_asked_to_replace_a_recording(window, path, monkeypatch, key, name):
+    path.with_name("other.edf").write_bytes(path.read_bytes())
+    asked = []
+    monkeypatch.setattr(forms, "ask", lambda *question: asked.append(question))
+    press(window, key)
+    dialog = QApplication.activeModalWidget()
+    dialog.target.edit.setText(name)
+    dialog.accept()
+    assert not asked and "not written" in shown(window, QMessageBox).text()
 
 
 def test_a_file_beside_is_offered_previewed_imported_and_undone(show, until, path):
