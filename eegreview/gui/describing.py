@@ -10,8 +10,9 @@ from eegreview.gui.jobs import ThreadJob
 from eegreview.jobs import Progress
 from eegreview.review.events import Event
 from eegreview.review.likeness.catalogue import Catalogue
-from eegreview.review.likeness.description import Describer, Description, Stretch
+from eegreview.review.likeness.description import Describer, Description
 from eegreview.review.likeness.groups import Group
+from eegreview.review.likeness.stretch import Stretch
 from eegreview.review.session import ReviewSession
 
 _BATCH_S = 0.15

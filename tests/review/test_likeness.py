@@ -32,11 +32,11 @@ def described(recording, start=100, stop=112, setup=None):
     ("signal", "weights", "words"),
     [
         (wave(12, 6), {"T7": 1}, "T7 only, 6 Hz, steady"),
-        (wave(12, 7, 3), {"F8": 1, "T8": -0.3, "P8": 0.8}, "Right temporal, 5 Hz, slows down"),
+        (wave(12, 7, 3), {"F8": 1, "T8": -0.3, "P8": 0.8}, "Right temporal, 4 to 6 Hz, slows down"),
         (wave(12, 8, 14), {"O1": 1, "O2": 1}, "Bilateral posterior, 11 Hz, speeds up"),
         (wave(12, 2.5) * np.linspace(0.3, 2, 12 * RATE_HZ), {"Cz": 1}, "Cz only, 2.5 Hz, builds up"),
         (SPIKE_WAVE, EVERYWHERE, "Widespread, 3 Hz, steady"),
-        (8 * noise(12, 1, 5, slope=0)[0], {"T8": 1}, "T8 only, irregular fast, steady"),
+        (8 * noise(12, 1, 5, slope=0)[0], {"T8": 1}, "T8 only, fast activity, steady"),
     ],
 )
 def test_the_words_say_what_was_planted(signal, weights, words):
@@ -129,7 +129,7 @@ def test_like_candidates_form_groups_whose_words_hold_for_all(session):
     assert [(kinds(group.events), group.words) for group in session.catalogue.groups(session.events)] == [
         ("aaa", "T7 only, 5 to 6 Hz, steady"),
         ("bbb", "T8 only, 5 to 6 Hz, steady"),
-        ("ccc", "T7 only, 12 to 14 Hz, steady"),
+        ("ccc", "T7 only, 12 to 13 Hz, steady"),
     ]
 
 

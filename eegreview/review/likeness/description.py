@@ -1,26 +1,25 @@
 """What a stretch of EEG looks like, from the signal alone: where it is, its rhythm, and how that changes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eegreview.review.likeness.field import Field, field_of
 from eegreview.review.likeness.rhythm import Course, course_of
+from eegreview.review.likeness.stretch import SHORTEST_S, Stretch
 from eegreview.signals.derivation import LONGITUDINAL
 from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.input import AnalysisInput
 
-Stretch = tuple[int, int]
-"""Start and stop in whole seconds, within one of ``AnalysisInput.runs``."""
-
-SHORTEST_S = 4
 _RATE_HZ = 128
 _BAND_HZ = (1.0, 40.0)
 _WINDOW_S = 2
 _EDGES_HZ = np.array([1, 2, 3, 4.5, 6.5, 9, 13, 19, 28, 40])
-_BACKGROUND_PIECES = 32
+_WEIGHTS = np.array([1, 1.4, 1.7, 2.1, 2.5, 2.5, 2, 0.7, 0.5])
+"""Of each band in finding the field. Slow waves and muscle are the largest in any EEG, and count for less."""
+BACKGROUND_PIECES = 24
 _MOST_LEADING = 4
 _FLOOR_UV2 = 0.05
 _ROWS, _BANDS = len(LONGITUDINAL), len(_EDGES_HZ) - 1
@@ -36,8 +35,8 @@ class Description:
     """Their places in ``AnalysisInput.derivations``."""
     place: Field
     course: Course
-    power: np.ndarray
-    """The natural log of the power in µV², of shape (18 rows, 9 bands). NaN where a row is unusable."""
+    rise: np.ndarray
+    """ln(power / the recording's usual power), of shape (18 rows, 9 bands). NaN where a row is unusable."""
 
     @property
     def frequency_hz(self) -> float | None:
@@ -70,25 +69,27 @@ NO_EEG = Description(
 class Describer:
     """Describes stretches of one recording. It may be handed to a worker thread."""
 
-    def __init__(self, eeg: AnalysisInput) -> None:
-        self.eeg = eeg
+    def __init__(self, eeg: AnalysisInput, usual: np.ndarray | None = None) -> None:
+        """``usual`` is a ``usual_power``: by default that of pieces spread over the recording."""
+        self.eeg, self._usual = eeg, usual
 
     def __call__(self, stretch: Stretch) -> Description:
         """The leading derivations are those with most power above the recording's usual.
 
         So an electrode that is noisy all day does not lead every event.
         """
-        if stretch[1] - stretch[0] < _WINDOW_S:
-            return NO_EEG
-        signal, power = _band_powers(self.eeg, stretch)
+        signal, power = band_powers(self.eeg, stretch)
         usable = np.isfinite(power[:, 0])
         if not usable.any():
             return NO_EEG
-        excess = np.fmax(power - np.nan_to_num(self._usual), 0)
+        if self._usual is None:
+            eeg = self.eeg.without_bad_spans()
+            pieces = eeg.spread(SHORTEST_S, BACKGROUND_PIECES)
+            self._usual = usual_power([band_powers(eeg, piece)[1] for piece in pieces])
+        excess = np.fmax(power - self._usual, 0)
         if excess.sum() < 0.25 * np.nansum(power):
             excess = np.nan_to_num(power)
-        # Slow waves are the largest in any EEG, so a faster rhythm of equal power counts for more.
-        strength = np.sqrt(excess @ np.sqrt(_EDGES_HZ[:-1]))
+        strength = np.sqrt(excess @ _WEIGHTS)
         strength[~usable] = np.nan
         ranked = np.argsort(-strength)[: min(_MOST_LEADING, usable.sum())]
         rows = [int(row) for row in ranked if strength[row] >= 0.5 * strength[ranked[0]]]
@@ -98,25 +99,23 @@ class Describer:
             tuple(rows),
             field_of(labels, strength),
             course_of(signal[rows], _RATE_HZ),
-            np.log(power + _FLOOR_UV2).astype(np.float32),
+            np.log((power + _FLOOR_UV2) / (self._usual + _FLOOR_UV2)).astype(np.float32),
         )
 
-    @cached_property
-    def _usual(self) -> np.ndarray:
-        """The median power of pieces spread over the recording, of shape (rows, bands)."""
-        eeg = self.eeg.without_bad_spans()
-        pieces = [
-            span for span in eeg.spread(SHORTEST_S, _BACKGROUND_PIECES) if span[1] - span[0] >= _WINDOW_S
-        ]
-        powers = [_band_powers(eeg, span)[1] for span in pieces] or [NO_EEG.power]
-        return np.ma.median(np.ma.masked_invalid(powers), axis=0).filled(np.nan)
+
+def usual_power(powers: Sequence[np.ndarray]) -> np.ndarray:
+    """The median of some ``band_powers``, of shape (rows, bands). A row without any takes the others'."""
+    usual = np.ma.median(np.ma.masked_invalid([NO_EEG.rise, *powers]), axis=0)
+    return np.where(np.ma.getmaskarray(usual), np.ma.median(usual, axis=0).filled(0), usual.data)
 
 
-def _band_powers(eeg: AnalysisInput, stretch: Stretch) -> tuple[np.ndarray, np.ndarray]:
+def band_powers(eeg: AnalysisInput, stretch: Stretch) -> tuple[np.ndarray, np.ndarray]:
     """The signal (rows, samples), zero where unusable, and its power (rows, bands) by Welch's method.
 
     A row that is usable for less than half of the time has NaN.
     """
+    if stretch[1] - stretch[0] < _WINDOW_S:
+        return np.zeros((_ROWS, 0)), NO_EEG.rise
     chunk = Chunk(eeg, *stretch)
     usable = chunk.usable()
     signal = chunk.band(*_BAND_HZ, _RATE_HZ) * np.repeat(usable, _RATE_HZ, axis=1)

@@ -9,7 +9,7 @@ from eegreview.review.likeness.description import Description
 
 def vectors(descriptions: Sequence[Description]) -> np.ndarray:
     """Of shape (descriptions, features), NaN where a derivation is unusable."""
-    return np.array([one.power.ravel() for one in descriptions], np.float32).reshape(len(descriptions), -1)
+    return np.array([one.rise.ravel() for one in descriptions], np.float32).reshape(len(descriptions), -1)
 
 
 def distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from eegreview.review.events import Event
-from eegreview.review.likeness.description import Description, Stretch
+from eegreview.review.likeness.description import Description
 from eegreview.review.likeness.distance import distances, vectors
 from eegreview.review.likeness.rhythm import hertz_words
+from eegreview.review.likeness.stretch import Stretch
 
 _FARTHEST = 1.3
 _WIDEST_RATIO = 1.35
@@ -67,8 +69,9 @@ def shared_words(descriptions: Sequence[Description]) -> str:
     field = common([one.field for one in descriptions]) or (
         f"{side} side" if side in ("Left", "Right") else side
     )
-    frequencies_hz = [one.frequency_hz for one in descriptions if one.frequency_hz]
-    all_rhythmic = len(frequencies_hz) == len(descriptions)
-    rhythm = hertz_words(*frequencies_hz) if all_rhythmic else common([one.rhythm for one in descriptions])
+    ranges_hz = [one.course.range_hz for one in descriptions]
+    rhythm = (
+        hertz_words(*chain(*ranges_hz)) if all(ranges_hz) else common([one.rhythm for one in descriptions])
+    )
     evolution = common([one.evolution for one in descriptions])
     return ", ".join(filter(None, (field, rhythm, evolution))) or "Mixed"

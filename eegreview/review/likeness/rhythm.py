@@ -6,84 +6,95 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 _WINDOW_S = 3
-_FASTEST_HZ = 25
-_REGULAR = 0.45
-"""The swing of the autocorrelation from which a window has a rhythm. A sine has 1, and noise under 0.4."""
+_MUSCLE_ABOVE_HZ = 16
+_REGULAR = 0.44
+"""The swing of the autocorrelation from which a window has a rhythm. A sine has nearly 1, noise about 0.3."""
+_FEW_WAVES = 0.3
+"""Added for each second of period beyond a half: a window holds so few that noise looks regular."""
 _FEWEST_WINDOWS = 4
-_FINER = 8
+_FINER = 4
 
 
 @dataclass(frozen=True)
 class Course:
     rhythm: str = ""
-    """``6 Hz``, ``irregular slow``, ``irregular fast`` or ``irregular``."""
+    """Such as ``6 Hz`` or ``3 to 5 Hz``. Without a rhythm: slow waves, fast activity or mixed frequencies."""
     evolution: str = ""
-    """Steady, speeds up, slows down, varies, builds up, fades or in bursts. Empty if too short to tell."""
+    """Steady, speeds up, slows down, builds up, fades, in bursts, on and off. Empty where none is plain."""
     frequency_hz: float | None = None
-    regularity: float = 0.0
-    """From 0 for noise to 1 for a sine."""
+    range_hz: tuple[float, ...] = ()
+    """The one or two frequencies that ``rhythm`` names."""
 
 
 def hertz_words(*frequencies_hz: float) -> str:
     """``6 Hz`` or ``2.5 to 4 Hz``, in half steps below 4 Hz."""
-    low, high = (
-        round(2 * hz) / 2 if hz < 4 else round(hz) for hz in (min(frequencies_hz), max(frequencies_hz))
-    )
+    ends_hz = min(frequencies_hz), max(frequencies_hz)
+    low, high = (round(2 * hz) / 2 if hz < 4 else round(hz) for hz in ends_hz)
     return f"{low:g} Hz" if low == high else f"{low:g} to {high:g} Hz"
 
 
 def course_of(signal: np.ndarray, rate_hz: int) -> Course:
-    """``signal`` has the shape (derivations, samples).
-
-    In each window of 3 s, r is the derivations' summed autocorrelation, with r(0) = 1. Its swing at lag t is
-    (r(t) - min r(u < t)) / 2, and the lag with the largest swing is the period. Unlike the peak of a
-    spectrum, that gives a spike-and-wave's own rate and not a harmonic.
-    """
+    """``signal`` has the shape (derivations, samples). It has a rhythm if a third of its windows do."""
     size = min(_WINDOW_S * rate_hz, signal.shape[1])
     windows = sliding_window_view(signal, size, axis=1)[:, ::rate_hz]
-    spectra = (np.abs(np.fft.rfft(windows, 2 * size)).astype(float) ** 2).sum(axis=0)
-    spectra = spectra[spectra.any(axis=1)]
-    if not len(spectra):
+    spectra = np.abs(np.fft.rfft(windows, 2 * size)).astype(float) ** 2
+    spectra = spectra[:, spectra.any(axis=(0, 2))]
+    if not spectra.size:
         return Course()
-    correlation = np.fft.irfft(spectra, 2 * size * _FINER)[:, : rate_hz * _FINER + 1]
-    amplitudes = np.sqrt(correlation[:, 0])
-    correlation /= correlation[:, :1]
-    swings = (correlation - np.minimum.accumulate(correlation, axis=1)) / 2
-    lags = np.maximum(swings.argmax(axis=1), 1)
-    frequencies_hz, swing = rate_hz * _FINER / lags, swings.max(axis=1)
-    regular = (swing >= _REGULAR) & (frequencies_hz <= _FASTEST_HZ) & (lags < rate_hz * _FINER)
-    regularity = float(swing.mean())
-    if regular.mean() < 0.5:
-        hz, power = np.fft.rfftfreq(2 * size, 1 / rate_hz), spectra.sum(axis=0) / spectra.sum()
-        pace = " slow" if power[hz < 4].sum() > 0.6 else " fast" if power[hz > 13].sum() > 0.5 else ""
-        return Course(f"irregular{pace}", _amplitude_words(amplitudes), None, regularity)
-    frequencies_hz = frequencies_hz[regular]
-    frequency_hz = float(np.quantile(frequencies_hz, 0.5, method="nearest"))
-    evolution = _frequency_words(frequencies_hz) or _amplitude_words(amplitudes)
-    return Course(hertz_words(frequency_hz), evolution, frequency_hz, regularity)
+    hz = np.fft.rfftfreq(2 * size, 1 / rate_hz)
+    frequencies_hz, amplitude = _rhythms_hz(spectra, hz), _amplitude_words(np.sqrt(spectra.sum(axis=(0, 2))))
+    share = len(frequencies_hz) / spectra.shape[1]
+    if share < 1 / 3:
+        power = spectra.sum(axis=(0, 1)) / spectra.sum()
+        slow, fast = power[hz < 4].sum() > 0.6, power[hz > 13].sum() > 0.5
+        return Course("slow waves" if slow else "fast activity" if fast else "mixed frequencies", amplitude)
+    low, middle, high = np.quantile(frequencies_hz, [0.2, 0.5, 0.8], method="nearest").tolist()
+    range_hz = (low, high) if high > 1.3 * low else (middle,)
+    if amplitude == "steady":
+        amplitude = "on and off" if share < 2 / 3 else "" if len(range_hz) > 1 else amplitude
+    return Course(hertz_words(*range_hz), _frequency_words(frequencies_hz) or amplitude, middle, range_hz)
 
 
-def _ends(values: np.ndarray) -> tuple[float, float]:
-    """The medians of the first and the last third."""
-    third = max(1, len(values) // 3)
-    return float(np.median(values[:third])), float(np.median(values[-third:]))
+def _rhythms_hz(spectra: np.ndarray, hz: np.ndarray) -> np.ndarray:
+    """The frequency of each window that has a rhythm, from power spectra (derivations, windows, ``hz``).
+
+    With r the autocorrelation and r(0) = 1, the swing at lag t is (r(t) - min r(u < t)) / 2. The lag with the
+    largest swing in any derivation is the period: unlike a spectrum's peak, it is a spike-and-wave's own
+    rate and not a harmonic. The spectra are first tilted, so that neither drift nor muscle hides a rhythm.
+    """
+    tilted = spectra * np.sqrt(hz) / (1 + (hz / _MUSCLE_ABOVE_HZ) ** 8)
+    lags_a_second = round(2 * hz[-1]) * _FINER
+    correlation = np.fft.irfft(tilted, 2 * (len(hz) - 1) * _FINER)[..., : lags_a_second + 1]
+    correlation /= np.maximum(correlation[..., :1], 1e-30)
+    swings = (correlation - np.minimum.accumulate(correlation, axis=2)).max(axis=0) / 2
+    lags = swings.argmax(axis=1)
+    least = _REGULAR + _FEW_WAVES * np.maximum(lags / lags_a_second - 0.5, 0)
+    return lags_a_second / lags[(swings.max(axis=1) >= least) & (lags < lags_a_second)]
+
+
+def _ends(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first and the last third."""
+    third = max(2, len(values) // 3)
+    return values[:third], values[-third:]
 
 
 def _frequency_words(frequencies_hz: np.ndarray) -> str:
+    """A change of a fifth and of 0.5 Hz, which most of the windows at either end bear out."""
     if len(frequencies_hz) < _FEWEST_WINDOWS:
         return ""
     first, last = _ends(frequencies_hz)
-    if max(first, last) >= max(1.2 * min(first, last), min(first, last) + 0.5):
-        return "speeds up" if last > first else "slows down"
-    low, high = np.quantile(frequencies_hz, [0.2, 0.8])
-    return "varies" if high > 1.4 * low else ""
+    for lower, higher, words in ((first, last, "speeds up"), (last, first, "slows down")):
+        low, high = np.median(lower), np.median(higher)
+        if high >= max(1.2 * low, low + 0.5) and (higher[:, None] > lower).mean() >= 0.85:
+            return words
+    return ""
 
 
 def _amplitude_words(amplitudes: np.ndarray) -> str:
     if len(amplitudes) < _FEWEST_WINDOWS:
         return ""
-    first, last = _ends(amplitudes)
+    first, last = map(np.median, _ends(amplitudes))
     low, high = np.quantile(amplitudes, [0.2, 0.9])
     if max(first, last) >= 2 * min(first, last):
         return "builds up" if last > first else "fades"
-    return "in bursts" if high > 2.5 * low else "steady"
+    return "in bursts" if high > 2.5 * low else "steady" if high < 1.7 * low else ""
