@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from eegreview.detectors import explanation
 from eegreview.detectors.cache import Cache
 from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.contract import Example, FitOptions, Fitted
-from eegreview.detectors.few_shot import explanation
 from eegreview.detectors.few_shot.dictionary import RATE_HZ
 from eegreview.detectors.few_shot.forest import SegmentTable, paper_threshold, quiet_threshold
 from eegreview.detectors.few_shot.importances import explain
 from eegreview.detectors.few_shot.model import FOREST_NAME, MODEL_VERSION, SOURCES_NAME
-from eegreview.detectors.few_shot.needs import FewShotOptions, Presumed, check_enough
+from eegreview.detectors.few_shot.options import FewShotOptions
 from eegreview.detectors.few_shot.regions import find_rows
 from eegreview.detectors.few_shot.segments import SMOOTHING_S
 from eegreview.detectors.few_shot.sources import SourceStage, learn_sources, least_margin_s
@@ -27,6 +27,7 @@ from eegreview.detectors.few_shot.training_data import (
     spread,
 )
 from eegreview.detectors.few_shot.waveforms import BAND_HZ, TRACK, WaveformStage
+from eegreview.detectors.patient import Presumed, check_enough
 from eegreview.detectors.reuse import Reuse
 from eegreview.jobs import Progress
 from eegreview.signals.stream.chunk import Chunk

@@ -3,7 +3,7 @@
 import lightgbm
 import numpy as np
 
-from eegreview.detectors.few_shot.needs import FewShotOptions
+from eegreview.detectors.few_shot.options import FewShotOptions
 from eegreview.detectors.few_shot.segments import SMOOTHING_S, cut_segments
 from eegreview.signals.stream.stage import Arrays
 

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from eegreview.detectors.few_shot.needs import COMPONENTS
+from eegreview.detectors.few_shot.options import COMPONENTS
 
 CONE_RAD = np.radians(1.0)
 _RANK_FLOOR = 1e-4

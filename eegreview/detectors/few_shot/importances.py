@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from eegreview.detectors.explanation import SHOWN_S, Explanation, Importance
 from eegreview.detectors.few_shot.dictionary import ATOMS, RATE_HZ, Shape
-from eegreview.detectors.few_shot.explanation import SHOWN_S, Explanation, Importance
 from eegreview.detectors.few_shot.pursuit import SPAN, pursue
 from eegreview.detectors.few_shot.regions import MEMBERS, REGIONS
 from eegreview.detectors.few_shot.segments import FEATURES, LOG_OFFSET, cut_segments

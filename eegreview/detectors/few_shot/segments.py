@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegreview.detectors.few_shot.explanation import change_times_s
+from eegreview.detectors.explanation import change_times_s
 from eegreview.detectors.few_shot.regions import REGIONS
 from eegreview.detectors.few_shot.sources import CHANGE_TRACK, VARIANCE_TRACK
 from eegreview.detectors.few_shot.waveforms import MEASURES, TRACK

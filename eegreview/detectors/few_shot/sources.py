@@ -11,7 +11,7 @@ import numpy as np
 from eegreview.detectors.few_shot.change_points import PIECE, bootstrap_thresholds, find_change_points
 from eegreview.detectors.few_shot.dictionary import RATE_HZ
 from eegreview.detectors.few_shot.ica import choose_components, constrained_ica
-from eegreview.detectors.few_shot.needs import FewShotOptions
+from eegreview.detectors.few_shot.options import FewShotOptions
 from eegreview.detectors.few_shot.regions import find_rows
 from eegreview.detectors.few_shot.variance import local_variance, plug_in_bandwidth, smooth
 from eegreview.detectors.few_shot.waveforms import BAND_HZ

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from eegreview.detectors.contract import Example
-from eegreview.detectors.few_shot.needs import check_enough
+from eegreview.detectors.patient import check_enough
 from eegreview.signals.stream.input import CHUNK_S, AnalysisInput
 
 _PIECE_S = 32

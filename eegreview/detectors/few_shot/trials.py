@@ -12,9 +12,9 @@ from eegreview.detectors.card import ModelCard
 from eegreview.detectors.contract import Example, FitOptions
 from eegreview.detectors.few_shot.fit import fit
 from eegreview.detectors.few_shot.model import FewShot, load
-from eegreview.detectors.few_shot.needs import LEAST_BACKGROUND_S, LEAST_SEIZURE_S, TooLittleError
 from eegreview.detectors.few_shot.sources import least_margin_s
 from eegreview.detectors.few_shot.waveforms import WaveformStage
+from eegreview.detectors.patient import LEAST_BACKGROUND_S, LEAST_SEIZURE_S, TooLittleError
 from eegreview.errors import AnalysisError
 from eegreview.recording.model import second_count
 from eegreview.signals.stream.chunk import Chunk

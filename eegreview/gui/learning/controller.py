@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFileDialog
 
 from eegreview.detectors.card import CARD_NAME
 from eegreview.detectors.contract import Scores
-from eegreview.detectors.few_shot.explanation import change_times_s
-from eegreview.detectors.few_shot.needs import TooLittleError
+from eegreview.detectors.explanation import change_times_s
+from eegreview.detectors.patient import TooLittleError
 from eegreview.detectors.registry import Model, default_name, patient_learner
 from eegreview.errors import EegReviewError
 from eegreview.gui.host import Host

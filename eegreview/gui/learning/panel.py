@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from eegreview.detectors.few_shot.explanation import Explanation, explanation_of
+from eegreview.detectors.explanation import Explanation, explanation_of
 from eegreview.detectors.registry import patient_learner
 from eegreview.errors import EegReviewError
 from eegreview.gui.drawing.pens import SMALL_PX

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from eegreview.detectors.few_shot.explanation import SHOWN_S, Explanation, Importance
+from eegreview.detectors.explanation import SHOWN_S, Explanation, Importance
 from eegreview.gui.drawing import pens
 from eegreview.gui.drawing.headmap import draw_derivations
 from eegreview.gui.widgets.theme import Colours

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from eegreview.detectors.few_shot.explanation import Explanation
+from eegreview.detectors.explanation import Explanation
 from eegreview.gui.learning.panel import TITLE, explanation_in_use
 from eegreview.gui.learning.picture import CAUTION, LEGEND, draw_explanation
 from eegreview.gui.widgets.theme import LIGHT

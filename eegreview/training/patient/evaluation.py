@@ -9,7 +9,7 @@ import numpy as np
 from eegreview.detectors.common.options import parse_options
 from eegreview.detectors.contract import Example, FitOptions, Scores
 from eegreview.detectors.few_shot.model import blend
-from eegreview.detectors.few_shot.needs import FewShotOptions
+from eegreview.detectors.few_shot.options import FewShotOptions
 from eegreview.detectors.few_shot.trials import Trial, plan_trials, run_trials
 from eegreview.detectors.registry import patient_learner
 from eegreview.errors import EegReviewError

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from eegreview.detectors.contract import Example
-from eegreview.detectors.few_shot.needs import LEAST_SEIZURE_S, Presumed, check_enough
+from eegreview.detectors.patient import LEAST_SEIZURE_S, Presumed, check_enough
 from eegreview.recording.model import ChannelSetup, second_count
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, EventKind, Status

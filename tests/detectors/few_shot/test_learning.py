@@ -6,14 +6,14 @@ import pytest
 
 from eegreview.detectors.api import score_input
 from eegreview.detectors.contract import FitOptions
+from eegreview.detectors.explanation import change_times_s, explanation_of
 from eegreview.detectors.few_shot import forest
-from eegreview.detectors.few_shot.explanation import change_times_s, explanation_of
 from eegreview.detectors.few_shot.model import blend
-from eegreview.detectors.few_shot.needs import Presumed, TooLittleError
 from eegreview.detectors.few_shot.segments import cut_segments
 from eegreview.detectors.few_shot.sources import CHANGE_TRACK, VARIANCE_TRACK
 from eegreview.detectors.few_shot.training_data import choose_patient_data, seconds_of
 from eegreview.detectors.few_shot.waveforms import TRACK
+from eegreview.detectors.patient import Presumed, TooLittleError
 from eegreview.detectors.registry import find_model
 from eegreview.errors import AnalysisError, ModelError
 from eegreview.recording.memory import ArrayRecording

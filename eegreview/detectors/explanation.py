@@ -1,4 +1,4 @@
-"""What a patient's model looks for, as kept in its folder (section VII-C). It is cheap to import."""
+"""What a patient's model looks for, as a detector that learns a patient keeps it in the model's folder."""
 
 import json
 from collections.abc import Mapping
