@@ -15,6 +15,7 @@ COMMANDS = {
     "scale": "check that amplitudes can be EEG, and correct a wrong unit",
     "study": "join the files of one patient into one recording",
     "detect": "find seizures in files or folders, with no display",
+    "similar": "list the waveforms that are like a chosen one",
     "export": "write the review, or convert an annotation file",
     "snapshot": "save one page as a picture",
     "report": "write the review as a PDF",

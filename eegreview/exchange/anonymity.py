@@ -40,7 +40,8 @@ _LABEL_WORDS = frozenset(
         blinks movement muscle chewing talking eating electrode pop noise artifact artefact ecg ekg emg eog
         photic stimulation hyperventilation hv hz impedance calibration recording paused resumed patient
         event button press pressed push note finding mark background bckg normal bad acq skip jerk jerks
-        aura medication anfall augen auf zu offen geoffnet geschlossen crise yeux ouverts fermes""",
+        aura medication anfall augen auf zu offen geoffnet geschlossen crise yeux ouverts fermes
+        similar waveform""",
     )
 )
 _CHANNEL_WORDS = re.compile(

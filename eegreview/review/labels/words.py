@@ -95,7 +95,8 @@ OTHER = _words(
     r"sleep\w* asleep "
     r"awake wake drowsy arousal eyes? blink\w* chew\w* eating movement muscle emg ecg ekg electrodes? "
     r"impedance\w* calibration photic hv hyperventilation montage recording video augen schlaf spindles? "
-    r"[lg]pds? [lg]rda pleds? ieds? hypnic apno?ea hypopno?ea respiratory desaturation cardiac test"
+    r"[lg]pds? [lg]rda pleds? ieds? hypnic apno?ea hypopno?ea respiratory desaturation cardiac test "
+    r"similar.waveforms?"
 )
 """What is known to be something else."""
 
