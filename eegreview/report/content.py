@@ -24,6 +24,7 @@ from eegreview.timeline.clock import (
     format_time,
     is_dated,
 )
+from eegreview.timeline.position import touches
 from eegreview.words import counted, percent
 
 
@@ -201,4 +202,18 @@ def _review(state: ReviewState, wording: Wording) -> tuple[Fact, ...]:
         ("Analysed", analysed if state.detectors else "0 %: no detector has analysed the recording"),
         ("Displayed", f"{percent(state.seen_share)} of the recorded time, as EEG pages"),
         ("Decisions", ", ".join(decisions)),
+        *_from_cards(state),
     )
+
+
+def _from_cards(state: ReviewState) -> list[Fact]:
+    """A card shows a few seconds of a few derivations, so the report tells its decisions from a page's."""
+    if not (events := [event for event in state.events if event.from_card]):
+        return []
+    accepted = sum(event.status is Status.ACCEPTED for event in events)
+    unseen = sum(not any(touches(page, e.onset_s, e.stop_s) for page in state.seen) for e in events)
+    words = (
+        f"{counted(len(events), 'decision')} ({accepted:,} accepted, {len(events) - accepted:,} rejected) "
+        f"made on cards, which show excerpts, rather than on pages; for {unseen:,}, no page was displayed"
+    )
+    return [("In the gallery", words)]

@@ -10,15 +10,20 @@ from eegreview.review.review import Review
 from eegreview.review.vocabulary import is_seizure
 
 SHORTEST_EVENT_S = 0.1
+VERBS = {Status.ACCEPTED: "Accept", Status.REJECTED: "Reject", Status.CANDIDATE: "Reopen"}
 
 
-def decide(review: Review, events: Sequence[Event], status: Status) -> list[Event]:
-    """Accept, reject or reopen. A note of the file is decided as a copy, and stays as it is."""
-    action = {Status.ACCEPTED: "Accept", Status.REJECTED: "Reject", Status.CANDIDATE: "Reopen"}[status]
+def decide(review: Review, events: Sequence[Event], status: Status, from_cards: bool = False) -> list[Event]:
+    """Accept, reject or reopen. A note of the file is decided as a copy, and stays as it is.
+
+    ``from_cards`` records that the clinician had the gallery's cards before them, and not the pages.
+    """
     own = [_own(review, event) for event in events if event.status is not Status.OVERRULED]
     if status is Status.ACCEPTED:
         own = [_confirmed(event) for event in own]
-    return review.edit(action, put=[replace(event, status=status) for event in own])
+    from_card = from_cards and status is not Status.CANDIDATE
+    decided = [replace(event, status=status, from_card=from_card) for event in own]
+    return review.edit(VERBS[status] + " in the gallery" * from_cards, put=decided)
 
 
 def meant_among(events: Sequence[Event], status: Status) -> list[Event]:
@@ -126,11 +131,13 @@ def merge(review: Review, events: Sequence[Event]) -> list[Event]:
     lead = next((part for part in parts if part.status is Status.ACCEPTED), parts[0])
     proposed = [edge_s for part in parts for edge_s in part.proposed or ()]
     channels = [name for part in parts for name in part.channels] if all(p.channels for p in parts) else []
+    status = statuses.pop() if len(statuses) == 1 else Status.CANDIDATE
     merged = replace(
         lead,
         onset_s=parts[0].onset_s,
         duration_s=max(part.stop_s for part in parts) - parts[0].onset_s,
-        status=statuses.pop() if len(statuses) == 1 else Status.CANDIDATE,
+        status=status,
+        from_card=status is not Status.CANDIDATE and any(part.from_card for part in parts),
         channels=tuple(dict.fromkeys(channels)),
         comment="\n".join(dict.fromkeys(part.comment for part in parts if part.comment)),
         probability=max((part.probability for part in parts if part.probability is not None), default=None),

@@ -73,6 +73,8 @@ class Event:
     """If left out, it follows from status and label, once: a later ``replace`` of the label keeps it."""
     reach_s: float = field(default=0.0, compare=False, repr=False)
     """For a seizure that ends with a file of a study: one that begins this soon after is its other half."""
+    from_card: bool = field(default=False, repr=False)
+    """Whether it was accepted or rejected on a card of the gallery, which shows less than a page."""
 
     def __post_init__(self) -> None:
         if self.kind is None:

@@ -76,7 +76,7 @@ def _stored(event: Event | None) -> dict[str, Any] | None:
         "reviewer": event.reviewer,
         "changed": event.changed,
         "proposed": event.proposed and [float(edge_s) for edge_s in event.proposed],
-    }
+    } | ({"from_card": True} if event.from_card else {})
 
 
 def _event(stored: dict[str, Any] | None, readings: Readings) -> Event | None:
@@ -99,6 +99,7 @@ def _event(stored: dict[str, Any] | None, readings: Readings) -> Event | None:
         stored["changed"],
         stored["proposed"] and tuple(stored["proposed"]),
         _KINDS.get(stored["kind"], EventKind.FINDING),
+        from_card=stored.get("from_card") is True,
     )
     if not math.isfinite(event.stop_s):
         raise ValueError(f"event {event.id} has no time")

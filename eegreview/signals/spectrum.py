@@ -86,6 +86,30 @@ def trace_spectra(
     ]
 
 
+def spectrogram(curves: Sequence[Curve], span: Span, columns: int, top_hz: float) -> np.ndarray:
+    """The curves' mean of 10 log10(f P(f, t)), in dB: (frequencies, columns), from 0 to ``top_hz`` by 0.5 Hz.
+
+    P is the power in Hann windows of 2 s, averaged over those of a column, so that no time is skipped. The
+    factor f levels the EEG's fall with frequency, which would drown fast rhythms. NaN where no curve has
+    signal, and above half the sampling rate.
+    """
+    hz = np.arange(round(top_hz * _WINDOW_S) + 1) / _WINDOW_S
+    each = max(1, math.ceil((span[1] - span[0]) / columns))
+    middles_s = span[0] + (np.arange(columns * each) + 0.5) * (span[1] - span[0]) / (columns * each)
+    total, count = np.zeros((2, columns, len(hz)))
+    for curve in curves:
+        rate_hz = _rate_hz(curve)
+        if not 4 <= (length := round(_WINDOW_S * rate_hz)) <= len(curve.values):
+            continue
+        starts = np.round((middles_s - curve.times_s[0]) * rate_hz).astype(np.intp) - length // 2
+        windows = sliding_window_view(curve.values, length)[np.clip(starts, 0, len(curve.values) - length)]
+        spectra = np.fft.rfft(windows * np.hanning(length).astype(np.float32), norm="ortho")[:, : len(hz)]
+        power = (np.abs(spectra).astype(float) ** 2 / rate_hz).reshape(columns, each, -1)
+        total[:, : power.shape[2]] += np.nansum(power, axis=1)
+        count[:, : power.shape[2]] += np.isfinite(power).sum(axis=1)
+    return 10 * np.log10(np.maximum(hz * total / np.where(count, count, np.nan), 1e-30)).T
+
+
 def stronger_mains_hz(curves: Sequence[Curve]) -> float | None:
     """50 or 60, if one stands out from 55 Hz in traces that are already at hand."""
     found = [welch(one.values, _rate_hz(one)) for one in curves[:32] if _rate_hz(one) >= 125]

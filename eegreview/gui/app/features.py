@@ -1,9 +1,10 @@
-"""The controllers that add to an open recording: exchange, report, learning and video."""
+"""The controllers that add to an open recording: gallery, exchange, report, learning and video."""
 
 from __future__ import annotations
 
 from eegreview.gui.app.workspace import Workspace
 from eegreview.gui.exchange.controller import ExchangeController
+from eegreview.gui.gallery.controller import GalleryController
 from eegreview.gui.host import Host
 from eegreview.gui.learning.controller import LearningController
 from eegreview.gui.montages.scale import ScaleNotice
@@ -20,6 +21,8 @@ class Features:
             ReportController(*parts),
             LearningController(*parts),
         )
+        about_the_page = [*self.report.actions[1:], *workspace.viewer.file_actions]
+        self.gallery = GalleryController(host, workspace, about_the_page)
         self.video = VideoMenu(*parts)
         self.seizure = SeizureViews(*parts, side.queue)
         self.scale = ScaleNotice(host.window, host.banner, workspace.viewer.display)
@@ -41,5 +44,5 @@ class Features:
 
     def shut_down(self) -> None:
         self.seizure.shut_down()
-        for controller in (self.exchange, self.report, self.learning, self.video):
+        for controller in (self.gallery, self.exchange, self.report, self.learning, self.video):
             controller.shut_down()

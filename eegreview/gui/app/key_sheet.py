@@ -14,14 +14,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from eegreview.gui.widgets.actions import submenus
 from eegreview.gui.widgets.plain import plain_label
 
 _COLUMNS = 3
-
-
-def submenus(window: QWidget) -> dict[QAction, QMenu]:
-    """Each menu of a window by its entry. ``QAction.menu`` can hand a menu's ownership to Python."""
-    return {menu.menuAction(): menu for menu in window.findChildren(QMenu)}
 
 
 def menu_actions(menu: QMenu | QMenuBar) -> Iterator[QAction]:
@@ -39,7 +35,7 @@ def menu_keys(menu: QMenu) -> list[tuple[str, str]]:
     return [
         (action.shortcut().toString(QKeySequence.SequenceFormat.NativeText), _caption(action.text()))
         for action in menu_actions(menu)
-        if not action.shortcut().isEmpty()
+        if action.isVisible() and not action.shortcut().isEmpty()
     ]
 
 

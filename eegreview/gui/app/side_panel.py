@@ -40,7 +40,9 @@ class SidePanel(QWidget):
         self.tuning = TuningPanel(session, preferences, say)
         self.tuning.add_to(self.detectors.menu)
 
-        buttons = QHBoxLayout()
+        self.buttons = QWidget()
+        buttons = QHBoxLayout(self.buttons)
+        buttons.setContentsMargins(0, 0, 0, 0)
         buttons.setSpacing(4)
         step, decide = self.commands.navigation.step, self.commands.decide
         for text, run, tooltip, stretch in (
@@ -59,7 +61,7 @@ class SidePanel(QWidget):
         lower = QWidget()
         below = QVBoxLayout(lower)
         below.setContentsMargins(0, 0, 0, 0)
-        below.addLayout(buttons)
+        below.addWidget(self.buttons)
         below.addWidget(self.details)
         self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._splitter.addWidget(self.queue)

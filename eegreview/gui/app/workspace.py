@@ -41,6 +41,7 @@ class Workspace(QSplitter):
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)
         self.column.addWidget(viewer, 1)
+        self._front: QWidget = viewer
         self.addWidget(self.side)
         self.setStretchFactor(0, 1)
         self.setChildrenCollapsible(False)
@@ -73,7 +74,7 @@ class Workspace(QSplitter):
         viewer.message.connect(say)
         queue.picked.connect(self._reveal)
         queue.current_changed.connect(lambda: viewer.set_current(queue.current.id if queue.current else None))
-        queue.finished_typing.connect(viewer.setFocus)
+        queue.finished_typing.connect(self._focus_front)
         session.events_changed.connect(lambda: viewer.set_events(session.events))
         session.overlay_changed.connect(self._show_overlay)
         session.setup_changed.connect(lambda: viewer.set_setup(session.review.setup))
@@ -89,6 +90,20 @@ class Workspace(QSplitter):
         self.viewer.shut_down()
         self.session.shut_down()
 
+    def bring_to_front(self, widget: QWidget) -> None:
+        """Show the viewer, or another widget in its place."""
+        if widget is not self._front:
+            if self.column.indexOf(widget) < 0:
+                self.column.addWidget(widget, 1)
+            self._front.hide()
+            widget.show()
+            self._front = widget
+            self.column.activate()
+        self._focus_front()
+
+    def _focus_front(self) -> None:
+        self._front.setFocus()
+
     def _turned(self, start_s: float, stop_s: float) -> None:
         if not self.viewer.timeline.following:
             self._turned_to_s = self.session.recording.duration_s
@@ -102,7 +117,7 @@ class Workspace(QSplitter):
     def _shown(self, start_s: float, stop_s: float) -> None:
         if self._begin_timer.isActive():
             self._begin_timer.start(0)
-        hidden = self._guard.blocked or self.window().isMinimized()
+        hidden = self._guard.blocked or self.window().isMinimized() or self.viewer.isHidden()
         if not hidden and stop_s - start_s <= _LONGEST_READABLE_PAGE_S + 1e-6 and start_s < self._turned_to_s:
             self.session.mark_seen(max(0.0, start_s), min(stop_s, self._turned_to_s))
         if not self._seen_timer.isActive():
@@ -118,7 +133,7 @@ class Workspace(QSplitter):
 
     def _reveal(self, event: Event) -> None:
         self.side.commands.navigation.reveal(event)
-        self.viewer.setFocus()
+        self._focus_front()
 
     def _show_menu(self, time_s: float, event_id: str, at: QPoint) -> None:
         if event_id:

@@ -11,7 +11,7 @@ from eegreview.gui.queue.history import HistoryDialog
 from eegreview.gui.queue.marking import Marking
 from eegreview.gui.queue.navigation import Navigation
 from eegreview.gui.queue.panel import QueuePanel
-from eegreview.gui.queue.targets import Targets
+from eegreview.gui.queue.targets import Targets, question_before
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.dialogs import ask_text, open_dialog
@@ -22,8 +22,6 @@ from eegreview.review.review import Review
 from eegreview.review.vocabulary import describe, is_seizure
 from eegreview.timeline.clock import format_duration
 from eegreview.words import counted
-
-_VERBS = {Status.ACCEPTED: "Accept", Status.REJECTED: "Reject", Status.CANDIDATE: "Reopen"}
 
 
 class Commands:
@@ -52,9 +50,9 @@ class Commands:
         if not events:
             self._say("There is nothing to decide in the selection.")
             return
-        verb, question = _VERBS[status], ""
+        verb, question = edits.VERBS[status], ""
         if len(chosen) > 1:
-            question = _question(verb, events, self._targets.off_page(events))
+            question = question_before(verb, events, self._targets.off_page(events))
         self._targets.confirm(
             question, verb, partial(self._decide, events, status, len(chosen) - len(events))
         )
@@ -69,7 +67,7 @@ class Commands:
         elif len(stored) == 1 and status is Status.ACCEPTED and stored[0].kind is not EventKind.SEIZURE:
             done = f"Accepted {what} as {stored[0].label}. It counts as no seizure."
         else:
-            done = f"{_VERBS[status]}ed {what}."
+            done = f"{edits.VERBS[status]}ed {what}."
         if passed_over:
             done += f" Left unchanged: {counted(passed_over, 'other row')}."
         if status is Status.CANDIDATE:
@@ -215,7 +213,7 @@ class Commands:
             self._apply(edits.delete, stored)
             self._say("Deleted.")
 
-        question = _question("Delete", stored, self._targets.out_of_sight(stored)) * (len(events) > 1)
+        question = question_before("Delete", stored, self._targets.out_of_sight(stored)) * (len(events) > 1)
         self._targets.confirm(question, "Delete", delete)
 
     def undo(self, redo: bool = False) -> None:
@@ -239,21 +237,10 @@ class Commands:
         self._marked_beside = None
 
     def _about_several(self, verb: str, events: Sequence[Event]) -> str:
-        return _question(verb, events, self._targets.out_of_sight(events)) * (len(self._queue.selected) > 1)
+        return question_before(verb, events, self._targets.out_of_sight(events)) * (len(self._queue.selected) > 1)
 
     def _apply(self, change: Callable[..., Sequence[Event]], *arguments: Any) -> Sequence[Event]:
         stored = self._session.edit(change, *arguments)
         if len(stored) == 1:
             self._queue.set_current(stored[0])
         return stored
-
-
-def _question(verb: str, events: Sequence[Event], unseen: int) -> str:
-    """What to ask before acting on rows of the list. Empty if none is decided or ``unseen``."""
-    decided = [event for event in events if event.status in (Status.ACCEPTED, Status.REJECTED)]
-    seizures = sum(e.status is Status.ACCEPTED and e.kind is EventKind.SEIZURE for e in decided)
-    others = len(decided) - seizures
-    lines = [f"This includes {counted(seizures, 'accepted seizure')}."] * bool(seizures)
-    lines += [f"{others:,} {'has' if others == 1 else 'have'} been decided before."] * bool(others)
-    lines += [f"The EEG of {unseen:,} is not on the screen."] * bool(unseen)
-    return " ".join([f"{verb} {counted(len(events), 'event')}?", *lines]) if lines else ""

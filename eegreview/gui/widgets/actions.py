@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence, QMouseEvent
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 
 class _Action(QAction):
@@ -27,6 +27,11 @@ def make_action(
     action.setShortcuts([QKeySequence(key) for key in keys])
     action.setAutoRepeat(repeat)
     return action
+
+
+def submenus(window: QWidget) -> dict[QAction, QMenu]:
+    """Each menu of a window by its entry. ``QAction.menu`` can hand a menu's ownership to Python."""
+    return {menu.menuAction(): menu for menu in window.findChildren(QMenu)}
 
 
 class _SingleClickButton(QPushButton):
