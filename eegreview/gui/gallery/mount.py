@@ -23,7 +23,9 @@ def draw_heading(painter: QPainter, rect: QRect, title: str, count: str, first: 
     painter.fillRect(QRectF(band.left(), band.bottom(), band.width(), 2 if first else 1), QColor(ink))
     title, count = title if first else f"… {title}", f"  ({count})"
     width = min(pens.text_width(title, 12, first) + 1, band.width() - pens.text_width(count, 12))
-    pens.write(painter, QRectF(band.left(), band.top(), width, band.height()), title, ink, pens.LEFT, 12, first)
+    pens.write(
+        painter, QRectF(band.left(), band.top(), width, band.height()), title, ink, pens.LEFT, 12, first
+    )
     pens.write(painter, band.adjusted(width, 0, 2, 0), count, theme.muted, pens.LEFT, 12)
 
 
@@ -45,7 +47,9 @@ def draw_card(
         painter.drawImage(inside.topLeft(), picture.image)
     else:
         painter.fillRect(inside, QColor(theme.paper))
-        pens.write(painter, QRectF(inside), picture.problem if picture else "Reading…", theme.muted, pens.CENTRE)
+        pens.write(
+            painter, QRectF(inside), picture.problem if picture else "Reading…", theme.muted, pens.CENTRE
+        )
     if status is Status.REJECTED:
         painter.fillRect(inside, tint(theme.window, 0.6))
     if card and card.flag:

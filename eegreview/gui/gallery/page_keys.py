@@ -41,7 +41,9 @@ class PageKeys:
     def holds(self, keys: QKeyCombination) -> bool:
         return any(QKeySequence(keys) in action.shortcuts() for action in self._hidden)
 
-    def _hide_in(self, menu: QMenu | QMenuBar, inner: dict[QAction, QMenu], kept: Collection[QAction]) -> bool:
+    def _hide_in(
+        self, menu: QMenu | QMenuBar, inner: dict[QAction, QMenu], kept: Collection[QAction]
+    ) -> bool:
         """Returns whether anything is left in the menu."""
         left = False
         for action in menu.actions():

@@ -23,7 +23,9 @@ from eegreview.words import counted
 
 
 class GalleryPanel(QWidget):
-    def __init__(self, viewer: Viewer, source: CardSource, say: Callable[[str], None], parent: QWidget) -> None:
+    def __init__(
+        self, viewer: Viewer, source: CardSource, say: Callable[[str], None], parent: QWidget
+    ) -> None:
         super().__init__(parent)
         self.hide()
         self._display, self._say = viewer.display, say
@@ -104,8 +106,14 @@ class GalleryPanel(QWidget):
             *((f"To {where}", run, key) for where, run, key in moves),
             ("To the next undecided card", partial(self._seek, 1), "N"),
             ("To the previous undecided card", partial(self._seek, -1), "P"),
-            *((f"Select up to {where}", partial(run, extend=True), f"Shift+{key}") for where, run, key in moves),
-            *((f"To {to}, keeping the selection", partial(run, keep=True), f"Ctrl+{key}") for to, run, key in moves[:2]),
+            *(
+                (f"Select up to {where}", partial(run, extend=True), f"Shift+{key}")
+                for where, run, key in moves
+            ),
+            *(
+                (f"To {to}, keeping the selection", partial(run, keep=True), f"Ctrl+{key}")
+                for to, run, key in moves[:2]
+            ),
             ("Select only this card", partial(step, 0, 0), "Esc"),
         ]
         return commands, [

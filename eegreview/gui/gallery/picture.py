@@ -126,7 +126,9 @@ def _draw_excerpt(
         line = QRectF(math.floor(lane.x(onset_s + second)), 0, 1, lane.height)
         painter.fillRect(line, QColor(theme.grid if second else theme.candidate))
     rows = [
-        Drawn(curve, TraceScale(px_per_uv, 0.0 if request.filters.of(trace.label).low_cut_hz else _level(curve)))
+        Drawn(
+            curve, TraceScale(px_per_uv, 0.0 if request.filters.of(trace.label).low_cut_hz else _level(curve))
+        )
         for trace, curve in zip(lane.traces, curves, strict=True)
     ]
     draw_traces(painter, lane, rows, theme)

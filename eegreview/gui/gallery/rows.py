@@ -57,7 +57,8 @@ class CardRows:
         return tuple(
             replace(
                 trace,
-                chain=trace.chain * (count >= len(LONGITUDINAL)),  # a few rows lie evenly, on every card alike
+                chain=trace.chain
+                * (count >= len(LONGITUDINAL)),  # a few rows lie evenly, on every card alike
                 bad_spans=union((one.start_s, one.stop_s) for one in bad if one.channel in trace.inputs),
             )
             for label, trace in self._traces.items()

@@ -237,7 +237,9 @@ class Commands:
         self._marked_beside = None
 
     def _about_several(self, verb: str, events: Sequence[Event]) -> str:
-        return question_before(verb, events, self._targets.out_of_sight(events)) * (len(self._queue.selected) > 1)
+        return question_before(verb, events, self._targets.out_of_sight(events)) * (
+            len(self._queue.selected) > 1
+        )
 
     def _apply(self, change: Callable[..., Sequence[Event]], *arguments: Any) -> Sequence[Event]:
         stored = self._session.edit(change, *arguments)
