@@ -3,7 +3,8 @@
 Each viewer runs in a process of its own on a 1920x1080 Xvfb screen (without Xvfb, the real one), with
 1-70 Hz filters. eegreview is opened through ``open_window`` and finds scores and trends in its cache: those
 of half an hour, repeated to the file's length. "Held" turns follow each other at once; "reading" turns come
-150 ms apart, which lets eegreview read ahead. Memory is the resident set after the turns.
+150 ms apart, which lets eegreview read ahead. Dense pages are prepared two at a time, so their held turns
+are uneven: judge them by the mean. Memory is the resident set after the turns.
 """
 
 import argparse
@@ -41,6 +42,7 @@ COLUMNS = {
     "overlays_s": 2,
     "notes_s": 2,
     "held": 1,
+    "held_mean": 1,
     "held_95": 1,
     "held_cpu_ms": 1,
 }
@@ -66,7 +68,7 @@ def cases(hours):
     return {
         "day": replace(day, beside_mne=True),
         "long-pages": replace(day, title="5-minute pages", page_s=300, beside_mne=True, share_of_turns=0.2),
-        "dense": Case("128 channels, 2,048 Hz", hours / 48, 128, 2048, beside_mne=True, share_of_turns=0.2),
+        "dense": Case("128 channels, 2,048 Hz", hours / 48, 128, 2048, beside_mne=True, share_of_turns=0.4),
         "scaled": replace(day, title="200 % scaling", scaling=2, beside_mne=True, share_of_turns=0.4),
         "ten-days": Case(f"{10 * hours:g} h", 10 * hours),
         "annotations": replace(day, title="10,000 annotations", annotations=10_000),
@@ -146,6 +148,7 @@ def measure(case, viewer, arguments):
     figures = json.loads(done.stdout.splitlines()[-1])
     for pace in ("held", "reading"):
         figures[pace], figures[f"{pace}_95"] = np.percentile(figures[f"{pace}_ms"], (50, 95))
+    figures["held_mean"] = np.mean(figures["held_ms"])
     cells = (
         f"{figures[key]:8.{decimals}f}" if key in figures else f"{'-':>8}"
         for key, decimals in COLUMNS.items()
@@ -161,6 +164,7 @@ def ratios(above, below, keys):
         "reading": "reading turn",
         "memory_mb": "memory",
     }
+    names |= {"held_mean": "its mean", "held_cpu_ms": "its CPU time"}
     names |= {"held_95": "held turn", "reading_95": "reading turn"}
     return ", ".join(f"{names[key]} {above[key] / below[key]:.2f}" for key in keys)
 
@@ -173,9 +177,9 @@ def main():
     parser.add_argument("--cases", nargs="+", choices=cases(1), default=list(cases(1)))
     parser.add_argument("--no-mne", action="store_true", help="measure eegreview alone")
     arguments = parser.parse_args()
-    print(f"{'':40}   first page, s overlay   notes    held turn, ms       reading, ms   memory")
-    print(f"{'':40}    wall     CPU       s       s  median     95%     CPU  median     95%      MB")
-    usual, lines, day = ("first_page_s", "held", "reading", "memory_mb"), [], None
+    print(f"{'':40}   first page, s overlay   notes        held turn, ms           reading, ms   memory")
+    print(f"{'':40}    wall     CPU       s       s  median    mean     95%     CPU  median     95%      MB")
+    usual, lines, day = ("first_page_s", "held", "held_mean", "held_cpu_ms", "reading", "memory_mb"), [], None
     for name, case in cases(arguments.hours).items():
         if name not in arguments.cases:
             continue
@@ -183,7 +187,7 @@ def main():
         day = ours if name == "day" else day
         found = []
         if case.beside_mne and not arguments.no_mne:
-            aims = " (aims: 3, 8, 8, 2)" if name == "day" else ""
+            aims = {"day": " (aim for a held turn: 10)", "dense": " (aim for a held turn: 5)"}.get(name, "")
             found.append(f"{THEIRS} over ours: {ratios(measure(case, THEIRS, arguments), ours, usual)}{aims}")
         if case.detect:
             found.append(f"longest stall in {ours['watched_s']:.0f} s: {ours['stall_ms']:.0f} ms (aim: 100)")

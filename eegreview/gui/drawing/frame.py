@@ -11,7 +11,7 @@ from eegreview.gui.drawing.cached_image import blank_image
 from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.drawing.scales import Scaler
-from eegreview.gui.drawing.traces import Drawn, draw_grid, draw_traces
+from eegreview.gui.drawing.traces import CROWDED_ROWS, Drawn, draw_crowded, draw_grid, draw_traces
 from eegreview.gui.widgets.theme import Colours
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording.model import Recording
@@ -68,6 +68,9 @@ def render(request: PageRequest, rows: tuple[Drawn, ...], reusable: QImage | Non
     # Copying one row of the grid down the page is several times faster than drawing its lines.
     pixels = np.frombuffer(image.bits(), np.uint32).reshape(image.height(), -1)
     pixels[:] = np.frombuffer(line.constBits(), np.uint32, image.width())
+    if len(rows) >= CROWDED_ROWS:
+        draw_crowded(pixels, request.scale, geometry, rows, request.colours)
+        return image
     with QPainter(image) as painter:
         painter.translate(-geometry.left, -geometry.top)
         draw_traces(painter, geometry, rows, request.colours)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -17,11 +18,16 @@ from eegreview.gui.drawing.scales import TraceScale
 from eegreview.gui.widgets.theme import Colours
 from eegreview.recording.model import Kind
 from eegreview.signals.montage import Trace
+from eegreview.signals.page import raster
 from eegreview.signals.page.curves import Curve
 from eegreview.timeline.clock import tick_step_s, ticks_s
 
+CROWDED_ROWS = 48
+"""From here on, a page on the screen is drawn by ``draw_crowded``."""
 _PRINTED_PEN_PX = 0.55
 _UNSEEN_PX = 0.2
+_BAD_RANK, _PALE_RANK = 60, 80
+"""Of 255: where traces cross on a crowded page, the higher is shown."""
 _SMOTHERING_ROWS = 2.0
 """The ink at which a trace hides others."""
 
@@ -80,12 +86,11 @@ def draw_traces(painter: QPainter, geometry: PageGeometry, rows: Sequence[Drawn]
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.translate(-shift_x * (strokes - 1) / 2, -shift_y * (strokes - 1) / 2)
     lines = list(_lines(geometry, rows, scale if on_pixels else 0.0))
-    inks = sorted(line.ink for line in lines)
-    too_much = max(_SMOTHERING_ROWS * geometry.row_px, 5 * inks[len(inks) // 2]) if inks else 0.0
+    too_much = _too_much_ink(geometry, [line.ink for line in lines])
     for line in sorted(lines, key=lambda one: (not one.bad, -one.ink)):
         colour = colours.rule if line.bad else trace_colour(geometry.traces[line.row], colours)
         # On a long page a focal seizure is dense too, but not far from its row most of the time.
-        pale = line.ink > too_much and _mostly_far(geometry, line)
+        pale = line.ink > too_much and _mostly_far(geometry, line.row, line.y)
         pen.setColor(_blend(colour, colours.paper) if pale else QColor(colour))
         painter.setPen(pen)
         for piece in [polygon(line.x, line.y)] if line.whole else polylines(line.x, line.y):
@@ -94,6 +99,57 @@ def draw_traces(painter: QPainter, geometry: PageGeometry, rows: Sequence[Drawn]
                 piece.translate(shift_x, shift_y)
                 painter.drawPolyline(piece)
     painter.restore()
+
+
+def draw_crowded(
+    pixels: np.ndarray, scale: float, geometry: PageGeometry, rows: Sequence[Drawn], colours: Colours
+) -> None:
+    """As ``draw_traces``, several times as fast, on the pixels of the geometry's rectangle.
+
+    Steep strokes are a little less smooth, which only shows where traces have room.
+    """
+    pen, columns = max(1, round(scale + 0.01)), pixels.shape[1]
+    ranges = []
+    for _, members in groupby(rows, key=lambda row: id(row.curve.times_s)):
+        curves = [row.curve for row in members]
+        x = (geometry.x(curves[0].times_s) - geometry.left) * scale
+        values = np.ascontiguousarray(np.stack([curve.values for curve in curves]).T)
+        ranges.append(raster.column_ranges(x, values, columns, pen))
+    ends = ranges[0] if len(ranges) == 1 else np.concatenate(ranges, axis=2)
+    centres, px_per_unit = np.array([(row.scale.centre, row.scale.px_per_unit) for row in rows]).T
+    baselines, row_px = (np.array(geometry.baselines) - geometry.top) * scale, geometry.row_px * scale
+    ends *= (px_per_unit * scale).astype(np.float32)
+    ends += (baselines - centres * px_per_unit * scale).astype(np.float32)
+    np.clip(ends, -20, len(pixels) + 20, out=ends)
+    inks = np.tile(np.arange(1, len(rows) + 1, dtype=np.int32), (columns, 1))
+    times_s = geometry.start_s + (np.arange(columns) + 0.5) / scale / geometry.px_per_s
+    for row, trace in enumerate(geometry.traces):
+        for span in [(-math.inf, math.inf)] if trace.bad else trace.bad_spans:
+            bad = slice(*np.searchsorted(times_s, span))
+            inks[bad, row] = 0
+            ends[:, bad, row] = ends[:, bad, row].clip(baselines[row] - row_px, baselines[row] + row_px)
+    rises = np.abs(ends[1] - ends[0])
+    rises[np.isnan(rises)] = 0
+    lengths = (rises.sum(axis=0) / (geometry.width * scale * pen)).tolist()
+    too_much = _too_much_ink(geometry, lengths)
+    palette, ranks = [colours.rule], [_BAD_RANK]
+    for row, busier in enumerate(np.argsort(np.argsort(lengths)).tolist()):
+        colour = trace_colour(geometry.traces[row], colours)
+        pale = lengths[row] > too_much and _mostly_far(geometry, row, ends[..., row] / scale + geometry.top)
+        palette.append(_blend(colour, colours.paper).name() if pale else colour)
+        ranks.append(_PALE_RANK if pale else 255 - 64 * busier // len(rows))
+    table = raster.shades([_rgb(colour) for colour in palette], ranks, _rgb(colours.paper))
+    raster.draw_ranges(pixels, ends, inks, table, pen)
+
+
+@cache
+def _rgb(name: str) -> raster.Colour:
+    colour = QColor(name)
+    return colour.red(), colour.green(), colour.blue()
+
+
+def _too_much_ink(geometry: PageGeometry, inks: Sequence[float]) -> float:
+    return max(_SMOTHERING_ROWS * geometry.row_px, 5 * sorted(inks)[len(inks) // 2]) if inks else 0.0
 
 
 def _lines(geometry: PageGeometry, rows: Sequence[Drawn], scale: float) -> Iterator[_Line]:
@@ -172,8 +228,8 @@ def _off_the_chord(ends: np.ndarray, middles: np.ndarray) -> tuple[np.ndarray, n
     return np.abs(before - after), np.abs(before + after)
 
 
-def _mostly_far(geometry: PageGeometry, line: _Line) -> bool:
-    return bool(np.mean(np.abs(line.y - geometry.baselines[line.row]) > 3 * geometry.row_px) > 0.5)
+def _mostly_far(geometry: PageGeometry, row: int, y: np.ndarray) -> bool:
+    return bool(np.mean(np.abs(y - geometry.baselines[row]) > 3 * geometry.row_px) > 0.5)
 
 
 def _blend(colour: str, paper: str) -> QColor:

@@ -18,7 +18,7 @@ _WAIT_S = 0.05
 """How long the window waits for a page before it repaints. An ordinary one is there long before."""
 _FIRST_WAIT_S = 0.4
 _HURRIED_S = 0.02
-"""When pages are turned faster than this, the next is begun before this one is painted."""
+"""When a page is asked for this soon after the last was ready, the next is begun before it is painted."""
 _PATIENCE_MS = 250
 _ASK = QEvent.Type(QEvent.registerEventType())
 
@@ -43,7 +43,8 @@ class PageFeed(QObject):
         self.late = False
         """The page asked for is long in coming."""
         self._asked: PageRequest | None = None
-        self._asked_at_s = -math.inf
+        self._ready_at_s = -math.inf
+        self._hurried = False
         self._about_to_ask = False
         self._announced: Frame | None = None
         self._failure = ""
@@ -99,14 +100,11 @@ class PageFeed(QObject):
 
     def _ask(self, request: PageRequest) -> None:
         wait_s = _WAIT_S if self._loader.cost_s < 2 * _WAIT_S else 0.0
-        self._asked = request
+        self._asked, self._hurried = request, time.perf_counter() - self._ready_at_s < _HURRIED_S
         if frame := self._loader.fetch(request, wait_s if self.frame else _FIRST_WAIT_S):
             self._show(frame)
         elif not self._patience.isActive() and not self.late:
             self._patience.start()
-        before_s, self._asked_at_s = self._asked_at_s, time.perf_counter()
-        if self._asked_at_s - before_s < _HURRIED_S:
-            self._read_ahead()
 
     def _read_again(self) -> None:
         """A page that was read before the recording grew may lack its end."""
@@ -121,7 +119,9 @@ class PageFeed(QObject):
             self._show(frame)
 
     def _show(self, frame: Frame) -> None:
-        self.frame, self.late = frame, False
+        self.frame, self.late, self._ready_at_s = frame, False, time.perf_counter()
+        if self._hurried:
+            self._read_ahead()
         if frame.request == self._asked:
             self._patience.stop()
         else:
@@ -149,5 +149,8 @@ class PageFeed(QObject):
 
     def _read_ahead(self) -> None:
         if (asked := self._asked) and self.frame and self.frame.request == asked:
-            ahead = replace(asked.geometry, start_s=self._timeline.next_start_s)
-            self._loader.read_ahead(replace(asked, geometry=ahead))
+            starts_s = [next_s := self._timeline.next_start_s]
+            if self._hurried:
+                starts_s.append(next_s + (next_s - asked.geometry.start_s))
+            ahead = (replace(asked.geometry, start_s=start_s) for start_s in starts_s)
+            self._loader.read_ahead([replace(asked, geometry=geometry) for geometry in ahead])

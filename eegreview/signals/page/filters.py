@@ -15,7 +15,8 @@ from eegreview.signals.page.muscle import WINDOW_S
 
 _SETTLED_AFTER = 9
 """Time constants after which the low cut has forgotten the past."""
-_RINGING_S = 0.6
+_RINGING_S = 0.5
+"""The notch rings longest: by then it has fallen to 0.005 %."""
 _NOTCH_WIDTH_HZ = 2.0
 _LEVEL_S = 0.25
 _ROWS_AT_ONCE = 16

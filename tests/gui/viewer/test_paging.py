@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from eegreview.errors import RecordingError
+from eegreview.gui.viewer import feed, loader
 from eegreview.recording.memory import ArrayRecording
 from tests.signals.traces import recording_of, scalp_noise
 
@@ -24,7 +25,7 @@ class Share(ArrayRecording):
         assert threading.current_thread() is not threading.main_thread()
         if stop_s - start_s < 10:  # the pieces by which the scale is judged
             return super().read(indices, start_s, stop_s)
-        self.reads.append(round(stop_s - 10.6))
+        self.reads.append(round(stop_s - 10.5))
         if not self.open.is_set():
             self.held_up = True
             assert self.open.wait(30)
@@ -109,6 +110,16 @@ def test_the_next_page_is_read_ahead_and_not_read_again(read):
     reader.wait(lambda: 10 in share.reads)
     reader.press("PgDown")
     assert share.reads.count(10) == 1
+
+
+def test_a_held_key_reads_two_dense_pages_ahead_and_shows_each_once_in_order(read, monkeypatch):
+    monkeypatch.setattr(loader, "_DENSE_SAMPLES", 0)
+    monkeypatch.setattr(feed, "_HURRIED_S", 100)
+    reader = read(share := Share())
+    reader.press(*["PgDown"] * 8)
+    reader.wait(lambda: {90, 100} <= set(share.reads))
+    assert [start_s for start_s, _ in reader.shown] == list(range(0, 90, 10))
+    assert sorted(start_s for start_s in share.reads if start_s) == list(range(10, 110, 10))
 
 
 def test_a_slow_share_keeps_the_old_page_whole_and_only_the_last_request_is_served(read):

@@ -26,6 +26,8 @@ SIMULATED_MARK = "eegreview_simulation"
 """The equipment named in the header of a simulated recording."""
 
 _BLOCK_BYTES = 2 * 2**20
+_SIGNAL_BLOCK_BYTES = 64 * 2**10
+"""With many signals a block is larger, since each signal costs some time in each block."""
 _SEEK_BYTES = 32 * 2**10
 """One more read costs about as much as reading this many bytes."""
 _STAMP_BYTES = 64
@@ -135,7 +137,7 @@ class EdfRecording(StoredRecording):
     def _blocks(self, reader: Reader, first: int, stop: int) -> Iterator[tuple[int, np.ndarray]]:
         """Whole records, a row of bytes each, with the number of the first."""
         size = self.header.record_bytes
-        step = max(1, _BLOCK_BYTES // size)
+        step = max(1, max(_BLOCK_BYTES, _SIGNAL_BLOCK_BYTES * len(self.signals)) // size)
         for record in range(first, stop, step):
             count = min(step, stop - record)
             yield record, reader.array(self._position(record), count * size).reshape(count, size)
