@@ -3,7 +3,11 @@
 A chunk's rows are kept with a proof: a digest of all that they depend on, with a checksum of every sample in
 reach. Some stages also depend on a reference that is sampled from the whole recording, and would change with
 each new minute. It is therefore taken from the recording as it was, its *basis*, until the recorded time
-passes 10 minutes, 20, 40 and so on. Scores say so in a notice.
+passes 10 minutes, 20, 40 and so on. Scores say so in a notice. References ignore bad spans, so that
+these change only their own time.
+
+While a recording grows, the worker trusts its earlier checksums. The run after the growth, or after
+reopening, reads every sample again.
 """
 
 import copy

@@ -90,6 +90,12 @@ def ward_code(words: str) -> str | None:
     return None if reading.meaning is Meaning.OTHER else reading.code
 
 
+def comment_beside_label(event: Event) -> str:
+    """The comment without what only repeats the label, as the words of an accepted ward mark often do."""
+    label = describe(event.label).casefold()
+    return "; ".join(part for part in event.comment.split("; ") if part.strip().casefold() != label)
+
+
 def is_ward_mark(event: Event) -> bool:
     """Answered or not."""
     if event.origin != FILE_ORIGIN:

@@ -124,9 +124,10 @@ def parse_time(
             min(max(0.0, at_s), duration_s) for at_s in meanings_s if -1 < at_s <= duration_s + 1e-3
         ]:
             return min(inside, key=lambda time_s: abs(time_s - near_s))
+    first, last = (day_and_time(None if elapsed else start, duration_s, at_s) for at_s in (0, duration_s))
     raise EegReviewError(
-        f"That time is outside the recording, which starts at {format_time(start, 0)} "
-        f"and lasts {format_duration(duration_s)}."
+        f"That time is outside the recording, which runs from {first} to {last} "
+        f"({format_duration(duration_s)})."
     )
 
 

@@ -31,6 +31,19 @@ def test_the_first_derivation_is_named_and_not_the_strongest_nor_a_blip():
     assert beginning(scores) == "Evidence rises first in F7-T7, T7-P7 at 98"
 
 
+def test_a_brief_rise_is_not_named_without_the_one_that_lasts():
+    brief = ("F7-T7", 100, 104, 0.6)
+    found = beginning(scores_with(brief, ("Fp2-F4", 112, 140, 1), ("F7-T7", 125, 140, 1)))
+    assert found == "Evidence rises briefly in F7-T7 at 100, and first stays high in Fp2-F4 at 112"
+    assert beginning(scores_with(brief), (100, 104)) == "Evidence rises first in F7-T7 at 100"
+
+
+def test_many_derivations_are_counted_by_side():
+    labels = "Fp2-F8", "F8-T8", "T8-P8", "C3-P3", "Cz-Pz"
+    found = beginning(scores_with(*((one, 100, 140, 1) for one in labels)))
+    assert found == "Evidence rises together in 5 derivations (3 right, 1 left, 1 midline) at 100"
+
+
 def test_many_at_once_and_none_at_all_name_no_place():
     assert "together in 18 derivations" in beginning(scores_with(*((one, 100, 140, 1) for one in LABELS)))
     assert beginning(scores_with(("F7-T7", 100, 140, 0.4))) == ""

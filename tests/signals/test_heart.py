@@ -1,9 +1,13 @@
 """Heart rate, on signals whose beats are known."""
 
+from contextlib import closing
+
+import mne
 import numpy as np
 import pytest
 
 from eegreview.recording.model import BadSpan, ChannelSetup
+from eegreview.recording.opening import open_recording
 from eegreview.signals import trends
 from eegreview.signals.stream.input import AnalysisInput
 from eegreview.signals.stream.stage import run_stage
@@ -163,6 +167,19 @@ def test_of_two_channels_the_clear_one_or_their_difference_counts():
     signal, common = ecg(beats_s), noise(900)
     for first, second in ((common, signal), (common + signal, common - signal), (signal, signal)):
         check(tracks_of({"ECG1": first, "ECG2": second})[trends.HEART_RATE].astype(float), beats_s)
+
+
+@pytest.mark.parametrize("run", [11, 12, 13, 14])
+def test_a_real_lead_in_a_seizure_gives_the_rate_of_the_beats_that_mne_finds(shared, run):
+    path = shared / f"corpus/siena/sub-PN10/eeg/sub-PN10_task-szMonitoring_run-{run}_eeg.edf"
+    raw = mne.io.read_raw_edf(path, include=["ECG"], preload=True, verbose="error")
+    beats = mne.preprocessing.find_ecg_events(raw, ch_name="ECG", verbose="error")[0][:, 0]
+    with closing(open_recording(path)) as recording:
+        found = run_stage(trends.TrendStage(), AnalysisInput(recording), 600)[trends.HEART_RATE].astype(float)
+    beats_s, seconds = beats / raw.info["sfreq"], np.arange(len(found))
+    expected = true_rate(beats_s)[seconds]
+    known = ~np.isnan(found) & (seconds - 1.5 > beats_s[0]) & (seconds + 2.5 < beats_s[-1])
+    assert known.mean() > 0.7 and found[known] == pytest.approx(expected[known], abs=1)
 
 
 def test_the_size_of_chunks_changes_no_rate():

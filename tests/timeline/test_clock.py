@@ -76,6 +76,20 @@ def test_a_time_that_cannot_be_meant_says_why(typed, cause):
         parse_time(typed, START, 7200)
 
 
+@pytest.mark.parametrize(
+    ("duration_s", "elapsed", "valid"),
+    [
+        (7200, False, "22:30:00 to 00:30:00 (2 h)"),
+        (7200, True, "+0:00:00 to +2:00:00 (2 h)"),
+        (2 * DAY_S, False, "day 1, 22:30:00 to day 3, 22:30:00 (48 h)"),
+    ],
+)
+def test_a_time_outside_is_told_the_range(duration_s, elapsed, valid):
+    with pytest.raises(EegReviewError) as raised:
+        parse_time("+99:00:00", START, duration_s, elapsed=elapsed)
+    assert valid in str(raised.value)
+
+
 @pytest.mark.parametrize(("typed", "seconds"), [("1:30", 5400), ("01:30", 10_800), ("03:00", 10_800)])
 def test_beside_an_axis_of_time_elapsed_a_clock_time_can_still_be_typed(typed, seconds):
     assert parse_time(typed, START, 12_000, elapsed=True) == seconds

@@ -17,7 +17,7 @@ from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.drawing.symbols import draw_symbol, event_colour
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.review.events import Event, EventKind, Status
-from eegreview.review.notes import is_ward_mark
+from eegreview.review.notes import comment_beside_label, is_ward_mark
 from eegreview.review.vocabulary import describe, is_seizure
 
 _MOST_ON_A_PAGE = 150
@@ -72,10 +72,7 @@ def caption(event: Event) -> str:
         text += "" if words.capitalize() == kind else f": {words}"
     if event.status is Status.CANDIDATE and event.probability is not None:
         text += f" ({event.probability:.2f})"
-    # A ward's note that was accepted keeps its words as the comment, and they may only repeat the label.
-    said = "; ".join(
-        part for part in event.comment.split("; ") if part.strip().casefold() != words.casefold()
-    )
+    said = comment_beside_label(event)
     return " ".join(f"{text} – {said}".split()) if said else text
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF
 from PySide6.QtGui import QImage, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPdfWriter
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from eegreview.atomic import atomic_path
 from eegreview.errors import EegReviewError, FileError
@@ -16,6 +16,8 @@ from eegreview.gui.drawing.picture import draw_page
 from eegreview.gui.drawing.remarks import patient_line
 from eegreview.gui.drawing.score_lanes import ScoreLanes
 from eegreview.gui.preferences import Preferences
+from eegreview.gui.widgets.forms import ask_file_name, may_replace
+from eegreview.gui.widgets.plain import show_message
 from eegreview.jobs import Progress, no_progress
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review.events import Event
@@ -60,10 +62,8 @@ class PrintedPage:
 
 def save_page(page: PrintedPage, path: Path, progress: Progress = no_progress) -> Path:
     """As PNG, JPEG or PDF, by the ending of ``path``."""
+    _check(page, path)
     suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise FileError(path, "a page is saved as .png, .jpg or .pdf")
-    check_target(path, page.recording)
     content = QBuffer()
     content.open(QBuffer.OpenModeFlag.WriteOnly)
     if suffix == ".pdf":
@@ -117,14 +117,25 @@ def ask_where_to_save(parent: QWidget, page: PrintedPage, preferences: Preferenc
     proposed = (
         folder / f"{'page' if page.options.anonymous else page.recording.path.stem}_{page.start_s:.0f}s.png"
     )
-    name, chosen = QFileDialog.getSaveFileName(parent, "Save this page", str(proposed), ";;".join(_FILTERS))
+    name, chosen = ask_file_name(parent, "Save this page", str(proposed), ";;".join(_FILTERS))
     if not name:
         return None
     path = Path(name)
     preferences.set("viewer.picture_folder", str(path.parent))
-    # A name with an ending added must not replace a file that the dialog did not ask about.
-    completed = path.with_name(path.name + _FILTERS.get(chosen, ".png"))
-    return path if path.suffix.lower() in SUFFIXES or completed.exists() else completed
+    if path.suffix.lower() not in SUFFIXES and not path.is_file():
+        path = path.with_name(path.name + _FILTERS.get(chosen, ".png"))
+    try:
+        _check(page, path)
+    except FileError as error:
+        show_message(parent, "Save this page", str(error))
+        return None
+    return path if may_replace(parent, [path]) else None
+
+
+def _check(page: PrintedPage, path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise FileError(path, "a page is saved as .png, .jpg or .pdf")
+    check_target(path, page.recording)
 
 
 def _set_up_paper(device: QPagedPaintDevice) -> None:

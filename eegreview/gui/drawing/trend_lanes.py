@@ -112,7 +112,7 @@ TRENDS = {
     "alpha_delta": Trend(
         "Alpha/delta", "ratio", trends.ALPHA_DELTA, "", partial(_ranked, (0.5,), 30), _lines
     ),
-    "heart": Trend("Heart rate", "a minute", trends.HEART_RATE, "a minute", _extremes, _heart_rate),
+    "heart": Trend("Heart rate", "bpm", trends.HEART_RATE, "bpm", _extremes, _heart_rate),
 }
 
 

@@ -17,7 +17,7 @@ from eegreview.gui.jobs import LatestJob, run_job
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
-from eegreview.gui.widgets.forms import TargetField, button_row, remarks_box
+from eegreview.gui.widgets.forms import TargetField, button_row, may_replace, remarks_box
 from eegreview.gui.widgets.plain import plain_label, show_message
 from eegreview.jobs import Progress
 from eegreview.recording.study.document import is_study
@@ -202,7 +202,7 @@ class ExportDialog(QDialog):
         except EegReviewError as error:
             show_message(self, "Export", str(error))
             return
-        if export is None or not self.target.may_replace(list(export.outputs)):
+        if export is None or not may_replace(self, list(export.outputs)):
             return
         if (found := run_job(self, "Exporting", export.write)) is None:
             return

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QFileDialog
 
 from eegreview.detectors.card import CARD_NAME
 from eegreview.detectors.contract import Scores
@@ -19,6 +18,7 @@ from eegreview.gui.learning.panel import ExplanationPanel, explanation_in_use
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.actions import make_action
+from eegreview.gui.widgets.forms import ask_file_name
 from eegreview.gui.widgets.plain import show_message
 from eegreview.review.events import EventKind, Status
 from eegreview.training.fitting import check_replaceable, staged
@@ -180,7 +180,7 @@ class LearningController(QObject):
 
     def _ask_folder(self) -> None:
         path = self._session.recording.path
-        name, _ = QFileDialog.getSaveFileName(
+        name, _ = ask_file_name(
             self._host.window,
             "Save the patient's model as a folder",
             str(path.with_name(f"{path.stem} model")),

@@ -21,6 +21,7 @@ from eegreview.errors import EegReviewError
 from eegreview.exchange.target import check_target
 from eegreview.gui.montages.rows import MontageRows
 from eegreview.gui.viewer.display_model import DisplayModel
+from eegreview.gui.widgets.forms import ask_file_name, may_replace
 from eegreview.gui.widgets.plain import ask, plain_label
 from eegreview.signals import montage_files as files
 from eegreview.signals.montage import Montage
@@ -195,5 +196,7 @@ class MontageEditor(QDialog):
 
     def _export(self) -> None:
         proposed = re.sub(r"[^\w -]", "_", self._checked().name) + ".json"
-        if name := QFileDialog.getSaveFileName(self, "Export the montage", proposed, _FILTER)[0]:
-            self.export_file(Path(name))
+        if name := ask_file_name(self, "Export the montage", proposed, _FILTER)[0]:
+            check_target(Path(name), self._display.recording)
+            if may_replace(self, [Path(name)]):
+                self.export_file(Path(name))

@@ -125,7 +125,7 @@ class EventDetails(QScrollArea):
             spread, rises = self._rises(event)
             lead, strongest = "Amplitude rose most in", [f"{name} ×{rise:.1f}" for name, rise in rises]
         if spread and (beginning := spread.beginning(self._unbroken, self._timeline.text)):
-            lines.append(beginning)
+            lines.append(f"{beginning}. This is no localisation.")
         if strongest:
             lines.append(f"{lead} {', '.join(map(self._unbroken, strongest))}")
         if found.anomaly is not None:

@@ -25,7 +25,7 @@ from eegreview.gui.report.chosen_pages import ChosenPages
 from eegreview.gui.report.pdf import write_report
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
-from eegreview.gui.widgets.forms import TargetField, button_row
+from eegreview.gui.widgets.forms import TargetField, button_row, may_replace
 from eegreview.gui.widgets.plain import plain_label, show_message
 from eegreview.report.content import Report, make_report
 from eegreview.report.draft import SECTIONS, Draft, section_values
@@ -119,7 +119,7 @@ class ReportDialog(QDialog):
             show_message(self, "Report", str(error))
             return
         work = partial(write_report, self._session.state(), path, self._viewer.options, choices)
-        if self.target.may_replace([path]) and run_job(self, "Writing the report", work) is not None:
+        if may_replace(self, [path]) and run_job(self, "Writing the report", work) is not None:
             self._host.preferences.set("report/eeg_pages", choices.eeg_pages)
             show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path))
             self._host.banner.show_notice("report", f"The report is saved as {path}", {"Open it": show})

@@ -13,6 +13,7 @@ from eegreview.gui.report.flow import BODY, MM, Flow, one_line
 from eegreview.report.content import Report
 from eegreview.report.draft import ChosenPage
 from eegreview.review.events import Event
+from eegreview.review.notes import comment_beside_label
 from eegreview.review.vocabulary import describe
 from eegreview.signals.montage_files import all_montages
 from eegreview.timeline.clock import format_duration
@@ -36,7 +37,7 @@ def add_eeg_pages(flow: Flow, report: Report, options: DisplayOptions) -> None:
     for number, seizure in enumerate(report.seizures, 1):
         length = f"lasting {format_duration(seizure.duration_s)}" if seizure.duration_s else "end not marked"
         onset = report.moment(seizure.onset_s)
-        about = f"{describe(seizure.label)}. Onset at {onset}, {length}. {seizure.comment}"
+        about = f"{describe(seizure.label)}. Onset at {onset}, {length}. {comment_beside_label(seizure)}"
         starts = page_starts(seizure, page_s, report.state.recording.duration_s)
         for part, start_s in starts[: report.choices.eeg_pages]:
             title = f"Seizure {number} of {len(report.seizures)}: {part}"

@@ -49,9 +49,10 @@ class SeizureViews(QObject):
             self._host.say("Open a page first.")
         elif self.pin:
             self._unpin()
+            self._host.say("Unpinned.")
         else:
-            self.pin = Pin(*self._parts, self._host.say, self._unpin)
-            self._host.say("Pinned on the left. N and P bring other events beside it, and K unpins it.")
+            self.pin = Pin(*self._parts, self._host.say, self.switch_pin)
+            self._host.say("Pinned on the left. N and P bring others beside it, + stretches both, K unpins.")
         self._pinned.setChecked(self.pin is not None)
 
     def shut_down(self) -> None:

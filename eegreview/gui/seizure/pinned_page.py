@@ -96,9 +96,12 @@ class PageHeading(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(request.colours.paper))
             painter.fillRect(QRectF(0, 0, self.width(), _BAR_PX), QColor(ground))
-            left = 18 + pens.text_width(self.title, 12, True)
-            room = self.width() - self.buttons.sizeHint().width() - left
-            pens.write(painter, QRectF(8, 0, left, _BAR_PX), self.title, ink, size_px=12, bold=True)
+            width, title = self.width() - self.buttons.sizeHint().width(), self.title
+            if 18 + pens.text_width(title, 12, True) + pens.text_width(self.text, 12) > width:
+                title = title.partition(":")[0]
+            left = 18 + pens.text_width(title, 12, True)
+            room = width - left
+            pens.write(painter, QRectF(8, 0, left, _BAR_PX), title, ink, size_px=12, bold=True)
             pens.write(painter, QRectF(left, 0, max(0, room), _BAR_PX), self.text, ink, size_px=12)
             geometry = request.geometry
             if self._aligned_s is not None and geometry.start_s <= self._aligned_s <= geometry.stop_s:

@@ -16,7 +16,10 @@ from eegreview.signals.stream.input import AnalysisInput
 from eegreview.timeline.clock import format_duration
 
 _EVIDENCE, _AMPLITUDE = range(2)
-_LEGEND = "◆ first reaches {level} for 3 s. Hatched: not analysed. Shaded: the page. This is no localisation."
+_LEGEND = (
+    "◆ first reaches {level} for 3\N{NO-BREAK SPACE}s. Hatched: not analysed. Shaded: the page. "
+    "This is no localisation."
+)
 
 
 class SpreadPanel(QWidget):

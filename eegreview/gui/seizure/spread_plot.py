@@ -126,7 +126,7 @@ class SpreadPlot(Plot):
         heights = _FILLED * np.clip(np.nan_to_num(shares), 0, 1)
         high = (values >= spread.level) | (values is spread.probability)
         x = left + np.repeat(np.arange(len(values) + 1), 2)
-        for chosen, alpha in ((~high, 0.3), (high, 0.9)):
+        for chosen, alpha in ((~high, 0.4), (high, 0.95)):
             y = foot + np.pad(np.repeat(heights * chosen, 2), 1)
             self._fill(pg.arrayToQPath(x, y), QBrush(tint(colour, alpha)))
         unknown = QPainterPath()

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QPoint, QSignalBlocker
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QGridLayout, QWidget
 
 from eegreview.gui.drawing.trend_lanes import TRENDS, shown_factor
@@ -46,6 +46,8 @@ class TrendScalesDialog(QDialog):
             grid.addWidget(widget, grid.rowCount(), 0, 1, -1)
         for track, scale in choice.scales.items():
             self._fill(track, scale)
+        # Over the traces: in the middle of the window it would cover the trends that it sets.
+        self.move(parent.mapToGlobal(QPoint(max(0, (parent.width() - self.sizeHint().width()) // 2), 0)))
 
     def reject(self) -> None:
         self._choice.set_scales(self._before)

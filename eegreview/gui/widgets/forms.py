@@ -1,4 +1,4 @@
-"""What the dialogs for export, import and the report share."""
+"""What the dialogs that read and write files share."""
 
 from pathlib import Path
 
@@ -27,7 +27,6 @@ class TargetField(QWidget):
         super().__init__()
         self.edit = QLineEdit()
         self._folder, self._proposed = folder, Path()
-        self._confirmed: Path | None = None
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.edit, 1)
@@ -52,20 +51,27 @@ class TargetField(QWidget):
         self._proposed = proposed
         self.edit.setText(str(path))
 
-    def may_replace(self, paths: list[Path]) -> bool:
-        """Asks, unless the file dialog has asked already."""
-        existing = [path for path in paths if path != self._confirmed and path.is_file()]
-        if not existing:
-            return True
-        more = f" and {len(existing) - 1} more" if len(existing) > 1 else ""
-        return bool(ask(self, "Replace?", f"Replace the existing {existing[0].name}{more}?", ["Replace"]))
-
     def _browse(self) -> None:
-        name, _ = QFileDialog.getSaveFileName(self, "Save as", str(self.path), f"*{self._proposed.suffix}")
-        if name:
-            self._confirmed = Path(name)
+        if name := ask_file_name(self, "Save as", str(self.path), f"*{self._proposed.suffix}")[0]:
             self.edit.setText(name)
             self.changed.emit()
+
+
+def ask_file_name(parent: QWidget, title: str, proposed: str, filters: str = "") -> tuple[str, str]:
+    """The name to save under, empty if cancelled, and the chosen filter.
+
+    It does not offer to replace a file, which may be a recording: check the name, then ask ``may_replace``.
+    """
+    unasked = QFileDialog.Option.DontConfirmOverwrite
+    return QFileDialog.getSaveFileName(parent, title, proposed, filters, options=unasked)
+
+
+def may_replace(parent: QWidget, paths: list[Path]) -> bool:
+    """Asks if any of them exists."""
+    if not (existing := [path for path in paths if path.is_file()]):
+        return True
+    more = f" and {len(existing) - 1} more" if len(existing) > 1 else ""
+    return bool(ask(parent, "Replace?", f"Replace the existing {existing[0].name}{more}?", ["Replace"]))
 
 
 def remarks_box() -> QPlainTextEdit:

@@ -44,8 +44,8 @@ def test_values_are_read_and_each_kind_of_unknown_is_named(reader):
     assert [tip(reader, "heart", time_s) for time_s in (500, 1000.5, 3500, 4500, 5500)] == [
         f"Heart rate: {words}"
         for words in (
-            "70 a minute",
-            "70 to 150 a minute",
+            "70 bpm",
+            "70 to 150 bpm",
             "No clear beats",
             "No usable ECG channel",
             "Not analysed",

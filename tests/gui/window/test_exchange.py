@@ -6,7 +6,7 @@ import shutil
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from eegreview.exchange.reading import read_annotations
 from eegreview.gui.exchange.export_dialog import ExportDialog
@@ -79,6 +79,23 @@ def test_nobody_is_asked_to_replace_a_recording(window, path, monkeypatch, key, 
     dialog.target.edit.setText(name)
     dialog.accept()
     assert not asked and "not written" in shown(window, QMessageBox).text()
+
+
+def test_saving_a_page_refuses_a_recording_unasked_and_asks_about_a_picture(window, path, monkeypatch):
+    recording, picture = path.with_name("other.png"), path.with_name("page.png")
+    recording.write_bytes(path.read_bytes())
+    picture.write_bytes(b"earlier")
+    asked, names = [], [str(recording), str(picture.with_suffix(""))]
+
+    def choose(*arguments, options):
+        assert options & QFileDialog.Option.DontConfirmOverwrite
+        return names.pop(), ""
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", choose)
+    monkeypatch.setattr(forms, "ask", lambda parent, title, text, answers: asked.append(text))
+    press(window, "Ctrl+Shift+S Ctrl+Shift+S")
+    assert asked == ["Replace the existing page.png?"] and picture.read_bytes() == b"earlier"
+    assert "not written" in shown(window, QMessageBox).text()
 
 
 def test_a_file_beside_is_offered_previewed_imported_and_undone(show, until, path):

@@ -43,7 +43,7 @@ def geometries(until):
 def test_the_plot_follows_the_event_and_a_click_goes_there(show, path, until):
     plant_scores(path, (100, 120, 0.99), (170, 180, 0.96))
     cache, evidence = Cache(open_recording(path), ChannelSetup()), np.zeros((240, 18), np.float16)
-    evidence[101:110, 1], evidence[108:120, 14], evidence[160:] = 0.6, 1, np.nan
+    evidence[101:112, 1], evidence[108:120, 14], evidence[160:] = 0.6, 1, np.nan
     scores = cache.load_scores(find_model())
     tracks, labels = {**scores.tracks, "channel_evidence": evidence}, tuple(map("-".join, LONGITUDINAL))
     cache.save_scores(find_model(), replace(scores, tracks=tracks, channels=labels))
