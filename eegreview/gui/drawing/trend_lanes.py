@@ -73,7 +73,8 @@ def _spectrogram(painter: QPainter, lane: Lane, shares: np.ndarray, colours: Col
 
 def _bands(painter: QPainter, lane: Lane, shares: np.ndarray, colours: Colours) -> None:
     for side, colour in enumerate((colours.left, colours.right)):
-        columns.draw_bars(painter, lane, *shares[:, side].T, tint(colour, 0.7 - 0.2 * side))
+        low, high = shares[:, side].T
+        columns.draw_bars(painter, lane, low, high, tint(colour, 0.7 - 0.2 * side))
 
 
 def _lines(painter: QPainter, lane: Lane, shares: np.ndarray, colours: Colours) -> None:
@@ -91,7 +92,7 @@ def _draw_line(painter: QPainter, lane: Lane, shares: np.ndarray, colour: str) -
 
 
 def _heart_rate(painter: QPainter, lane: Lane, shares: np.ndarray, colours: Colours) -> None:
-    columns.draw_bars(painter, lane, *shares.T, tint(colours.polygraphy, 0.6))
+    columns.draw_bars(painter, lane, shares[:, 0], shares[:, 1], tint(colours.polygraphy, 0.6))
     _draw_line(painter, lane, shares.mean(axis=1), colours.polygraphy)
 
 
