@@ -10,9 +10,12 @@ SOUND_HZ = 16000
 
 
 def write_film(
-    path, times_s, codec="libx264", group=50, b_frames=2, clock=None, beeps_s=None, size=(128, 32)
+    path, times_s, codec="libx264", group=50, b_frames=2, clock=None, beeps_s=None, size=(128, 32), grain=0
 ):
-    """Frame ``n`` appears at ``times_s[n]``. With ``beeps_s`` there is sound: 0.2 s of 1 kHz at each."""
+    """Frame ``n`` appears at ``times_s[n]``. With ``beeps_s`` there is sound: 0.2 s of 1 kHz at each.
+
+    With ``grain``, the upper third is noise of that height, which makes decoding as hard as a camera's.
+    """
     tick = Fraction(1, 25 if path.suffix in (".avi", ".mpg") else 1000)
     with av.open(str(path), "w") as film:
         if clock:
@@ -28,6 +31,9 @@ def write_film(
         for number, time_s in enumerate(times_s):
             planes = np.full((size[1] * 3 // 2, size[0]), 128, np.uint8)
             planes[: size[1]] = np.repeat(16 + 219 * (number >> np.arange(BITS) & 1), size[0] // BITS)
+            if grain:
+                noise = np.random.default_rng(number).integers(0, grain, (size[1] // 3, size[0]), np.uint8)
+                planes[: len(noise)] = 100 + noise
             frame = av.VideoFrame.from_ndarray(planes, format="yuv420p")
             frame.pts, frame.time_base = round(time_s / tick), tick
             film.mux(video.encode(frame))
