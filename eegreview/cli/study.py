@@ -55,6 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     with open_recording(arguments.to) as study:
         files, gaps = counted(len(parts_of(study)), "file"), counted(len(study.segments) - 1, "gap")
         print(f"{arguments.to}: {files}, {format_duration(study.duration_s)}, {gaps}")
-        for line in (*remarks, *study.notices, *Review.open(study, create=False).notices):
+        # Opening the review stores what it takes over, which then outlasts the files' own reviews.
+        for line in (*remarks, *study.notices, *Review.open(study, repair=False).notices):
             print(line, file=sys.stderr)
     return 0

@@ -12,12 +12,13 @@ import os
 import shutil
 import sys
 import time
-import zipfile
+import zlib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
+from io import BufferedReader
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -34,7 +35,6 @@ DEFAULT_LIMIT_MB = 4000
 WHOLE_TRENDS = ("trends", "whole")
 """The key and part of a recording's finished trends."""
 _TRIM_EVERY_S = 60
-_PROOF = "_proof"
 _COMPUTING = ("recording", "signals", "detectors")
 
 Arrays = Mapping[str, np.ndarray]
@@ -56,13 +56,11 @@ class Cache:
         """What was saved with this proof. Without one, what was saved for the whole recording as it is."""
         path = self._path(key, part)
         try:
-            with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
-                if stored[_PROOF] != (self._whole_proof if proof is None else proof):
-                    return None
-                return {name: stored[name] for name in stored.files if name != _PROOF}
+            with path.open("rb") as stream:
+                return _read_entry(stream, self._whole_proof if proof is None else proof)
         except (FileNotFoundError, NotADirectoryError):
             return None
-        except Exception:  # damage raises whatever the zip or array parser meets first
+        except Exception:  # damage raises whatever the JSON or array parser meets first
             self.damaged += 1
             with contextlib.suppress(OSError):
                 path.unlink()
@@ -70,15 +68,12 @@ class Cache:
 
     def save(self, key: str, part: str, arrays: Arrays, proof: str | None = None) -> None:
         """A cache that cannot be written is no error."""
-        arrays = {**arrays, _PROOF: np.array(self._whole_proof if proof is None else proof)}
         with (
             contextlib.suppress(FileError),
             atomic_path(self._path(key, part), durable=False) as temporary,
-            zipfile.ZipFile(temporary, "w") as archive,
+            temporary.open("wb") as stream,
         ):
-            for name, values in arrays.items():
-                with archive.open(f"{name}.npy", "w", force_zip64=True) as stream:
-                    np.lib.format.write_array(stream, np.asarray(values), allow_pickle=False)
+            _write_entry(stream, arrays, self._whole_proof if proof is None else proof)
 
     def load_scores(self, model: Model) -> Scores | None:
         if (arrays := self.load(model.card.digest, "scores")) is None:
@@ -106,7 +101,34 @@ class Cache:
                     shutil.rmtree(folder, ignore_errors=True)
 
     def _path(self, key: str, part: str) -> Path:
-        return self.folder / f"{digest_of(key)}-{part}.npz"
+        return self.folder / f"{digest_of(key)}-{part}.arrays"
+
+
+def _write_entry(stream: IO[bytes], arrays: Arrays, proof: str) -> None:
+    """A line of JSON, the arrays' bytes, and a checksum of both. An npz takes longer to read."""
+    blocks = {name: np.asarray(values, order="C") for name, values in arrays.items()}
+    layout = [(name, block.dtype.str, block.shape) for name, block in blocks.items()]
+    stream.write(line := json.dumps([proof, layout]).encode() + b"\n")
+    checksum = zlib.crc32(line)
+    for block in blocks.values():
+        stream.write(raw := block.reshape(-1).view(np.uint8).data)
+        checksum = zlib.crc32(raw, checksum)
+    stream.write(checksum.to_bytes(4))
+
+
+def _read_entry(stream: BufferedReader, proof: str) -> dict[str, np.ndarray] | None:
+    """None if it has another proof. Damage raises."""
+    held_proof, layout = json.loads(line := stream.readline())
+    if held_proof != proof:
+        return None
+    arrays, checksum = {}, zlib.crc32(line)
+    for name, dtype, shape in layout:
+        arrays[name] = block = np.empty(shape, dtype)
+        stream.readinto(raw := block.reshape(-1).view(np.uint8).data)  # NumPy refuses this view of objects
+        checksum = zlib.crc32(raw, checksum)
+    if stream.read() != checksum.to_bytes(4):
+        raise ValueError("the checksum differs")
+    return arrays
 
 
 def split_scores(scores: Scores) -> tuple[dict[str, Any], dict[str, np.ndarray]]:

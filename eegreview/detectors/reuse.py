@@ -106,7 +106,8 @@ class Reuse:
         self.cache = cache
         self.checksums = Checksums(eeg.recording, cache, memory or Memory())
         self._whole = self._basis = eeg.without_bad_spans()
-        held = None if afresh else cache.load("basis", "end", proof="")
+        start = str(eeg.recording.anchor_s)  # an earlier file in a study is no growth
+        held = None if afresh else cache.load("basis", "end", start)
         if held and (end_s := float(held["end_s"])) < eeg.recording.duration_s:
             earlier = copy.copy(eeg.recording)
             earlier.segments = clipped(earlier.segments, 0, end_s)
@@ -114,7 +115,7 @@ class Reuse:
             if _doublings(basis) == _doublings(eeg) > 0:
                 self._basis = basis
         if self._basis is self._whole:
-            cache.save("basis", "end", {"end_s": np.array(eeg.recording.duration_s)}, proof="")
+            cache.save("basis", "end", {"end_s": np.array(eeg.recording.duration_s)}, start)
         self.eeg = copy.copy(eeg)
         self.eeg.mains_hz = self._basis.mains_hz
 

@@ -167,6 +167,8 @@ class Recording(ABC):
     birth_date: date | None = None
     stated_bad: frozenset[int] = frozenset()
     """The channels that the file or its sidecar calls bad."""
+    partly_recorded: frozenset[int] = frozenset()
+    """The channels that some of a study's files lack."""
     simulated: bool = False
     refresh_error: str = ""
     """Why the last ``refresh`` could not follow the files, as a sentence; empty if it could."""

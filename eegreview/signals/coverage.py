@@ -17,7 +17,7 @@ class ChannelCoverage:
     left_out: tuple[str, ...]
     """Implanted contacts, bad channels, and electrodes outside the longitudinal montage."""
     partly: tuple[str, ...] = ()
-    """Those of ``analysed`` that are bad for part of the time."""
+    """Those of ``analysed`` that are bad or missing for part of the time."""
 
     @property
     def words(self) -> str:
@@ -53,14 +53,15 @@ def channel_coverage(recording: Recording, setup: ChannelSetup | None = None) ->
     analysed = [eeg.channels[index] for index in sorted(used)]
     # A derivation that is stored twice, or also reversed, is analysed in its other copy.
     pairs = {frozenset((channel.electrode, channel.reference)) for channel in analysed}
-    # So is the reference against itself.
-    pairs |= {frozenset((channel.reference, "ref")) for channel in analysed}
+    # So is either of its electrodes against the reference, and the reference against itself.
+    pairs |= {frozenset((name, "ref")) for one in analysed for name in (one.electrode, one.reference)}
     left_out: list[Channel] = []
     for index, channel in enumerate(eeg.channels):
         if channel.kind is Kind.EEG and index not in used:
             copy = frozenset((channel.electrode, channel.reference)) in pairs and index not in eeg.setup.bad
             (analysed if copy else left_out).append(channel)
-    timed = used & {span.channel for span in eeg.setup.bad_within(0.0, recording.duration_s)}
+    bad_spans = eeg.setup.bad_within(0.0, recording.duration_s)
+    timed = used & {*recording.partly_recorded, *(span.channel for span in bad_spans)}
     groups = analysed, left_out, [eeg.channels[index] for index in sorted(timed)]
     return ChannelCoverage(*(tuple(channel.label for channel in group) for group in groups))
 

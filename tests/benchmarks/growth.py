@@ -6,6 +6,7 @@ after reopening. Figures are CPU seconds, so other load matters little.
 """
 
 import argparse
+import contextlib
 import os
 import shutil
 import statistics
@@ -60,6 +61,15 @@ class Following:
         self._messages.close()
 
 
+def start_up_s():
+    """What any worker costs: Python, its imports and the model."""
+    with (
+        open_recording(generated_edf(1 / 60)) as recording,
+        contextlib.closing(Following(recording)) as worker,
+    ):
+        return worker.finish()
+
+
 def measure(hours, folder):
     path = Path(shutil.copy(generated_edf(hours), folder))
     recording = open_recording(path)
@@ -87,11 +97,13 @@ def measure(hours, folder):
     worker = Following(recording)
     reopened_s = worker.finish()
     worker.close()
+    idle_s = start_up_s()
     print(f"{f'The whole {hours:g} h':44}{whole_s:7.2f} s")
     for name, cost_s in (
         ("A minute more while open, median of 10", statistics.median(minutes_s)),
         ("A minute more while open, worst", max(minutes_s)),
         ("A minute more after reopening, with imports", reopened_s),
+        ("Of that, a new worker on one minute alone", idle_s),
     ):
         print(f"{name:44}{cost_s:7.2f} s {100 * cost_s / whole_s:6.2f} %")
 

@@ -98,7 +98,9 @@ def playing(window, length_s):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--play-minutes", type=float, default=0)
-    parser.add_argument("--size", type=int, nargs=2, default=(1920, 1080), help="the width is a multiple of 16")
+    parser.add_argument(
+        "--size", type=int, nargs=2, default=(1920, 1080), help="the width is a multiple of 16"
+    )
     arguments = parser.parse_args()
     eeg, length_s = generated_edf(0.25), round(max(180, 60 * arguments.play_minutes) + 10)
     film = eeg.with_name("{}s-{}x{}.mp4".format(length_s, *arguments.size))

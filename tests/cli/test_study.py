@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import shutil
 
 import numpy as np
@@ -12,6 +13,8 @@ from eegreview.cli.main import main
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event
 from eegreview.review.review import Review
+from eegreview.signals.coverage import channel_coverage
+from eegreview.signals.derivation import LONGITUDINAL
 from tests.recording.study.cutting import ELECTRODES, cut
 
 
@@ -131,3 +134,41 @@ def test_a_single_files_annotations_land_at_that_files_place(study, tmp_path):
     )
     assert run("export", study, "--annotations", summary, "--to", tmp_path / "all.tsv") == 0
     assert [float(row["onset"]) for row in rows(tmp_path / "all.tsv")] == [107, 3707]
+
+
+def test_what_was_taken_over_outlasts_the_file_and_its_review(tmp_path):
+    paths = [cut(tmp_path / f"{at}.edf", at, at + 20) for at in (0, 20)]
+    Review.open(open_recording(paths[1])).add([Event("", 3, 5)], "Mark")
+    assert run("study", tmp_path, "--to", tmp_path / "stay.eegstudy") == 0
+    for path in list(tmp_path.glob("20.edf*")):
+        path.unlink()
+    assert run("export", tmp_path / "stay.eegstudy", "--to", tmp_path / "out.csv") == 0
+    assert [float(row["onset"]) for row in rows(tmp_path / "out.csv")] == [23]
+
+
+def test_a_new_folder_an_empty_file_and_an_answer_that_comes_too_late(tmp_path, capsys):
+    folder, target = tmp_path / "eeg", tmp_path / "new" / "stay.eegstudy"
+    cut(folder / "a.edf", 0, 20)
+    cut(folder / "b.edf", 100, 120, time="10.00.10")
+    (folder / "c.edf").touch()
+    os.utime(folder / "c.edf", (1e9, 1e9))
+    assert run("study", folder, "--to", target, "--assume", "overlap=trim") == 0
+    said = capsys.readouterr().err
+    assert "Left out: c.edf (is empty)" in said and "Not used" not in said
+    assert run("study", folder, "--to", target, "--assume", "overlap=follow") == 0
+    assert "Not used: the answer on overlap" in capsys.readouterr().err
+    cut(folder / "d.edf", 200, 220)
+    assert run("study", folder, "--to", target, "--assume", "b.edf=2020-06-02T11:00") == 0
+    said = capsys.readouterr().err
+    assert "Added: d.edf." in said and "Not used: the answer on b.edf" in said
+
+
+def test_channels_that_a_file_lacks_are_not_said_to_be_analysed_throughout(tmp_path, capsys):
+    cut(tmp_path / "a.edf", 0, 20, names=["-".join(pair) for pair in LONGITUDINAL])
+    cut(tmp_path / "b.edf", 20, 40, names=[name for name in ELECTRODES if name != "Fz"])
+    target = tmp_path / "stay.eegstudy"
+    assert run("study", tmp_path, "--to", target) == 0
+    words = channel_coverage(open_recording(target)).words
+    assert words == "all 36 EEG channels (Fz-Cz for only part of the time)"
+    assert run("export", target, "--to", tmp_path / "archive.edf", "--pruned") == 0
+    assert "flat line at 0 wherever there is no signal: Fz-Cz, Fp1" in capsys.readouterr().err

@@ -102,7 +102,7 @@ def test_other_samples_or_channels_miss_the_cache():
 )
 def test_a_damaged_cache_is_rebuilt(user_home, damage):
     first = run(model_of("a", Amplitude()))["a"]
-    for path in user_home.rglob("*.npz"):
+    for path in user_home.rglob("*.arrays"):
         path.write_bytes(damage(path.read_bytes()))
     np.testing.assert_array_equal(run(model_of("a", Amplitude()))["a"].probability, first.probability)
 

@@ -143,3 +143,10 @@ def test_a_study_analyses_only_the_file_that_has_arrived_or_was_edited(tmp_path)
         stream.seek(open_recording(files[0]).header.record_bytes * 100 + 1280)
         stream.write(b"\x7f\x7f")
     assert asked() == [0]
+
+
+def test_an_earlier_file_in_a_study_renews_the_reference(tmp_path):
+    for start_s, stop_s in ((60, 760), (0, 60)):
+        make_study(tmp_path / "a.eegstudy", [cut(tmp_path / f"{start_s}.edf", start_s, stop_s)])
+        eeg = AnalysisInput(open_recording(tmp_path / "a.eegstudy"))
+        assert not analyse(eeg, [model_of("a", Loudness(True))], threads=1)["a"].notices

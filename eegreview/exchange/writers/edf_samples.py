@@ -15,7 +15,7 @@ from eegreview.recording.formats.edf.header import Signal
 from eegreview.recording.formats.edf.reader import EdfRecording
 from eegreview.recording.model import Recording, sample_range
 from eegreview.recording.units import MICROVOLT, microvolts_in
-from eegreview.words import counted
+from eegreview.words import counted, listing
 
 _BLOCK_BYTES = 4 * 2**20
 _ENOUGH_VALUES = 5000
@@ -85,7 +85,7 @@ class RecodedSamples:
         self._fields: list[SignalFields] = []
         self._changes = np.zeros(len(recording.channels))
         self._divisors = [1.0] * len(recording.channels)
-        self._missing = 0
+        self._missing: dict[str, None] = {}
         integers = isinstance(recording, StoredRecording) and recording.stored_bits and recording.scales
         self._grids = [(abs(scale.gain), scale.shift * scale.gain) for scale in integers or ()]
 
@@ -153,7 +153,8 @@ class RecodedSamples:
         self._changes[index] = max(
             self._changes[index], np.abs(exact - digits).max(where=~missing, initial=0)
         )
-        self._missing += int(missing.sum())
+        if missing.any():
+            self._missing[fields.label] = None
         return _stored_bytes(digits, self._width)
 
     def losses(self) -> list[str]:
@@ -171,7 +172,9 @@ class RecodedSamples:
                 f"Rounded by up to {change:.2g} {worst.unit or 'units'} ({worst.label}).{advice}"
             )
         if self._missing:
-            losses.append(f"Written as 0, because they are no numbers: {counted(self._missing, 'sample')}.")
+            losses.append(
+                f"Written as a flat line at 0 wherever there is no signal: {listing(list(self._missing))}."
+            )
         return losses
 
 

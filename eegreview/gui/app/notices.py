@@ -1,5 +1,6 @@
 """What the clinician must be told about the recording, the review and the analysis."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -16,8 +17,8 @@ from eegreview.gui.widgets.plain import ask, show_message
 from eegreview.recording.scale import REMEDY
 from eegreview.review.store import SUFFIX, read_events
 
-_UNFINISHED = ("The header gives no length", "The header states", "The file is truncated")
-"""How the notices begin that are true of any file while it is written."""
+_UNFINISHED = re.compile("(^|: )(The header gives no length|The header states|The file is truncated)")
+"""The notices that are true of any file while it is written. In a study, they follow its name."""
 
 
 class Notices(QObject):
@@ -81,7 +82,7 @@ class Notices(QObject):
 
     def _about_recording(self, error: str = "") -> None:
         notices, growing = self._session.recording.notices, self._session.growth.growing
-        text = " ".join(notice for notice in notices if not (growing and notice.startswith(_UNFINISHED)))
+        text = " ".join(notice for notice in notices if not (growing and _UNFINISHED.search(notice)))
         if self._is_news("recording", text):
             self._banner.show_notice("recording", text, {"Details": self._show_facts})
         if error:

@@ -33,6 +33,8 @@ from eegreview.timeline.position import Timeline
 _LEAST_ROW_PX = 17
 _ALWAYS_WHOLE = 24
 """A standard montage is never cut short, however small the window."""
+_VERBS = ("is ", "was ", "has ", "cannot ")
+"""A cause that begins with one of these follows a file's name."""
 _RESHAPING = {QEvent.Type.Resize, QEvent.Type.Show, QEvent.Type.DevicePixelRatioChange}
 
 
@@ -189,7 +191,8 @@ class PageWidget(QWidget):
         if self.feed.late:
             return "Reading…"
         if self.frame and self.frame.error:
-            return f"This page cannot be read: {getattr(self.frame.error, 'cause', self.frame.error)}"
+            cause = str(getattr(self.frame.error, "cause", self.frame.error))
+            return f"This page cannot be read: {'its file ' * cause.startswith(_VERBS)}{cause}"
         if not self._display.traces:
             return "Every trace is hidden." if self._display.options.hidden else "This file holds no signals."
         return ""

@@ -43,7 +43,8 @@ SetupFinder = Callable[[Path, str], ChannelSetup | None]
 """From a file and its origin to the channel setup in its review, if it has one."""
 _JUST_NOW_S = 120
 _HEADER_BYTES = 2**16
-_NO_SIGNAL = "holds no signal"
+_NO_SIGNAL = ("holds no signal", "is empty")
+_PLACE_KEPT = "A file keeps its place in a study. To place it anew, make a study of another name."
 
 
 def joined(
@@ -68,6 +69,10 @@ def joined(
         if unknown := set(answers) - set(ANSWERS) - {new.member.name for new in newcomers}:
             raise FileError(target, f"none of the files is called {listing(sorted(unknown))}")
         document, newcomers = _without_known(document, newcomers, shelf, remarks)
+        if unused := sorted(
+            set(answers) - {*ANSWERS, *(new.member.name for new in newcomers)} if newcomers else answers
+        ):
+            remarks.append(f"Not used: the answer on {listing(unused)}. {_PLACE_KEPT}")
         if not (document.members or newcomers):
             raise FileError(target, "not written: none of the files holds a signal")
         remarks += _check_patients(document, newcomers, shelf) if newcomers else []
@@ -83,6 +88,8 @@ def joined(
     channels = bridged(channels, [one.channels for one in document.channel_sets], pairs)
     document = replace(document, channels=channels, passed_over=_passed_over(document, before, shelf.folder))
     _check_span(target, document)
+    if before.members and members:
+        remarks.insert(0, f"Added: {listing([member.name for member in members])}.")
     return document, remarks
 
 
@@ -117,7 +124,7 @@ def _meet_all(
         try:
             new = meet(path, shelf.folder, open_file)
         except RecordingError as error:
-            if named or not (error.cause == _NO_SIGNAL or _is_just_begun(path)):
+            if named or not (error.cause in _NO_SIGNAL or _is_just_begun(path)):
                 raise
             remarks.append(f"Left out: {path.name} ({error.cause}).")
         else:

@@ -246,6 +246,10 @@ class StudyRecording(Recording):
         formats = dict.fromkeys(document.channel_sets[member.channel_set].format for member in self.members)
         self.format = f"Study of {counted(len(self.members), 'file')} ({', '.join(formats)})"
         self.simulated = any(member.simulated for member in self.members)
+        kinds = {member.channel_set: member for member in self.present}.values()
+        self.partly_recorded = frozenset(
+            index for member in kinds for index, terms in enumerate(self.feeds(member)) if terms is None
+        )
         if self._some_bad:
             self.stated_bad = frozenset.intersection(*(self.channels_from(m, m.bad) for m in self.members))
         self._tell()

@@ -37,6 +37,10 @@ def make_study(
     if not is_study(target):
         raise FileError(target, f"not written: the name of a study ends in {SUFFIX}")
     held, remarks = _held(target)
+    try:  # the files are reached from there
+        target.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(target, error) from error
     fallbacks = fallback_reviews()
 
     def setup_of(path: Path, origin: str) -> ChannelSetup | None:

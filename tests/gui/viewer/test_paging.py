@@ -30,7 +30,7 @@ class Share(ArrayRecording):
             self.held_up = True
             assert self.open.wait(30)
         if self.lost:
-            raise RecordingError(self.path, "the share is gone")
+            raise RecordingError(self.path, "is gone")
         return super().read(indices, start_s, stop_s)
 
 
@@ -141,8 +141,9 @@ def test_a_lost_share_is_told_once_counts_as_unseen_and_recovers(read):
     failures = reader.collect(reader.viewer.read_failed)
     share.lost = True
     reader.press("End", "PgUp")
-    assert failures == ["memory: the share is gone"]
+    assert failures == ["memory: is gone"]
     assert (reader.page_widget.frame.rows, reader.shown) == ((), [(0, 10)])
+    assert reader.page_widget._notice() == "This page cannot be read: its file is gone"
     share.lost = False
     reader.press("PgDown")
     assert (len(reader.page_widget.frame.rows), reader.shown[-1]) == (18, (190, 200))

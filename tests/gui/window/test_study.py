@@ -1,7 +1,8 @@
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
-from eegreview.gui.study import joining
+from eegreview.gui import growth
+from eegreview.gui.study import controller, joining
 from eegreview.review.events import Event
 from tests.gui.window.driving import PATIENCE_MS
 from tests.recording.study.cutting import cut
@@ -47,3 +48,36 @@ def test_the_worklist_joins_the_selection_and_an_earlier_file_is_added_after_a_q
     assert window.workspace.viewer.page[0] == 80
     window.close_recording()
     qtbot.waitUntil(lambda: not window.worklist.busy and len(window.worklist.table.shown) == 1)
+
+
+def test_the_study_of_a_read_only_folder_is_kept_with_the_user(show, files, monkeypatch):
+    window = show(files[0])
+    monkeypatch.setattr(joining.os, "access", lambda path, mode: path != files[0].parent)
+    window.study.action.trigger()
+    recording = window.workspace.session.recording
+    assert (recording.path.parent, recording.duration_s) == (joining.own_studies(), 180)
+
+
+def test_a_growing_file_says_when_the_recorder_has_begun_the_next(show, qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr(growth, "POLL_MS", 50)
+    monkeypatch.setattr(controller, "_LOOK_AFTER_MS", 10**6)
+    monkeypatch.setattr(controller, "_PAUSE_MS", 50)
+    window = show(cut(tmp_path / "a.edf", 0, 30))
+    cut(tmp_path / "b.edf", 60, 90)
+    cut(tmp_path / "a.edf", 0, 60)
+    qtbot.waitUntil(lambda: "study" in window.banner.notices, timeout=PATIENCE_MS)
+    assert window.banner.notices["study"].text.startswith("The recording goes on in another file")
+
+
+def test_a_growing_study_does_not_keep_saying_that_its_last_file_is_unfinished(
+    show, qtbot, files, monkeypatch
+):
+    monkeypatch.setattr(growth, "POLL_MS", 50)
+    window = show(files[0])
+    window.study.action.trigger()
+    recording = window.workspace.session.recording
+    cut(files[2], 120, 200, records=-1)
+    qtbot.waitUntil(lambda: any("gives no length" in one for one in recording.notices), timeout=PATIENCE_MS)
+    cut(files[2], 120, 210, records=-1)
+    qtbot.waitUntil(lambda: window.workspace.viewer.strip.zoomed == (0, 210), timeout=PATIENCE_MS)
+    assert "recording" not in window.banner.notices

@@ -46,7 +46,8 @@ def cut(path, start_s, stop_s, *, clock=None, names=ELECTRODES[:3], rate=64, not
         "date": f"{clock:%d.%m.%y}",
         "time": f"{clock:%H.%M.%S}",
         "reserved": "EDF+C",
+        "records": length,
     }
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(edf_bytes.header(signals, records=length, **usual | fields) + np.hstack(rows).tobytes())
+    path.write_bytes(edf_bytes.header(signals, **usual | fields) + np.hstack(rows).tobytes())
     return path
