@@ -153,7 +153,9 @@ class OpenReview:
     def queue(self, order: str = "time") -> list[Event]:
         """What is undecided: the candidates, and the ward's marks, whose ``kind`` is ``"note"``.
 
-        ``order`` is ``"time"``, or ``"probability"`` for the highest first and those without one last.
+        ``order`` is ``"time"``, ``"probability"`` for the highest first and those without one last, or
+        ``"likely"``. That begins as ``"probability"``; each accepted seizure then lifts the candidates that
+        look like it, and each rejection sinks them. Ask again after a decision to get the new order.
         """
         return self._current().queue(order)
 

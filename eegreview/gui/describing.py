@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from eegreview.gui.jobs import ThreadJob
 from eegreview.jobs import Progress
 from eegreview.review.events import Event
-from eegreview.review.likeness.catalogue import Catalogue
+from eegreview.review.likeness.catalogue import DescriptionCatalogue
 from eegreview.review.likeness.description import Describer, Description
 from eegreview.review.likeness.groups import Group
 from eegreview.review.likeness.stretch import Stretch
@@ -65,7 +65,7 @@ class Describing(QObject):
             job.failed.connect(self._give_up)
             job.start()
 
-    def _take(self, catalogue: Catalogue, described: dict[Stretch, Description]) -> None:
+    def _take(self, catalogue: DescriptionCatalogue, described: dict[Stretch, Description]) -> None:
         """Into the catalogue that asked: after a change of the bad channels, that one is no longer used."""
         catalogue.store(described)
         self._job = None

@@ -14,6 +14,7 @@ import numpy as np
 from eegreview.detectors.cache import Cache
 from eegreview.detectors.contract import Scores
 from eegreview.detectors.gating import GatedScores, parse_thresholds, stored_thresholds
+from eegreview.detectors.registry import NAMES
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.errors import EegReviewError
 from eegreview.recording.model import Recording, second_count
@@ -25,7 +26,7 @@ from eegreview.review.candidates import (
     queue_candidates,
 )
 from eegreview.review.choices import Choices
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, EventKind, Status
 from eegreview.review.notes import FileNotes, stored_copies
 from eegreview.review.review import Review
 from eegreview.review.seizures import seizure_groups
@@ -33,7 +34,7 @@ from eegreview.review.tuning import Decided
 from eegreview.timeline.spans import covered_share, runs_of, second_mask
 
 if TYPE_CHECKING:
-    from eegreview.review.likeness.catalogue import Catalogue
+    from eegreview.review.likeness.catalogue import DescriptionCatalogue
 
 
 def by_probability(event: Event) -> float:
@@ -46,6 +47,20 @@ ORDERS: dict[str, Callable[[Event], float]] = {
     "probability": by_probability,
     "likely": by_probability,
 }
+
+
+def _examples(stored: Sequence[Event]) -> tuple[list[Event], list[Event]]:
+    """The seizures, and the detectors' candidates that were decided to be none.
+
+    A point, a ward mark that was no seizure or a finding says nothing of what a seizure looks like.
+    """
+    seizures, others = [], []
+    for event in stored:
+        if event.status is Status.ACCEPTED and event.kind is EventKind.SEIZURE:
+            seizures += [event] if event.duration_s else []
+        elif event.status in (Status.ACCEPTED, Status.REJECTED) and event.proposed and event.origin in NAMES:
+            others.append(event)
+    return seizures, others
 
 
 def analysed_share(scores: Scores, recording: Recording) -> float:
@@ -80,7 +95,7 @@ class ReviewSession:
         self._scores = scores
         self.notes = FileNotes()
         self._stored: tuple[Event, ...] | None = None
-        self._catalogue: Catalogue | None = None
+        self._catalogue: DescriptionCatalogue | None = None
         self.update()
 
     @classmethod
@@ -114,12 +129,12 @@ class ReviewSession:
         return self.review.events is not self._stored
 
     @property
-    def catalogue(self) -> "Catalogue":
+    def catalogue(self) -> "DescriptionCatalogue":
         """What the events look like, as far as they are described. Other bad channels begin a new one."""
         if self._catalogue is None or self._catalogue.setup != self.review.setup:
-            from eegreview.review.likeness.catalogue import Catalogue
+            from eegreview.review.likeness.catalogue import DescriptionCatalogue
 
-            self._catalogue = Catalogue(self.recording, self.review.setup)
+            self._catalogue = DescriptionCatalogue(self.recording, self.review.setup)
         self._catalogue.follow(self._scores)
         return self._catalogue
 
@@ -138,6 +153,7 @@ class ReviewSession:
         if self.outdated:
             self._stored = stored = self.review.events
             self.decided = Decided(stored)
+            self.examples = _examples(stored)
             self.seizure_groups = seizure_groups(stored)
             self._settled = Settled(stored, second_count(self.recording.duration_s), self._ends_s(stored))
             copies = stored_copies(self.notes.events, stored, self.review.history())
@@ -148,10 +164,22 @@ class ReviewSession:
         self.events = sorted(self._fixed + self.candidates, key=attrgetter("onset_s"))
 
     def queue(self, order: str = "time", wait: bool = True) -> list[Event]:
-        """What is undecided, in one of ``ORDERS``."""
+        """What is undecided, in one of ``ORDERS``.
+
+        "Likely" is the order by probability, with the look-alikes of accepted seizures lifted and those of
+        rejected candidates sunk. It reads the EEG of each event once. Without ``wait`` it reads nothing, and
+        goes by what the ``catalogue`` holds so far.
+        """
         if order not in ORDERS:
             raise EegReviewError(f"There is no order {order!r}. Use one of {', '.join(ORDERS)}.")
-        return sorted((event for event in self.events if event.status is Status.CANDIDATE), key=ORDERS[order])
+        queue = sorted((e for e in self.events if e.status is Status.CANDIDATE), key=ORDERS[order])
+        accepted, rejected = self.examples
+        if order != "likely" or not (accepted or rejected):
+            return queue
+        scored, catalogue = [event for event in queue if event.probability is not None], self.catalogue
+        if wait and scored:
+            catalogue.describe([*accepted, *rejected, *scored])
+        return catalogue.likely_first(scored, accepted, rejected) + queue[len(scored) :]
 
     def proposals(self) -> Proposals:
         """The cache is disposable, so without the chosen detector's scores these are the remembered ones."""

@@ -9,7 +9,7 @@ from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import BadSpan, ChannelSetup
 from eegreview.review import edits
 from eegreview.review.events import Event, Status
-from eegreview.review.likeness.catalogue import Catalogue
+from eegreview.review.likeness.catalogue import DescriptionCatalogue
 from eegreview.review.likeness.description import Describer
 from eegreview.review.review import Review
 from eegreview.review.session import ReviewSession
@@ -82,7 +82,7 @@ def test_a_single_derivation_is_named_and_no_field_is_claimed():
 def test_events_in_gaps_at_the_ends_and_on_flat_signal_are_described_without_error():
     samples = noise(200)
     samples[:, 150 * RATE_HZ : 180 * RATE_HZ] = 0
-    catalogue = Catalogue(head(samples, segments=[(0, 50), (60, 61), (100, 200)]), ChannelSetup())
+    catalogue = DescriptionCatalogue(head(samples, segments=[(0, 50), (60, 61), (100, 200)]), ChannelSetup())
     spans = {(0, 0): True, (48, 30): True, (95, 10): True, (199.5, 0): True}
     spans |= {(70, 5): False, (60, 1): False, (160, 8): False, (-30, 0): False, (500, 3): False}
     events = [Event(str(span), *span) for span in spans]

@@ -1,17 +1,20 @@
 """The descriptions of one recording's events, each made once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
 
 from eegreview.detectors.contract import Scores
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review.events import Event
-from eegreview.review.likeness.description import Describer, Description
+from eegreview.review.likeness.description import NO_EEG, Describer, Description
 from eegreview.review.likeness.groups import Group, Grouping, shared_words
+from eegreview.review.likeness.order import odds, votes
 from eegreview.review.likeness.stretch import Stretch, stretch_of
 from eegreview.signals.stream.input import AnalysisInput
 
 
-class Catalogue:
+class DescriptionCatalogue:
     """Descriptions are kept by stretch of EEG, which neither a threshold nor a decision moves.
 
     It belongs to one thread. Another may call ``describer`` on what is ``missing``, for ``store``.
@@ -62,6 +65,18 @@ class Catalogue:
             Group(key, shared_words([one for _, one in held]), tuple(event for event, _ in held))
             for key, held in members.items()
         ]
+
+    def likely_first(
+        self, candidates: Sequence[Event], accepted: Iterable[Event], rejected: Iterable[Event]
+    ) -> list[Event]:
+        """Equals keep their order. What is not described yet neither gives nor gets a vote."""
+        described = [self.get(event) or NO_EEG for event in candidates]
+        votes_for, votes_against = (
+            votes(described, [*filter(None, map(self.get, decided))]).sum(axis=1)
+            for decided in (accepted, rejected)
+        )
+        ranks = odds(np.array([event.probability for event in candidates]), votes_for, votes_against)
+        return [candidates[at] for at in np.argsort(-ranks, kind="stable")]
 
     def stretch(self, event: Event) -> Stretch:
         key = (event.origin, event.onset_s, event.duration_s)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegreview.review.likeness.description import Description
+from eegreview.review.likeness.description import NO_EEG, Description
 
 
 def vectors(descriptions: Sequence[Description]) -> np.ndarray:
     """Of shape (descriptions, features), NaN where a derivation is unusable."""
-    return np.array([one.rise.ravel() for one in descriptions], np.float32).reshape(len(descriptions), -1)
+    return np.array([one.rise.ravel() for one in descriptions], np.float32).reshape(-1, NO_EEG.rise.size)
 
 
 def distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ _WINDOW_S = 3
 _MUSCLE_ABOVE_HZ = 16
 _REGULAR = 0.44
 """The swing of the autocorrelation from which a window has a rhythm. A sine has nearly 1, noise about 0.3."""
-_FEW_WAVES = 0.3
+_FEW_WAVES = 0.5
 """Added for each second of period beyond a half: a window holds so few that noise looks regular."""
 _FEWEST_WINDOWS = 4
 _FINER = 4
