@@ -32,6 +32,8 @@ from eegreview.training.evaluation.held_out import claim_folder, load_held_out
 from eegreview.training.evaluation.identity import code_digest, signal_digest
 from eegreview.training.evaluation.measuring import Judging, Results, cross_validate, measure_model
 from eegreview.training.evaluation.metrics import Figures
+from eegreview.training.evaluation.queues import described_people
+from eegreview.training.evaluation.reader import simulate_reader
 from eegreview.training.evaluation.report import add_to_card, make_report
 from eegreview.training.evaluation.table import format_report
 from eegreview.training.fitting import option_words
@@ -52,6 +54,7 @@ _NOT_WITHIN_PATIENT = (
     "apart",
     "seizures_only",
     "specificity",
+    "reader",
 )
 
 
@@ -99,6 +102,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "with --card, set the model's threshold so",
     )
     add("--specificity", type=probability, metavar="P", help="also give the sensitivity per second at this")
+    add(
+        "--reader",
+        action="store_true",
+        help="also simulate a reader in each order of the queue; use a low --threshold",
+    )
     add("--ecod-gate", action="store_true", help="apply the ECOD gate of mr-eegwavenet")
     add(
         "--assembled",
@@ -184,6 +192,12 @@ def _across_patients(
     report = make_report(
         arguments.detector, protocol, _command(arguments), results, dataset.failures, judging
     )
+    if arguments.reader:
+        unseen = [one for one in results.outcomes if one.example.dataset not in judging.apart]
+        with learning.watch("Describing candidates") as progress:
+            people = described_people(unseen, progress)
+        with learning.watch("Simulating a reader") as progress:
+            report["reader"] = simulate_reader(people, progress)
     _show(report, format_report(report), arguments)
     if arguments.out:
         from eegreview.training.evaluation.plots import save_plots
@@ -306,6 +320,7 @@ def _command(arguments: argparse.Namespace) -> str:
     for name in ("shipped", "folds", "threshold", "false_per_day", "specificity", "ecod_gate", "assembled"):
         if (value := getattr(arguments, name)) is not None and value is not False:
             words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+    words += ["--reader"] if arguments.reader else []
     return shlex.join(words + option_words(learning.fit_options(arguments)))
 
 

@@ -1,10 +1,12 @@
 """Noise like EEG, with rhythms planted on named electrodes."""
 
+import edfio
 import numpy as np
 
 from eegreview.recording.labels import make_channel
 from eegreview.recording.memory import ArrayRecording
 from eegreview.signals.derivation import ELECTRODES
+from tests.review.builders import plant_scores
 
 RATE_HZ = 128
 
@@ -28,3 +30,33 @@ def plant(samples, onset_s, signal, **weights):
 
 def head(samples, **options):
     return ArrayRecording(samples, [make_channel(name, RATE_HZ) for name in ELECTRODES], **options)
+
+
+KINDS = {"a": (5, {"T7": 1}), "b": (5, {"T8": 1}), "c": (12, {"T7": 1})}
+PLAN = dict(zip(range(40, 600, 60), "abcabcabc", strict=False))
+
+
+def three_kinds():
+    """Samples and plateaus of nine candidates. The probability falls with time, and slopes at each edge."""
+    samples, plateaus = noise(600), []
+    for at, (onset_s, kind) in enumerate(PLAN.items()):
+        hz, weights = KINDS[kind]
+        plant(samples, onset_s - 2, wave(14, hz * (1 + at / 60), uv=70 + 3 * at), **weights)
+        plateaus += [(onset_s - 2, onset_s + 12, 0.3), (onset_s, onset_s + 10, 0.8 - at / 100)]
+    return samples, plateaus
+
+
+def write_three_kinds(path):
+    """As an EDF file, with the default detector's scores in the cache."""
+    samples, plateaus = three_kinds()
+    signals = [
+        edfio.EdfSignal(row, RATE_HZ, label=name, physical_dimension="uV")
+        for name, row in zip(ELECTRODES, samples, strict=True)
+    ]
+    edfio.Edf(signals).write(path)
+    plant_scores(path, *plateaus)
+    return path
+
+
+def kinds(events):
+    return "".join(PLAN[min(PLAN, key=lambda onset_s: abs(onset_s - event.onset_s))] for event in events)

@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from pyriemann.geometry.distance import distance_riemann
+from pyriemann.geometry.tangentspace import tangent_space
 
 from eegreview.detectors.thresholds import Thresholds
 from eegreview.recording.labels import make_channel
@@ -9,14 +11,16 @@ from eegreview.recording.memory import ArrayRecording
 from eegreview.recording.model import BadSpan, ChannelSetup
 from eegreview.review import edits
 from eegreview.review.events import Event, Status
+from eegreview.review.likeness.bands import UsualEeg, in_bands
 from eegreview.review.likeness.catalogue import DescriptionCatalogue
 from eegreview.review.likeness.description import Describer
+from eegreview.review.likeness.distance import distances, vectors
 from eegreview.review.review import Review
 from eegreview.review.session import ReviewSession
 from eegreview.signals.derivation import ELECTRODES
 from eegreview.signals.stream.input import AnalysisInput
 from tests.review.builders import scores_with
-from tests.review.planting import RATE_HZ, head, noise, plant, wave
+from tests.review.planting import PLAN, RATE_HZ, head, kinds, noise, plant, three_kinds, wave
 
 SPIKE_WAVE = wave(12, 3) + wave(12, 6, uv=60) + wave(12, 9, uv=45) + wave(12, 12, uv=30)
 EVERYWHERE = {name: (-1) ** at for at, name in enumerate(["Fp1", "F7", "T7", "P7", "O1"])}
@@ -36,7 +40,8 @@ def described(recording, start=100, stop=112, setup=None):
         (wave(12, 8, 14), {"O1": 1, "O2": 1}, "Bilateral posterior, 11 Hz, speeds up"),
         (wave(12, 2.5) * np.linspace(0.3, 2, 12 * RATE_HZ), {"Cz": 1}, "Cz only, 2.5 Hz, builds up"),
         (SPIKE_WAVE, EVERYWHERE, "Widespread, 3 Hz, steady"),
-        (8 * noise(12, 1, 5, slope=0)[0], {"T8": 1}, "T8 only, fast activity, steady"),
+        (wave(12, 5), {"F8": 1, "F3": 0.4}, "Largest at F8, 5 Hz, steady"),
+        (8 * noise(12, 1, 5, slope=0)[0], {"T8": 1}, "T8 only, fast activity"),
     ],
 )
 def test_the_words_say_what_was_planted(signal, weights, words):
@@ -49,6 +54,32 @@ def test_the_words_say_what_was_planted(signal, weights, words):
 def test_noise_is_given_no_frequency(slope):
     describer = Describer(AnalysisInput(head(noise(200, slope=slope))))
     assert [describer((at, at + 5)).frequency_hz for at in range(0, 195, 5)] == [None] * 39
+
+
+def test_blinks_and_muscle_do_not_take_the_field_from_a_rhythm():
+    samples = noise(200)
+    plant(samples, 100, wave(12, 4, uv=50), T7=1, P7=-0.5)
+    plant(samples, 100, 5 * np.diff(noise(12, 1, 5, slope=0)[0]), T8=1)
+    for onset_s in (102, 108):
+        plant(samples, onset_s, 400 * np.hanning(50), Fp1=1, Fp2=1)
+    assert described(head(samples)).words == "Largest at T7, 4 Hz, steady"
+
+
+def test_the_distance_is_pyriemanns_in_the_tangent_space_at_the_usual():
+    eeg = AnalysisInput(head(three_kinds()[0]))
+    usual = UsualEeg.of([in_bands(eeg, (start, start + 4)) for start in range(0, 32, 4)])
+    stretches = [(40, 50), (100, 110)]
+    first, second = (in_bands(eeg, stretch).covariances for stretch in stretches)
+    bands = [
+        tangent_space(np.array(pair), mean)
+        for *pair, mean in zip(first, second, usual.covariances, strict=True)
+    ]
+    own = vectors([Describer(eeg, usual)(stretch) for stretch in stretches])
+    assert distances(own, own)[0, 1] == pytest.approx(
+        np.linalg.norm(np.diff(bands, axis=1)) / 72**0.5, rel=1e-3
+    )
+    from_usual = np.linalg.norm(distance_riemann(first, usual.covariances)) / 72**0.5
+    assert distances(own, 0 * own)[0, 0] == pytest.approx(from_usual, rel=1e-3)
 
 
 def test_an_electrode_that_is_always_noisy_does_not_lead():
@@ -91,18 +122,9 @@ def test_events_in_gaps_at_the_ends_and_on_flat_signal_are_described_without_err
     assert [group.words for group in catalogue.groups(events[4:])] == ["No EEG to describe"]
 
 
-KINDS = {"a": (5, {"T7": 1}), "b": (5, {"T8": 1}), "c": (12, {"T7": 1})}
-PLAN = dict(zip(range(40, 600, 60), "abcabcabc", strict=False))
-
-
 @pytest.fixture
 def session(tmp_path):
-    """Three kinds of candidate, three of each. The probability falls with time, and slopes at each edge."""
-    samples, plateaus = noise(600), []
-    for at, (onset_s, kind) in enumerate(PLAN.items()):
-        hz, weights = KINDS[kind]
-        plant(samples, onset_s - 2, wave(14, hz * (1 + at / 60), uv=70 + 3 * at), **weights)
-        plateaus += [(onset_s - 2, onset_s + 12, 0.3), (onset_s, onset_s + 10, 0.8 - at / 100)]
+    samples, plateaus = three_kinds()
     (path := tmp_path / "night.edf").touch()
     return opened(head(samples, path=path), scores_with(*plateaus))
 
@@ -112,10 +134,6 @@ def opened(recording, scores):
     session.choose(replace(session.choices, chosen=scores.detector))
     session.update()
     return session
-
-
-def kinds(events):
-    return "".join(PLAN[min(PLAN, key=lambda onset_s: abs(onset_s - event.onset_s))] for event in events)
 
 
 def decide(session, events, status):

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from eegreview.gui.preferences import Preferences
 from eegreview.gui.queue.commands import Commands
 from eegreview.gui.queue.labels import LabelKeysDialog, add_seizure_types, own_labels
-from eegreview.gui.queue.model import PEAK, TIME
+from eegreview.gui.queue.model import LIKELY, PEAK, TIME
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.actions import make_action
@@ -42,6 +42,7 @@ class ReviewMenu(QMenu):
         for text, run, *keys in (
             ("Order by time", partial(queue.set_order, TIME)),
             ("Order by probability", partial(queue.set_order, PEAK)),
+            ("Order likely first, learning from your decisions", partial(queue.set_order, LIKELY)),
             ("Search", queue.search.setFocus, "Ctrl+F"),
             ("Select all listed", queue.table.selectAll, "Ctrl+A"),
         ):

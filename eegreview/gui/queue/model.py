@@ -21,6 +21,8 @@ Index = QModelIndex | QPersistentModelIndex
 
 COLUMNS = ("Time", "Length", "Peak", "Status")
 TIME, LENGTH, PEAK, STATUS = range(4)
+LIKELY = len(COLUMNS)
+"""The one order that is not a column's."""
 FILTERS: dict[str, Callable[[Event], bool] | None] = {
     "All events": None,
     "To review": lambda event: event.status is Status.CANDIDATE,
@@ -90,7 +92,7 @@ class QueueModel(QAbstractTableModel):
         self._timeline = timeline
 
     def show(self, events: Sequence[Event], filter_name: str, search: str, order: int) -> None:
-        """``events`` come by onset, and keep that order among equals."""
+        """``events`` come by onset or in the order ``LIKELY``, and keep that order among equals."""
         if keep := FILTERS[filter_name]:
             events = [event for event in events if keep(event)]
         for word in search.casefold().split():

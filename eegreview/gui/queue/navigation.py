@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from eegreview.gui.queue.model import TIME
+from eegreview.gui.queue.model import LIKELY, TIME
 from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
 from eegreview.review.events import Event, EventKind, Status
@@ -65,6 +65,10 @@ class Navigation:
 
     def move_on(self, following: Sequence[str], done: str) -> None:
         model = self._queue.model
+        if self._queue.order == LIKELY:  # the decision has re-ordered all that is not on the trail
+            trail = self._queue.likely.trail
+            passed = set(trail)
+            following = [*(e.id for e in model.rows if e.id not in passed), *trail]
         rows = (model.rows[model.row_of[key]] for key in following if key in model.row_of)
         if event := next(filter(is_undecided, rows), None):
             self.go(event)

@@ -4,9 +4,19 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPoint, Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QHeaderView,
+    QLineEdit,
+    QTableView,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
-from eegreview.gui.queue.model import FILTERS, LENGTH, PEAK, STATUS, TIME, QueueModel
+from eegreview.gui.queue.likely import LikelyOrder
+from eegreview.gui.queue.model import FILTERS, LENGTH, LIKELY, PEAK, STATUS, TIME, QueueModel
 from eegreview.gui.session import Session
 from eegreview.gui.widgets.plain import plain_label
 from eegreview.review.events import Event, EventKind, Status
@@ -40,6 +50,15 @@ class QueuePanel(QWidget):
         self.filter.setAccessibleName("Which events to list")
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.likely = LikelyOrder(session, self)
+        self.likely_button = QToolButton(self)
+        self.likely_button.setText("Likely first")
+        self.likely_button.setToolTip(
+            "Order by probability, and learn: each acceptance lifts its look-alikes, and each\n"
+            "rejection sinks them. Nothing is hidden, and no probability changes."
+        )
+        self.likely_button.setCheckable(True)
+        self.likely_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.table = self._make_table()
         self._empty = plain_label(parent=self.table.viewport(), wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -49,6 +68,7 @@ class QueuePanel(QWidget):
         row = QHBoxLayout()
         row.addWidget(self.filter)
         row.addWidget(self.search, 1)
+        row.addWidget(self.likely_button)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
@@ -59,6 +79,9 @@ class QueuePanel(QWidget):
         self.filter.currentTextChanged.connect(self._filter_changed)
         self.search.textChanged.connect(self.refresh)
         self.search.returnPressed.connect(self.finished_typing)
+        self.likely_button.clicked.connect(lambda on: self.set_order(LIKELY if on else TIME))
+        self.likely.moved.connect(self.refresh)
+        self.current_changed.connect(self._extend_trail)
         session.events_changed.connect(self.refresh)
         session.analysis.state_changed.connect(self._explain_emptiness)
         timeline.clock_changed.connect(self._respell)
@@ -101,20 +124,28 @@ class QueuePanel(QWidget):
         self.order = column
         self._session.remember("queue_order", column)
         self._show_order()
+        self.likely.reset()
         self.refresh()
+        self._extend_trail()
+        self._scroll_to_current()
+
+    def _extend_trail(self) -> None:
+        if self.order == LIKELY and self.current and self.current.id in self.model.row_of:
+            self.likely.visit(self.current, self.model.rows[: self.model.row_of[self.current.id]])
 
     def refresh(self) -> None:
         events, scrolled = self._session.events, self.table.verticalScrollBar().value()
         groups = self._session.core.seizure_groups
         self._selecting = True
         self.model.later_parts = {part.id for group in groups for part in group[1:]}
-        self.model.show(events, self.filter.currentText(), self.search.text(), self.order)
-        self.table.verticalScrollBar().setValue(scrolled)
         before = self.current
         if before:
             self.current = next((e for e in events if e.id == before.id), None) or _successor(before, events)
             if self._selected == [before.id]:
                 self._selected = [self.current.id] if self.current else []
+        listed = self.likely.arrange(before, self.current) if self.order == LIKELY else events
+        self.model.show(listed, self.filter.currentText(), self.search.text(), self.order)
+        self.table.verticalScrollBar().setValue(scrolled)
         if len(self._selected) > 1:  # a row that the filter hides is highlighted no longer
             self._selected = [event.id for event in self.selected]
             self.current = next(iter(self.selected), None)
@@ -161,7 +192,8 @@ class QueuePanel(QWidget):
     def _show_order(self) -> None:
         rising = self.order in (TIME, STATUS)
         direction = Qt.SortOrder.AscendingOrder if rising else Qt.SortOrder.DescendingOrder
-        self.table.horizontalHeader().setSortIndicator(self.order, direction)
+        self.table.horizontalHeader().setSortIndicator(-1 if self.order == LIKELY else self.order, direction)
+        self.likely_button.setChecked(self.order == LIKELY)
 
     def _filter_changed(self, name: str) -> None:
         self._session.remember("queue_filter", name)

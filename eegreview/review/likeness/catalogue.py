@@ -8,6 +8,7 @@ from eegreview.detectors.contract import Scores
 from eegreview.recording.model import ChannelSetup, Recording
 from eegreview.review.events import Event
 from eegreview.review.likeness.description import NO_EEG, Describer, Description
+from eegreview.review.likeness.distance import vectors
 from eegreview.review.likeness.groups import Group, Grouping, shared_words
 from eegreview.review.likeness.order import odds, votes
 from eegreview.review.likeness.stretch import Stretch, stretch_of
@@ -70,9 +71,9 @@ class DescriptionCatalogue:
         self, candidates: Sequence[Event], accepted: Iterable[Event], rejected: Iterable[Event]
     ) -> list[Event]:
         """Equals keep their order. What is not described yet neither gives nor gets a vote."""
-        described = [self.get(event) or NO_EEG for event in candidates]
+        described = vectors([self.get(event) or NO_EEG for event in candidates])
         votes_for, votes_against = (
-            votes(described, [*filter(None, map(self.get, decided))]).sum(axis=1)
+            votes(described, vectors([*filter(None, map(self.get, decided))])).sum(axis=1)
             for decided in (accepted, rejected)
         )
         ranks = odds(np.array([event.probability for event in candidates]), votes_for, votes_against)

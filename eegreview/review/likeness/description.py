@@ -1,28 +1,30 @@
 """What a stretch of EEG looks like, from the signal alone: where it is, its rhythm, and how that changes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from eegreview.review.likeness.bands import (
+    BACKGROUND_PIECES,
+    BROAD_EDGES_HZ,
+    EDGES_HZ,
+    RATE_HZ,
+    ROWS,
+    BandedStretch,
+    UsualEeg,
+    in_bands,
+)
 from eegreview.review.likeness.field import Field, field_of
 from eegreview.review.likeness.rhythm import Course, course_of
 from eegreview.review.likeness.stretch import SHORTEST_S, Stretch
-from eegreview.signals.derivation import LONGITUDINAL
-from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.input import AnalysisInput
 
-_RATE_HZ = 128
-_BAND_HZ = (1.0, 40.0)
-_WINDOW_S = 2
-_EDGES_HZ = np.array([1, 2, 3, 4.5, 6.5, 9, 13, 19, 28, 40])
 _WEIGHTS = np.array([1, 1.4, 1.7, 2.1, 2.5, 2.5, 2, 0.7, 0.5])
 """Of each band in finding the field. Slow waves and muscle are the largest in any EEG, and count for less."""
-BACKGROUND_PIECES = 24
+_STANDS_OUT = 3
+"""Times the usual power. Where no row has as much, the field is that of all there is."""
 _MOST_LEADING = 4
-_FLOOR_UV2 = 0.05
-_ROWS, _BANDS = len(LONGITUDINAL), len(_EDGES_HZ) - 1
+_FEATURES = (len(BROAD_EDGES_HZ) - 1) * ROWS * (ROWS + 1) // 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +37,8 @@ class Description:
     """Their places in ``AnalysisInput.derivations``."""
     place: Field
     course: Course
-    rise: np.ndarray
-    """ln(power / the recording's usual power), of shape (18 rows, 9 bands). NaN where a row is unusable."""
+    tangent: np.ndarray
+    """How its covariances differ from the recording's usual: see ``UsualEeg.tangent_vector``."""
 
     @property
     def frequency_hz(self) -> float | None:
@@ -61,71 +63,70 @@ class Description:
         return ", ".join(filter(None, (self.field, self.rhythm, self.evolution)))
 
 
-NO_EEG = Description(
-    (), (), Field("No EEG to describe"), Course(), np.full((_ROWS, _BANDS), np.nan, np.float32)
-)
+NO_EEG = Description((), (), Field("No EEG to describe"), Course(), np.full(_FEATURES, np.nan, np.float32))
 
 
 class Describer:
     """Describes stretches of one recording. It may be handed to a worker thread."""
 
-    def __init__(self, eeg: AnalysisInput, usual: np.ndarray | None = None) -> None:
-        """``usual`` is a ``usual_power``: by default that of pieces spread over the recording."""
+    def __init__(self, eeg: AnalysisInput, usual: UsualEeg | None = None) -> None:
+        """``usual`` is by default that of pieces spread over the recording."""
         self.eeg, self._usual = eeg, usual
 
     def __call__(self, stretch: Stretch) -> Description:
         """The leading derivations are those with most power above the recording's usual.
 
-        So an electrode that is noisy all day does not lead every event.
+        So an electrode that is noisy all day does not lead every event. Where they have a rhythm, the field
+        is that rhythm's, and not that of the muscle or the blinks that go with it.
         """
-        signal, power = band_powers(self.eeg, stretch)
-        usable = np.isfinite(power[:, 0])
-        if not usable.any():
+        if (own := in_bands(self.eeg, stretch)) is None:
             return NO_EEG
         if self._usual is None:
             eeg = self.eeg.without_bad_spans()
-            pieces = eeg.spread(SHORTEST_S, BACKGROUND_PIECES)
-            self._usual = usual_power([band_powers(eeg, piece)[1] for piece in pieces])
-        excess = np.fmax(power - self._usual, 0)
-        if excess.sum() < 0.25 * np.nansum(power):
-            excess = np.nan_to_num(power)
-        strength = np.sqrt(excess @ _WEIGHTS)
-        strength[~usable] = np.nan
-        ranked = np.argsort(-strength)[: min(_MOST_LEADING, usable.sum())]
-        rows = [int(row) for row in ranked if strength[row] >= 0.5 * strength[ranked[0]]]
-        labels = self.eeg.labels
+            pieces = (in_bands(eeg, piece) for piece in eeg.spread(SHORTEST_S, BACKGROUND_PIECES))
+            self._usual = UsualEeg.of([*filter(None, pieces)] or [own])
+        strength = _lasting_strength(own, self._usual)
+        course = course_of(own.signal[_leading(strength)], RATE_HZ)
+        if course.track_hz:
+            strength = _rhythm_strength(own, self._usual, np.array(course.track_hz))
+            clearer = course_of(own.signal[_leading(strength)], RATE_HZ)
+            course = clearer if clearer.track_hz else course
+        overall = (own.power.mean(axis=1) - self._usual.power) @ _WEIGHTS
+        rows, labels = _leading(strength), self.eeg.labels
         return Description(
             tuple(labels[row] for row in rows),
             tuple(rows),
-            field_of(labels, strength),
-            course_of(signal[rows], _RATE_HZ),
-            np.log((power + _FLOOR_UV2) / (self._usual + _FLOOR_UV2)).astype(np.float32),
+            field_of(labels, strength, _amplitudes(overall, own.usable)),
+            course,
+            self._usual.tangent_vector(own),
         )
 
 
-def usual_power(powers: Sequence[np.ndarray]) -> np.ndarray:
-    """The median of some ``band_powers``, of shape (rows, bands). A row without any takes the others'."""
-    usual = np.ma.median(np.ma.masked_invalid([NO_EEG.rise, *powers]), axis=0)
-    return np.where(np.ma.getmaskarray(usual), np.ma.median(usual, axis=0).filled(0), usual.data)
+def _lasting_strength(own: BandedStretch, usual: UsualEeg) -> np.ndarray:
+    """An amplitude for each row: of what lasts, so that a few blinks do not lead. Failing that, of all."""
+    power, usual_power = own.power @ _WEIGHTS, usual.power @ _WEIGHTS
+    for measure in (np.median(power, axis=1), power.mean(axis=1)):
+        if (measure > _STANDS_OUT * usual_power).any():
+            return _amplitudes(measure - usual_power, own.usable)
+    return _amplitudes(measure, own.usable)
 
 
-def band_powers(eeg: AnalysisInput, stretch: Stretch) -> tuple[np.ndarray, np.ndarray]:
-    """The signal (rows, samples), zero where unusable, and its power (rows, bands) by Welch's method.
+def _rhythm_strength(own: BandedStretch, usual: UsualEeg, track_hz: np.ndarray) -> np.ndarray:
+    """An amplitude for each row, at the rhythm's frequency and while it lasts."""
+    windows = np.flatnonzero(np.isfinite(track_hz))
+    bands = np.digitize(track_hz[windows], EDGES_HZ[1:-1])
+    power, usual_power = own.power[:, windows, bands], usual.power[:, bands]
+    stands_out = (np.median(power - _STANDS_OUT * usual_power, axis=1) > 0).any()
+    return _amplitudes(np.median(power - stands_out * usual_power, axis=1), own.usable)
 
-    A row that is usable for less than half of the time has NaN.
-    """
-    if stretch[1] - stretch[0] < _WINDOW_S:
-        return np.zeros((_ROWS, 0)), NO_EEG.rise
-    chunk = Chunk(eeg, *stretch)
-    usable = chunk.usable()
-    signal = chunk.band(*_BAND_HZ, _RATE_HZ) * np.repeat(usable, _RATE_HZ, axis=1)
-    size = _WINDOW_S * _RATE_HZ
-    taper = np.hanning(size).astype(np.float32)
-    windows = sliding_window_view(signal, size, axis=1)[:, ::_RATE_HZ]
-    whole = sliding_window_view(usable, _WINDOW_S, axis=1).all(axis=2)
-    spectra = np.abs(np.fft.rfft(windows * taper)).astype(float) ** 2 * (2 / (size * (taper**2).sum()))
-    edges = (_EDGES_HZ * _WINDOW_S).astype(int)
-    bands = np.add.reduceat(spectra, edges, axis=2)[..., :-1]
-    power = (bands * whole[..., None]).sum(axis=1) / np.maximum(whole.sum(axis=1), 1)[:, None]
-    power[whole.mean(axis=1) < 0.5] = np.nan
-    return signal, power
+
+def _amplitudes(power: np.ndarray, usable: np.ndarray) -> np.ndarray:
+    return np.where(usable, np.sqrt(np.maximum(power, 0)), np.nan)
+
+
+def _leading(strength: np.ndarray) -> list[int]:
+    return [
+        int(row)
+        for row in np.argsort(-strength)[:_MOST_LEADING]
+        if strength[row] >= 0.5 * np.nanmax(strength)
+    ]

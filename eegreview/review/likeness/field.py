@@ -11,6 +11,7 @@ from eegreview.signals.scalp import side
 
 _INVOLVED = 0.5
 """A derivation is part of the field from this share of the strongest one's amplitude."""
+_QUIET = 0.3
 _FEWEST_FOR_A_HEAD = 10
 _MOST = 0.75
 _REGIONS = {
@@ -28,9 +29,11 @@ class Field:
     """``Left``, ``Right``, ``Midline`` or ``Bilateral``. Empty where the derivations are too few to tell."""
 
 
-def field_of(labels: Sequence[str], strength: np.ndarray) -> Field:
+def field_of(labels: Sequence[str], strength: np.ndarray, overall: np.ndarray) -> Field:
     """``strength`` is an amplitude for each of ``labels``, NaN where that derivation is unusable.
 
+    "Only" makes a reader think of a loose electrode. So it is said only where all other derivations are
+    quiet, both in ``strength`` and in ``overall``, the amplitudes of whatever stands out at any time.
     On less than most of a head, derivations are named and nothing is said of sides or regions.
     """
     rows = [row for row in np.argsort(-strength) if strength[row] >= _INVOLVED * np.nanmax(strength)]
@@ -45,12 +48,13 @@ def field_of(labels: Sequence[str], strength: np.ndarray) -> Field:
     sides = np.array([side(first) or side(second) for first, second in pairs])
     left, right = weights[sides < 0].sum(), weights[sides > 0].sum()
     where = "Left" if left > 4 * right else "Right" if right > 4 * left else "Bilateral"
-    where = "Midline" if left + right < 1 - _MOST else where
-    if len(rows) == 1:
-        return Field(f"{labels[rows[0]]} only", where)
+    where = "Midline" if left + right < 0.5 else where
     electrode, count = Counter(name for pair in pairs for name in pair).most_common(1)[0]
     if count == len(rows):
-        return Field(f"{electrode} only", where)
+        spot = electrode if len(rows) > 1 else labels[rows[0]]
+        others = [row for row, label in enumerate(labels) if spot not in (label, *label.split("-"))]
+        spread = any((one[others] > _QUIET * np.nanmax(one)).any() for one in (strength, overall))
+        return Field(f"Largest at {spot}" if spread else f"{spot} only", where)
     shares = {
         name: weights @ [bool(members & set(pair)) for pair in pairs] for name, members in _REGIONS.items()
     }

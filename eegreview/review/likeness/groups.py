@@ -12,7 +12,7 @@ from eegreview.review.likeness.distance import distances, vectors
 from eegreview.review.likeness.rhythm import hertz_words
 from eegreview.review.likeness.stretch import Stretch
 
-_FARTHEST = 1.3
+_FARTHEST = 1.1
 _WIDEST_RATIO = 1.35
 """Between the frequency of a group's first member and any other's."""
 

@@ -1,20 +1,17 @@
 """The order "likely": each decision is a vote on its look-alikes."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from eegreview.review.likeness.description import Description
-from eegreview.review.likeness.distance import distances, vectors
+from eegreview.review.likeness.distance import distances
 
-_REACH = 0.6
+_REACH = 0.75
 """The distance at which a decision counts for 1/e of a vote."""
 _DETECTOR_VOTES = 0.3
 
 
-def votes(candidates: Sequence[Description], decided: Sequence[Description]) -> np.ndarray:
-    """What each decision counts for each candidate, from 0 to 1, of shape (candidates, decided)."""
-    return np.exp(-((distances(vectors(candidates), vectors(decided)) / _REACH) ** 2))
+def votes(candidates: np.ndarray, decided: np.ndarray) -> np.ndarray:
+    """What each decision counts for each candidate, from 0 to 1. Both are given as ``vectors``."""
+    return np.exp(-((distances(candidates, decided) / _REACH) ** 2))
 
 
 def odds(probability: np.ndarray, votes_for: np.ndarray, votes_against: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from eegreview.training.evaluation.metrics import WHOLE_HEADS, Figures
+from eegreview.training.evaluation.reader import QUEUES
 
 _SCORES = ("sens.", "prec.", "F1")
 _HEAD = (
@@ -16,6 +17,16 @@ _LEGEND = (
     "is per day of distinct, analysed background; the 95 % intervals allow for clustering by person. AUC is "
     "over the analysed seconds. Seizure-free marked: recordings without a seizure that got a candidate. "
     "Event and sample scores are SzCORE's, in percent; its FP a day merges and forgives candidates."
+)
+_SAVED = ("Saved, %", "95 %", "Better/worse")
+_READER_LEGEND = (
+    "A simulated reader decides each patient's queue rightly, until 90 % or all of the seizures that have a "
+    "candidate are found. Counts are sums over whole-head patients ({patients}), with a candidate on "
+    "{seizures_with_candidate} of {seizures} seizures. False candidates: {own_false} in all of their own, "
+    "and in each queue the {others_false} of people without seizures. Time is a random order. Saved is the "
+    "share of false ones that likely spares against probability; better and worse count patients. A "
+    "disguised seizure looks like its patient's background, so what is saved there owes nothing to its "
+    "waveform."
 )
 _NO_REMARKS = {"apart": (), "seizures_only": ()}
 _RATES_PER_DAY = (1, 2, 5, 10, 20, 50, 100)
@@ -32,6 +43,7 @@ def format_report(report: Figures) -> str:
             _false_candidates(report | report["trained_on"] | _NO_REMARKS),
         ]
     blocks += [textwrap.fill(text, _WIDTH) for text in (_LEGEND, *report["warnings"])]
+    blocks += _reader(report["reader"]) if "reader" in report else []
     return "\n\n".join(blocks)
 
 
@@ -104,6 +116,25 @@ def _curve(report: Figures) -> list[str]:
         )
     ]
     return [_aligned(rows)] if chosen else []
+
+
+def _reader(reader: Figures) -> list[str]:
+    if not reader["queues"]:
+        return ["No reader was simulated: no unseen patient has a candidate on a seizure in a whole head."]
+    rows = [["Candidates read (false ones)", "Until", "Time", "Probability", "Likely", *_SAVED]]
+    for kind, goals in reader["queues"].items():
+        for at, (goal, one) in enumerate(goals.items()):
+            rows.append(
+                [
+                    "" if at else QUEUES[kind],
+                    goal,
+                    *(f"{read} ({one['false'][order]})" for order, read in one["read"].items()),
+                    _number(one["saved"], 0),
+                    " to ".join(_number(end, 0) for end in one["saved_interval"] or ()) or "-",
+                    f"{one['patients_better']}/{one['patients_worse']}",
+                ]
+            )
+    return [_aligned(rows), textwrap.fill(_READER_LEGEND.format(**reader), _WIDTH)]
 
 
 def _number(value: float | None, digits: int = 1, scale: float = 100) -> str:
