@@ -69,14 +69,14 @@ def test_the_wards_marks_come_before_any_candidate(qtbot, window):
     mark = Event("", 585, 0, "Seizure?", Status.CANDIDATE, origin=FILE_ORIGIN, kind=EventKind.NOTE)
     window.workspace.session.add([mark], "Reopen")
     press(window, "N R")
-    assert [event.onset_s for event in described(qtbot, window).model.rows[:2]] == [585, 40]
+    assert [event.onset_s for event in described(qtbot, window).model.rows[:2]] == [585, 38]
 
 
 def test_a_threshold_keeps_the_place_of_the_current_candidate(qtbot, window):
     queue, session = described(qtbot, window), window.workspace.session
     press(window, "N N R P P")
-    session.set_thresholds(session.choices.chosen, Thresholds(probability=0.2))
-    assert queue.current == queue.model.rows[0] and queue.current.onset_s == 38
+    session.set_thresholds(session.choices.chosen, Thresholds(probability=0.5))
+    assert queue.current == queue.model.rows[0] and queue.current.onset_s == 40
 
 
 @pytest.mark.parametrize(("seed", "listed"), [(0, "All events"), (1, "To review")])
