@@ -64,7 +64,7 @@ def test_a_growing_file_says_when_the_recorder_has_begun_the_next(show, qtbot, t
     monkeypatch.setattr(controller, "_PAUSE_MS", 50)
     window = show(cut(tmp_path / "a.edf", 0, 30))
     cut(tmp_path / "b.edf", 60, 90)
-    cut(tmp_path / "a.edf", 0, 60)
+    cut(tmp_path / "spare" / "a.edf", 0, 60).replace(tmp_path / "a.edf")
     qtbot.waitUntil(lambda: "study" in window.banner.notices, timeout=PATIENCE_MS)
     assert window.banner.notices["study"].text.startswith("The recording goes on in another file")
 
@@ -76,8 +76,8 @@ def test_a_growing_study_does_not_keep_saying_that_its_last_file_is_unfinished(
     window = show(files[0])
     window.study.action.trigger()
     recording = window.workspace.session.recording
-    cut(files[2], 120, 200, records=-1)
+    cut(spare := files[0].parent / "spare" / "b.edf", 120, 200, records=-1).replace(files[2])
     qtbot.waitUntil(lambda: any("gives no length" in one for one in recording.notices), timeout=PATIENCE_MS)
-    cut(files[2], 120, 210, records=-1)
+    cut(spare, 120, 210, records=-1).replace(files[2])
     qtbot.waitUntil(lambda: window.workspace.viewer.strip.zoomed == (0, 210), timeout=PATIENCE_MS)
-    assert "recording" not in window.banner.notices
+    assert "recording" not in window.banner.notices, window.banner.notices["recording"].text
