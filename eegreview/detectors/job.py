@@ -1,8 +1,6 @@
 """The window's analysis, as it runs in the worker process."""
 
-import sys
 from collections.abc import Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +8,7 @@ import numpy as np
 
 from eegreview.detectors.cache import WHOLE_TRENDS, Cache, split_scores
 from eegreview.detectors.engine import Outcome, Watcher, analyse
-from eegreview.detectors.registry import Model, default_name, find_model
+from eegreview.detectors.registry import Model, find_model
 from eegreview.detectors.reuse import Memory
 from eegreview.errors import EegReviewError, FileError, RecordingError
 from eegreview.jobs import Link, Progress
@@ -59,8 +57,6 @@ def analyse_file(
         waiting.discard(start_s)
         link.send({"kind": "trends", "start_s": start_s, "seconds": eeg.seconds}, rows)
 
-    if folders == {default_name(): None}:
-        _import_lightgbm_alone()
     models: list[Model] = []
     for name, folder in folders.items():
         try:
@@ -91,20 +87,6 @@ def analyse_file(
             return
         link.send({"kind": "waiting"})
         opened, afresh, memory.only_appended = link.take("grown"), False, True
-
-
-def _import_lightgbm_alone() -> None:
-    """LightGBM loads scikit-learn and pandas if it can, for wrappers that scoring does not use.
-
-    They take five times as long as LightGBM itself, and hold up the first scores.
-    """
-    hidden = [name for name in ("sklearn", "pandas") if name not in sys.modules]
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
-    try:
-        import_module("lightgbm")
-    finally:
-        for name in hidden:
-            del sys.modules[name]
 
 
 def cut_to_opened(recording: Recording, opened: Opened) -> None:

@@ -59,6 +59,7 @@ class Growth(QObject):
         """The notes that the window has. None until the first scan has ended."""
         self._recording, self._review = recording, review
         self._known = recording.segments, recording.notices
+        self._length_s = recording.duration_s
         self._last_change: str | None = None
         self._job: ThreadJob | None = None
         self._timer = QTimer(self, singleShot=True)
@@ -96,9 +97,15 @@ class Growth(QObject):
         if polled.grown_to is not None:
             for key, value in polled.grown_to.items():  # or the next opening would tell of this growth
                 self._review.remember(key, value)
-            self.growing = self.has_grown = True
-            self._quiet.start()
+            # A study's missing file that returns is analysed too, but nobody is recording.
+            self.growing |= recording.duration_s > self._length_s
+            self.has_grown |= self.growing
+            self._length_s = recording.duration_s
             self.grown.emit()
+            if self.growing:
+                self._quiet.start()
+            else:
+                self.ended.emit()
         if polled.notes:
             self.annotations = polled.annotations
             self.notes_changed.emit(polled.notes)

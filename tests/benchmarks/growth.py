@@ -103,7 +103,8 @@ def measure(hours, folder):
         ("A minute more while open, median of 10", statistics.median(minutes_s)),
         ("A minute more while open, worst", max(minutes_s)),
         ("A minute more after reopening, with imports", reopened_s),
-        ("Of that, a new worker on one minute alone", idle_s),
+        ("  a new worker on a file of one minute", idle_s),
+        ("  the rest: checking and loading the day", reopened_s - idle_s),
     ):
         print(f"{name:44}{cost_s:7.2f} s {100 * cost_s / whole_s:6.2f} %")
 

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QFileDialog
 from eegreview.gui import growth
 from eegreview.gui.study import controller, joining
 from eegreview.review.events import Event
+from eegreview.review.study.making import make_study
 from tests.gui.window.driving import PATIENCE_MS
 from tests.recording.study.cutting import cut
 
@@ -76,8 +77,19 @@ def test_a_growing_study_does_not_keep_saying_that_its_last_file_is_unfinished(
     window = show(files[0])
     window.study.action.trigger()
     recording = window.workspace.session.recording
-    cut(spare := files[0].parent / "spare" / "b.edf", 120, 200, records=-1).replace(files[2])
+    cut(files[0].parent / "spare" / "b.edf", 120, 200, records=-1).replace(files[2])
     qtbot.waitUntil(lambda: any("gives no length" in one for one in recording.notices), timeout=PATIENCE_MS)
-    cut(spare, 120, 210, records=-1).replace(files[2])
-    qtbot.waitUntil(lambda: window.workspace.viewer.strip.zoomed == (0, 210), timeout=PATIENCE_MS)
-    assert "recording" not in window.banner.notices, window.banner.notices["recording"].text
+    qtbot.waitUntil(lambda: window.workspace.session.growth.growing, timeout=PATIENCE_MS)
+    assert "recording" not in window.banner.notices
+
+
+def test_a_missing_file_that_returns_is_not_taken_for_a_running_recorder(show, qtbot, files, monkeypatch):
+    monkeypatch.setattr(growth, "POLL_MS", 50)
+    make_study(study := files[0].with_name("stay.eegstudy"), files)
+    away = files[1].rename(files[1].with_suffix(".away"))
+    window = show(study)
+    session = window.workspace.session
+    with qtbot.waitSignal(session.growth.ended, timeout=PATIENCE_MS):
+        away.rename(files[1])
+    assert session.recording.segments == ((0, 180),)
+    assert not session.growth.growing and not {"live", "recording"} & set(window.banner.notices)
