@@ -208,7 +208,8 @@ def _review(state: ReviewState, wording: Wording) -> tuple[Fact, ...]:
 
 def _from_cards(state: ReviewState) -> list[Fact]:
     """A card shows a few seconds of a few derivations, so the report tells its decisions from a page's."""
-    if not (events := [event for event in state.events if event.from_card]):
+    events = [event for event in state.events if event.from_card and event.status is not Status.CANDIDATE]
+    if not events:
         return []
     accepted = sum(event.status is Status.ACCEPTED for event in events)
     unseen = sum(not any(touches(page, e.onset_s, e.stop_s) for page in state.seen) for e in events)

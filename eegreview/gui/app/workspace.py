@@ -99,6 +99,7 @@ class Workspace(QSplitter):
             widget.show()
             self._front = widget
             self.column.activate()
+            self._uncovered()
         self._focus_front()
 
     def _focus_front(self) -> None:

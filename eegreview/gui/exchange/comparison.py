@@ -112,7 +112,7 @@ class ComparisonDock(QDockWidget):
         if theirs:
             self._session.edit(Review.edit, "Take the second reader's", theirs, own)
         else:
-            rejected = [replace(event, status=Status.REJECTED) for event in own]
+            rejected = [replace(event, status=Status.REJECTED, from_card=False) for event in own]
             self._session.edit(Review.edit, "Reject, as the second reader", rejected)
 
     def _spell(self, finding: Finding) -> tuple[str, ...]:

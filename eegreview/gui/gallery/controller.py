@@ -36,7 +36,8 @@ class GalleryController(QObject):
         self._before: Event | None = None
         """What was current on the page when the gallery took its place."""
         self._listed: list[str] | None = None
-        self._followed = ""
+        self._followed = 0
+        """How many changes the history had when the gallery last looked."""
         self._own: list[QAction] = []
         self.switch = make_action(self, "Gallery", self._switch, "G")
         self.switch.setCheckable(True)
@@ -62,6 +63,7 @@ class GalleryController(QObject):
             panel.grid.source.changed.disconnect(self._refresh)
         else:
             self._before, self._listed = self._side.queue.current, None
+            self._followed = len(self._session.review.history())
             self._viewer.timeline.set_following(False)
             self._viewer.tools.clear()
             self._page_keys.put_away([self.switch, self._enter, *self._own])
@@ -159,7 +161,7 @@ class GalleryController(QObject):
         self._leave_for(event)
         self._host.say("Enter goes back to the card.")
 
-    def _leave_for(self, event: Event) -> None:
+    def _leave_for(self, event: Event | None) -> None:
         self._before = event
         self.leave()
         self._left_by_card = True
@@ -188,15 +190,22 @@ class GalleryController(QObject):
                 self.panel.grid.go(place)
 
     def _follow_undo(self) -> None:
-        """Show the cards whose decision was taken back, or made again."""
-        if self.shown and self.panel and (history := self._session.review.history()):
-            last, grid = history[-1], self.panel.grid
-            own = last.reviewer == self._session.review.reviewer and last.uid != self._followed
-            self._followed = last.uid
-            ids = {event.id for pair in last.events for event in pair if event}
-            places = [at for at, slot in enumerate(grid.board.slots) if slot.event.id in ids]
-            if own and places and (last.undoes or last.redoes):
-                grid.go(places[0])
+        """Select the cards whose decision was taken back, or made again. Other events are on the page."""
+        if not (self.shown and self.panel):
+            return
+        review, grid = self._session.review, self.panel.grid
+        fresh = review.history()[self._followed :]
+        self._followed += len(fresh)
+        last = fresh[-1] if fresh else None
+        if not (last and last.events and last.reviewer == review.reviewer and (last.undoes or last.redoes)):
+            return
+        ids = {event.id for pair in last.events for event in pair if event}
+        if places := [at for at, slot in enumerate(grid.board.slots) if slot.event.id in ids]:
+            grid.go(places[0])
+            grid.board.select(places)
+            grid.show_selection()
+        else:
+            self._leave_for(self._before)
 
     def _explain(self, keys: QKeyCombination) -> None:
         own = any(QKeySequence(keys) in action.shortcuts() for action in self._own)

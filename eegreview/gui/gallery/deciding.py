@@ -64,7 +64,7 @@ class Deciding:
         if not grid.sight.shows(event):
             return "The card has no traces to judge. Enter opens its page."
         if not grid.sight.has_seen(event):
-            return "The card has only just appeared."
+            return "The card has only just appeared, or part of it is covered."
         if event.status is status:
             return f"It is {'undecided' if status is Status.CANDIDATE else status.value} already."
         return ""

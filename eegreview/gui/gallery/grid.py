@@ -23,6 +23,8 @@ from eegreview.timeline.clock import format_duration
 
 _GAP_PX = 8
 _SIZE_KEY = "gallery/size"
+_ROWS_SLACK = 0.7
+"""Over a half, so that a notice which comes or goes seldom changes the number of rows."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ class CardGrid(QAbstractScrollArea):
     def step_size(self, by: int) -> None:
         self._size = max(0, min(self._size + by, len(SIZES) - 1))
         self._display.preferences.set(_SIZE_KEY, self._size)
+        self.rows = 0
         self._arrange()
         self.reveal(self.board.current)
 
@@ -263,7 +266,9 @@ class CardGrid(QAbstractScrollArea):
         columns, scrolled = max(1, round(room.width() / size.width)), self.board.scrolled_rows
         if columns != self.columns:
             scrolled = round(scrolled) * self.columns // columns
-        self.columns, self.rows = columns, max(1, round(room.height() / size.height))
+        self.columns = columns
+        if not self.rows or abs(room.height() / size.height - self.rows) > _ROWS_SLACK:
+            self.rows = max(1, round(room.height() / size.height))
         self._pitch_x = max(200, (room.width() - _GAP_PX) // columns)
         self._pitch_y = max(140, room.height() // self.rows)
         bar.setRange(0, max(0, math.ceil(len(self.board.slots) / columns) - 1) * self._pitch_y)

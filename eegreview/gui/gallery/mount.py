@@ -44,7 +44,7 @@ def draw_card(
     painter.fillRect(rect, QColor(ground if ground != theme.paper else theme.rule))
     painter.fillRect(rect.adjusted(1, 1, -1, -1), QColor(ground))
     if picture and picture.image:
-        painter.drawImage(inside.topLeft(), picture.image)
+        painter.drawImage(inside, picture.image)
     else:
         painter.fillRect(inside, QColor(theme.paper))
         pens.write(

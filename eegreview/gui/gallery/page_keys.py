@@ -1,4 +1,4 @@
-"""Putting the page's commands away while the gallery stands in its place.
+"""Putting the page's commands and docks away while the gallery stands in its place.
 
 Whatever is not named here goes, so that a command which is added later cannot act on a hidden page.
 """
@@ -7,11 +7,11 @@ from collections.abc import Collection
 
 from PySide6.QtCore import QKeyCombination
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QMenuBar
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QMenuBar
 
 from eegreview.gui.widgets.actions import submenus
 
-_WITHOUT_A_PAGE = frozenset(
+WITHOUT_A_PAGE = frozenset(
     (
         *("File", "Detectors", "Help", "Undo", "Redo", "Search", "History of the review…"),
         *("Low cut", "High cut", "Notch", "Notch the mains hum"),
@@ -28,8 +28,13 @@ class PageKeys:
         """``about_the_page`` go although their menu stays."""
         self._window, self._about_the_page = window, about_the_page
         self._hidden: list[QAction] = []
+        self._docks: list[QDockWidget] = []
 
     def put_away(self, kept: Collection[QAction]) -> None:
+        """The docks go too: the page's video or spectrum would be taken for a card's."""
+        self._docks = [dock for dock in self._window.findChildren(QDockWidget) if not dock.isHidden()]
+        for dock in self._docks:
+            dock.hide()
         self._hide_in(self._window.menuBar(), submenus(self._window), kept)
         for action in self._about_the_page:
             self._hide(action)
@@ -37,6 +42,8 @@ class PageKeys:
     def bring_back(self) -> None:
         while self._hidden:
             self._hidden.pop().setVisible(True)
+        while self._docks:
+            self._docks.pop().show()
 
     def holds(self, keys: QKeyCombination) -> bool:
         return any(QKeySequence(keys) in action.shortcuts() for action in self._hidden)
@@ -49,7 +56,7 @@ class PageKeys:
         for action in menu.actions():
             if action.isSeparator():
                 continue
-            stays = action in kept or action.text().replace("&", "").partition(":")[0] in _WITHOUT_A_PAGE
+            stays = action in kept or action.text().replace("&", "").partition(":")[0] in WITHOUT_A_PAGE
             if stays or (action in inner and self._hide_in(inner[action], inner, kept)):
                 left = True
             else:

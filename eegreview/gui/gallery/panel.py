@@ -112,7 +112,7 @@ class GalleryPanel(QWidget):
             ),
             *(
                 (f"To {to}, keeping the selection", partial(run, keep=True), f"Ctrl+{key}")
-                for to, run, key in moves[:2]
+                for to, run, key in moves[:2]  # Ctrl+Up and Ctrl+Down move the threshold
             ),
             ("Select only this card", partial(step, 0, 0), "Esc"),
         ]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -44,10 +44,15 @@ class PictureRequest:
     """The page's. A card is never more sensitive, so that suppression looks suppressed."""
     recorded_s: float
     """How much of what it shows exists: a recording may grow."""
-    width: int
-    height: int
+    width: int = field(compare=False)
+    height: int = field(compare=False)
+    """A picture of another size stands in until this one is made, so a notice does not blank the cards."""
     scale: float
     colours: Colours
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.width, self.height
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +60,7 @@ class CardPicture:
     image: QImage | None
     problem: str = ""
     """Why it has no image."""
+    size: tuple[int, int] | None = None
 
 
 def make_picture(recording: Recording, request: PictureRequest) -> CardPicture:
@@ -81,7 +87,7 @@ def make_picture(recording: Recording, request: PictureRequest) -> CardPicture:
         _draw_scale(painter, request, lanes[-1], px_per_uv)
         if request.spectrogram:
             _draw_spectrogram(painter, recording, request, request.spectrogram)
-    return CardPicture(image)
+    return CardPicture(image, size=request.size)
 
 
 def _lanes(request: PictureRequest) -> list[PageGeometry]:

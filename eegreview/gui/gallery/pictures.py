@@ -38,7 +38,9 @@ class PictureStore(QObject):
     def want(self, requests: Sequence[PictureRequest], on_a_screen: int) -> None:
         """Make these, in this order, in place of those that were wanted before."""
         self._most = _KEPT_SCREENS * on_a_screen
-        missing = [request for request in requests if not self.get(request)]
+        missing = [
+            one for one in requests if not (kept := self.get(one)) or kept.size not in (None, one.size)
+        ]
         with self._lock:
             self._waiting = [request for request in missing if request not in self._begun]
             if self._waiting and self._job is None and not self._stopped:

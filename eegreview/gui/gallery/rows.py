@@ -54,11 +54,11 @@ class CardRows:
         ranked = dict.fromkeys([*leading, *(self._mirrors.get(label, "") for label in leading), *self._usual])
         chosen = [label for label in ranked if label in self._traces][:count]
         bad = self._headbox.setup.bad_within(*span)
+        spaced = count >= len(LONGITUDINAL)  # a few rows lie evenly, on every card alike
         return tuple(
             replace(
                 trace,
-                chain=trace.chain
-                * (count >= len(LONGITUDINAL)),  # a few rows lie evenly, on every card alike
+                chain=trace.chain if spaced else 0,
                 bad_spans=union((one.start_s, one.stop_s) for one in bad if one.channel in trace.inputs),
             )
             for label, trace in self._traces.items()

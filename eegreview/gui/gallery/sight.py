@@ -20,6 +20,11 @@ def look_of(event: Event) -> Look:
     return event.id, event.onset_s, event.duration_s
 
 
+def desktop_of(widget: QWidget) -> QRect:
+    """A window may reach beyond this."""
+    return widget.screen().virtualGeometry()
+
+
 class Sight(QObject):
     """A card is seen once its traces have been whole on the screen, and uncovered, for a moment."""
 
@@ -51,7 +56,7 @@ class Sight(QObject):
         hidden = not (self._surface.isVisible() and window.isActiveWindow()) or window.isMinimized()
         hidden = hidden or bool(QApplication.activeModalWidget() or QApplication.activePopupWidget())
         origin = self._surface.mapToGlobal(self._surface.rect().topLeft())
-        screen = self._surface.screen().virtualGeometry().translated(-origin)
+        screen = desktop_of(self._surface).translated(-origin)
         covers = [
             other.frameGeometry().translated(-origin)
             for other in QApplication.topLevelWidgets()

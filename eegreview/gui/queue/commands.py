@@ -220,6 +220,8 @@ class Commands:
         if (change := self._session.edit(Review.redo if redo else Review.undo)) is None:
             return
         self._say(f"{change.action}.")
+        if self._viewer.isHidden():
+            return
         if len(change.events) in (1, 2) and (touched := change.events[0][1] or change.events[0][0]):
             self._queue.set_current(self.find(touched.id))
             if not self._targets.on_page(touched):
@@ -237,9 +239,9 @@ class Commands:
         self._marked_beside = None
 
     def _about_several(self, verb: str, events: Sequence[Event]) -> str:
-        return question_before(verb, events, self._targets.out_of_sight(events)) * (
-            len(self._queue.selected) > 1
-        )
+        if len(self._queue.selected) < 2:
+            return ""
+        return question_before(verb, events, self._targets.out_of_sight(events))
 
     def _apply(self, change: Callable[..., Sequence[Event]], *arguments: Any) -> Sequence[Event]:
         stored = self._session.edit(change, *arguments)

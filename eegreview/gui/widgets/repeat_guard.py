@@ -47,5 +47,5 @@ class RepeatGuard(QObject):
         if event.key() in (Qt.Key.Key_PageDown, Qt.Key.Key_PageUp):  # spares a held turn the search below
             return False
         keys = QKeySequence(event.keyCombination())
-        actions = self._window.findChildren(QAction)
+        actions = filter(QAction.isVisible, self._window.findChildren(QAction))
         return any(not action.autoRepeat() and keys in action.shortcuts() for action in actions)

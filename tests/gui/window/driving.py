@@ -17,7 +17,7 @@ def settle(window):
     """Wait, as a reader does, until the page that was asked for is there or has failed."""
     deadline = time.monotonic() + 10
     while window.workspace and not window.workspace.viewer.ready and time.monotonic() < deadline:
-        if not window.isVisible():
+        if not window.workspace.viewer.isVisible():
             return
         QTest.qWait(2)
         time.sleep(0.002)  # lets the page's thread run

@@ -1,6 +1,6 @@
 """A seeded monkey that uses the window carelessly, and checks ``rules`` after every step.
 
-    python -m tests.gui.window.monkey RECORDING.edf --seed 1 --steps 3000 [--analyse] [--favour Report]
+    python -m tests.gui.window.monkey FILE.edf --seed 1 --steps 3000 [--analyse] [--favour Report] [--gallery]
 
 It works on copies in a temporary folder, and takes its actions and keys from the menus, so it tries a new
 feature by itself. The seed fixes its choices, but not the timing of background work.
@@ -22,7 +22,7 @@ from unittest import mock
 
 from PySide6 import QtPrintSupport
 from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtGui import QDesktopServices, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -47,6 +47,7 @@ from eegreview.gui.jobs import ProcessJob
 from eegreview.gui.widgets.forms import TargetField
 from eegreview.log import log_path
 from tests.gui.window import rules
+from tests.gui.window.cards import wait_until, watching_cards
 from tests.gui.window.driving import plant_scores
 
 _TEXTS = (
@@ -80,9 +81,10 @@ _SLOW_OR_FINAL = ("demo", "Quit")
 class Monkey:
     """``faults`` counts what went wrong, and ``diary`` tells what was done."""
 
-    def __init__(self, window, path, seed, favour=""):
-        self.faults, self.diary, self.edits = Counter(), [], 0
-        self._window, self._path, self._favour = window, path, favour
+    def __init__(self, window, path, seed, favour="", gallery=False):
+        """With ``gallery`` it keeps going back to the cards, and now and then waits for them."""
+        self.faults, self.diary, self.edits, self.edits_on_cards = Counter(), [], 0, 0
+        self._window, self._path, self._favour, self._gallery = window, path, favour, gallery
         self._random = random.Random(seed)
         folder = path.parent
         self._neighbour = Path(shutil.copy(path, folder / f"neighbour{path.suffix}"))
@@ -113,6 +115,7 @@ class Monkey:
                 *[(ProcessJob, "start", lambda job: job._post("failed", "Not in this run."))] * (not analyse),
             ):
                 stack.enter_context(mock.patch.object(owner, name, stand_in))
+            self._drawn = stack.enter_context(watching_cards(self._window))
             self._timer.start(0)
             self._loop.exec()
         if log_path().exists():
@@ -149,9 +152,11 @@ class Monkey:
             )
             if before and len(self.diary) <= done + 1:  # otherwise a dialog came between
                 self.edits += bool(before.edits()[0])
+                self.edits_on_cards += any(new and new.from_card for _, new in before.edits()[0])
                 if check:
                     check(before)
-                rules.check_queue(before, rules.Moment.of(self._window))
+                rules.check_queue(before, after := rules.Moment.of(self._window))
+                rules.check_cards(before, after, self._drawn)
             self._files.check()
             rules.check_no_orphan(self._earlier)
         except Exception as error:
@@ -166,7 +171,18 @@ class Monkey:
         moves = {self._key: 50, self._action: 15, self._mouse: 20, self._wheel: 4, self._resize: 1}
         moves[lambda: self._use_control(self._window)] = 10
         moves[lambda: self._action(self._favour)] = 15 * bool(self._favour)
+        moves[self._look_at_cards] = 25 * bool(self._gallery and self._window.workspace)
         return self._random.choices(list(moves), list(moves.values()))[0]()
+
+    def _look_at_cards(self):
+        if not self._window.features.gallery.shown:
+            return self._action("Gallery")
+        self.diary.append("look")
+        grid, deadline = self._window.features.gallery.panel.grid, time.monotonic() + 3
+        events = [slot.event for slot in grid.board.slots[grid.board.current :][:1] if not slot.gone]
+        self._window.activateWindow()
+        wait_until(lambda: all(map(grid.sight.has_seen, events)) or time.monotonic() > deadline)
+        return lambda before: rules.check_no_edit(before, "looking")
 
     def _actions(self):
         found = menu_actions(self._window.menuBar())
@@ -180,10 +196,14 @@ class Monkey:
         return rules.check_key
 
     def _key(self):
-        """The keys of the Review menu, which decide, come up more often."""
+        """The keys of the Review menu, which decide, come up more often. Those of a hidden page come too."""
         keys = [key[0] for action in self._actions() for key in action.shortcuts()]
         if self._window.workspace and self._random.random() < 0.7:
             keys = [key[0] for a in menu_actions(self._window.workspace.side.menu) for key in a.shortcuts()]
+        if self._window.workspace and self._window.features.gallery.shown and self._random.random() < 0.4:
+            keys = [
+                QKeySequence(name)[0] for name in ("A", "R", "U", "Space", "Ctrl+A", "Shift+Down", "PgDown")
+            ]
         chosen = self._random.choice(keys)
         key, modifiers = chosen.key(), chosen.keyboardModifiers()
         if self._random.random() < 0.3:
@@ -297,6 +317,7 @@ def main():
     parser.add_argument("--steps", type=int, default=3000)
     parser.add_argument("--analyse", action="store_true", help="let detectors and learning run")
     parser.add_argument("--favour", default="", help="choose actions with this word more often")
+    parser.add_argument("--gallery", action="store_true", help="stay mostly in the gallery")
     arguments = parser.parse_args()
     faulthandler.enable()
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -305,10 +326,11 @@ def main():
         path = Path(shutil.copy(arguments.recording, folder))
         plant_scores(path, *((at_s, at_s + 4 + at_s % 17, 0.9) for at_s in range(30, 230, 35)))
         window = open_window(path, detect=False)
-        monkey = Monkey(window, path, arguments.seed, arguments.favour)
+        monkey = Monkey(window, path, arguments.seed, arguments.favour, arguments.gallery)
         monkey.play(arguments.steps, arguments.analyse)
         window.close()
-    summary = f"Seed {arguments.seed}: {monkey.edits} edits, {len(monkey.faults)} faults"
+    summary = f"Seed {arguments.seed}: {monkey.edits} edits ({monkey.edits_on_cards} on cards), "
+    summary += f"{len(monkey.faults)} faults"
     print(*monkey.faults, summary, sep="\n\n")
     return bool(monkey.faults)
 

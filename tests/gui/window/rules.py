@@ -21,6 +21,9 @@ class Moment:
     listed: dict
     conditions: tuple
     """While these stay the same, only a decision changes the queue."""
+    seen: object
+    cards: frozenset | None
+    """The ids of the cards that are whole on the screen; None while the page is up."""
 
     @classmethod
     def of(cls, window):
@@ -32,15 +35,25 @@ class Moment:
             window.workspace.viewer,
         )
         overruled = [event for event in session.review.events if event.status is Status.OVERRULED]
+        highlighted, cards = [*queue.selected, queue.current], None
+        if viewer.isHidden():
+            panel = window.features.gallery.panel
+            assert {e.id for e in highlighted if e} <= {e.id for e in panel.selected}, (
+                "list and cards disagree"
+            )
+            highlighted, slots = panel.selected, panel.grid.board.slots
+            cards = frozenset(slots[place].event.id for place in panel.grid.whole_places())
         return cls(
             session,
             len(session.review.history()),
             viewer.page,
-            frozenset(event.id for event in (*queue.selected, queue.current) if event),
+            frozenset(event.id for event in highlighted if event),
             len(queue.selected) > 1,
             viewer.selection,
             {event.id: event for event in session.events},
             (session.choices, session.review.setup, [*map(id, session.results.values())], overruled),
+            session.review.seen,
+            cards,
         )
 
     def edits(self):
@@ -58,6 +71,11 @@ def check_key(before):
     """A key acts on what is highlighted and on the screen, and on nothing else."""
     pairs, retraced = before.edits()
     for old, new in () if retraced else pairs:
+        if before.cards is not None:
+            assert new and new.id in before.highlighted & before.cards, (
+                f"a key changed {new or old}, which was not highlighted among the cards on the screen"
+            )
+            continue
         if known := before.listed.get((old or new).id):
             spanned = before.span and _touches(known, before.span.start_s, before.span.stop_s)
             assert known.id in before.highlighted or spanned, (
@@ -65,6 +83,20 @@ def check_key(before):
             )
         event = known or old or new
         assert before.several or _touches(event, *before.page), f"a key changed {event} off {before.page}"
+
+
+def check_cards(before, after, drawn):
+    """Only ``drawn`` cards are decided, the history says so, and no hidden page counts as seen."""
+    for change in before.session.review.history()[before.changes :]:
+        on_cards = change.action.endswith("in the gallery")
+        if change.undoes or change.redoes:
+            continue
+        assert before.cards is not None or not on_cards, f"{change.action} while the page was up"
+        for _, new in change.events if on_cards else ():
+            assert (new.id, new.onset_s, new.stop_s) in drawn, f"{new} was decided, and never drawn"
+            assert new.from_card == (new.status is not Status.CANDIDATE)
+    if after and after.session is before.session and None not in (before.cards, after.cards):
+        assert after.session.review.seen == before.seen, "a hidden page was counted as seen"
 
 
 def check_no_edit(before, what):
