@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from eegreview.gui.gallery.source import Section
 from eegreview.review.events import Event, Status
@@ -36,7 +37,8 @@ class Board:
         self._anchor = 0
         self._fixed = 0
         self._titles: dict[Hashable, str] = dict(_DECIDED.items())
-        self._counts: Counter[Hashable] = Counter()
+        self._runs: list[list[Slot]] = []
+        """For each place, the slots that stand with it under one heading."""
         self._open: Counter[Hashable] = Counter()
 
     def update(self, sections: Sequence[Section]) -> None:
@@ -54,7 +56,8 @@ class Board:
         self.slots += waiting
         for status in _DECIDED:
             self.slots += [Slot(s.event, status) for s in offered.values() if s.event.status is status]
-        self._counts = Counter(slot.section for slot in self.slots if not slot.gone)
+        runs = [list(run) for _, run in groupby(self.slots, lambda slot: slot.section)]
+        self._runs = [run for run in runs for _ in run]
         self._open = Counter(slot.section for slot in self.slots if slot.undecided)
         self.current, self._anchor = self._within(self.current), self._within(self._anchor)
         self.selected = {place for place in self.selected if place < max(1, len(self.slots))}
@@ -68,10 +71,21 @@ class Board:
         self._fixed, self.scrolled_rows = 0, 0.0
         self.move(0)
 
-    def heading(self, section: Hashable) -> tuple[str, str]:
-        """Its title, and how many of its cards are left."""
-        count, left = self._counts[section], self._open[section]
-        return self._titles[section], f"{left:,} of {count:,} left" if 0 < left < count else f"{count:,}"
+    def heading(self, place: int) -> tuple[str, str]:
+        """The title over this card, and how many cards stand under it. Its group may go on elsewhere."""
+        section, run = self.slots[place].section, self._runs[place]
+        count = sum(not slot.gone for slot in run)
+        left = sum(slot.undecided for slot in run)
+        words = f"{left:,} of {count:,} left" if 0 < left < count else f"{count:,}"
+        if others := self._open[section] - left:
+            words += f", and {others:,} elsewhere"
+        return self._titles[section], words
+
+    @property
+    def scattered(self) -> bool:
+        """Whether the undecided cards of some group do not stand together."""
+        sections = [section for section, _ in groupby(s.section for s in self.slots if s.undecided)]
+        return len(sections) > len(self._open)
 
     def place_of(self, event_id: str) -> int | None:
         return next((at for at, s in enumerate(self.slots) if s.event.id == event_id and not s.gone), None)

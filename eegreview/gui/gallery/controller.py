@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from eegreview.gui.gallery.source import CardSource
 
 _PAGE_BOXES = ("Sensitivity", "Timebase")
+_USED_KEY = "gallery/used"
 
 
 class GalleryController(QObject):
@@ -48,6 +49,7 @@ class GalleryController(QObject):
         self._side.menu.addSeparator()
         self._side.menu.addActions([self.switch, self._enter])
         self._viewer.toolbar.addAction(self.switch)
+        self._session.analysis.state_changed.connect(self._describe_ahead)
         self._show_states()
 
     @property
@@ -100,6 +102,13 @@ class GalleryController(QObject):
         if self.panel:
             self.panel.grid.pictures.stop()
 
+    def _describe_ahead(self) -> None:
+        """For a reader who uses the gallery, so that it opens on whole groups."""
+        session = self._session
+        wanted = self._host.preferences.get(_USED_KEY, False) and not (self.shown or session.analysis.running)
+        if wanted and (candidates := session.core.queue("probability")):
+            session.describing.want(candidates, "gallery")
+
     def _candidate_cards(self) -> CardSource:
         from eegreview.gui.gallery.candidates import CandidateCards
 
@@ -111,6 +120,7 @@ class GalleryController(QObject):
 
         self.panel = panel = GalleryPanel(self._viewer, source, self._host.say, self._workspace.widget(0))
         panel.addAction(self._enter)
+        self._host.preferences.set(_USED_KEY, True)
         commands, moves = panel.make_actions()
         self._side.menu.addActions(commands)
         self._side.menu.addMenu(moving := QMenu("Move and select", self._side.menu))

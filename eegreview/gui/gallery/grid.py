@@ -186,7 +186,7 @@ class CardGrid(QAbstractScrollArea):
             first, *others = run
             band = self.card_rect(first).united(self.card_rect(others[-1] if others else first))
             band = QRect(band.left(), band.top() - mount.HEADING_PX, band.width(), mount.HEADING_PX)
-            title, count = self.board.heading(section)
+            title, count = self.board.heading(first)
             begins = first == 0 or slots[first - 1].section != section
             mount.draw_heading(painter, band, self._display.named(title), count, begins, colours())
 

@@ -71,7 +71,9 @@ class GalleryPanel(QWidget):
         board.update(source.sections())
         self.grid.show_board(source, board)
         marks = sum(e.status is Status.CANDIDATE and is_ward_mark(e) for e in source.session.events)
-        self.summary.setText(f"⚑ {counted(marks, 'ward mark')} to answer · " * bool(marks) + source.summary())
+        parts = [f"⚑ {counted(marks, 'ward mark')} to answer"] if marks else []
+        parts += [source.summary(), *["Regroup joins the groups"] * board.scattered]
+        self.summary.setText(" · ".join(parts))
         self.grid.moved.emit()
 
     def regroup(self) -> None:

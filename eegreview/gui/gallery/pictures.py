@@ -43,10 +43,7 @@ class PictureStore(QObject):
         ]
         with self._lock:
             self._waiting = [request for request in missing if request not in self._begun]
-            if self._waiting and self._job is None and not self._stopped:
-                self._job = ThreadJob(self._work)
-                self._job.received.connect(self._take)
-                self._job.start()
+        self._start()
 
     def retry(self) -> None:
         """Forget the pictures that failed: the file may be back."""
@@ -54,16 +51,28 @@ class PictureStore(QObject):
 
     def stop(self) -> None:
         with self._lock:
-            self._stopped, self._waiting, job = True, [], self._job
-        if job:
-            job.cancel(2.0)  # a read from a lost share cannot be interrupted
+            self._stopped, self._waiting = True, []
+        if self._job:
+            self._job.cancel(2.0)  # a read from a lost share cannot be interrupted
+        self._job = None
         self._kept.clear()
+
+    def _start(self) -> None:
+        if self._waiting and self._job is None and not self._stopped:
+            self._job = ThreadJob(self._work)
+            self._job.received.connect(self._take)
+            self._job.succeeded.connect(self._finish)
+            self._job.start()
+
+    def _finish(self) -> None:
+        """Only now may the job go: with it would go any picture that is still on its way."""
+        self._job = None
+        self._start()
 
     def _work(self, progress: Progress) -> None:
         while True:
             with self._lock:
                 if not self._waiting or (job := self._job) is None:
-                    self._job = None
                     return
                 self._begun.add(request := self._waiting.pop(0))
             try:

@@ -13,6 +13,7 @@ from eegreview.gui.app.key_sheet import menu_actions
 from eegreview.gui.gallery import pictures, sight
 from eegreview.gui.gallery.candidates import excerpts
 from eegreview.gui.gallery.page_keys import WITHOUT_A_PAGE
+from eegreview.gui.jobs import ThreadJob
 from eegreview.gui.queue.history import HistoryDialog
 from eegreview.recording.opening import open_recording
 from eegreview.review.events import Event, Status
@@ -75,7 +76,7 @@ def test_a_card_shows_its_leading_traces_under_its_groups_words(show, path, simu
     (slot,), card = grid.board.slots, grid.card_at(0)
     description = window.workspace.session.describing.get(slot.event)
     assert "F7-T7" in card.leading and card.score == "peak 0.93"
-    assert grid.board.heading(slot.section) == (description.words, "1")
+    assert grid.board.heading(0) == (description.words, "1")
     image = grid.viewport().grab(grid.card_rect(0)).toImage()
     across = range(image.width() // 3, image.width() - 10)
     for y in (image.height() // 3, image.height() - 15):  # through the traces, and the spectrogram
@@ -212,6 +213,17 @@ def test_a_card_without_traces_is_not_decided(window, monkeypatch):
     assert decided(window, REJECTED) == [30, 170] and "Left out: 1" in said(window)
 
 
+def test_pictures_arrive_although_the_window_was_busy_until_their_thread_had_ended(window):
+    grid, threads = grid_of(opened(window)), set(threading.enumerate())
+    grid.step_size(1)
+    grid.viewport().repaint()
+    for thread in set(threading.enumerate()) - threads:
+        thread.join()
+    ThreadJob(lambda progress: None).start()  # which lets go of the jobs that have ended
+    look(window)
+    assert all(grid.sight.shows(grid.board.slots[place].event) for place in grid.whole_places())
+
+
 def test_selecting_all_does_not_reject_an_accepted_seizure_unasked(window):
     press(opened(window), "A Home Shift+End R")
     assert decided(window, ACCEPTED) == onsets(window, [0]) and len(decided(window, REJECTED)) == 2
@@ -245,6 +257,8 @@ def test_drawn_cards_keep_their_places_until_they_are_regrouped(crowd):
     session.set_thresholds(name, Thresholds(probability=0.05))
     wait_until(lambda: not session.describing.busy)
     assert len(onsets(crowd)) == 46 and onsets(crowd, screen) == before and grid.board.chosen == [2]
+    assert "Regroup" in crowd.features.gallery.panel.summary.text()
+    assert any("elsewhere" in grid.board.heading(place)[1] for place in screen)
     session.set_thresholds(name, Thresholds(probability=0.999))
     assert onsets(crowd, screen) == before[:2] + [None] * (len(screen) - 2)
     press(crowd, "R")
@@ -253,6 +267,15 @@ def test_drawn_cards_keep_their_places_until_they_are_regrouped(crowd):
     assert onsets(crowd, screen) == before
     press(crowd, "Shift+G")
     assert sorted(onsets(crowd)[-2:]) == sorted(before[:2]) and len(onsets(crowd)) == 23
+    assert "Regroup" not in crowd.features.gallery.panel.summary.text()
+
+
+def test_after_its_first_use_the_candidates_are_grouped_ahead(window, path):
+    opened(window).close_recording()
+    window.open_path(path)
+    session = window.workspace.session
+    wait_until(lambda: sum(len(group.events) for group in session.describing.groups(session.events)) == 3)
+    assert window.features.gallery.panel is None
 
 
 def test_the_pages_keys_do_nothing_while_it_is_hidden(window):
