@@ -19,7 +19,7 @@ from eegreview.review.locating import Located, locate
 from eegreview.review.migration import READINGS_KEY, unsure_notice
 from eegreview.review.sharing import share_like_folder
 from eegreview.review.study.anchoring import moved_change, moved_state
-from eegreview.review.study.carrying import carry_into
+from eegreview.review.study.carrying import ENDS_KEY, carry_into
 from eegreview.review.study.halves import with_reach
 from eegreview.timeline.spans import Span, union
 
@@ -84,9 +84,9 @@ class Review:
         """The stored events, by onset."""
         if self._sorted is None:
             events = sorted(self._replay.events.values(), key=lambda e: (e.onset_s, e.id))
-            self._sorted = tuple(
-                with_reach(events, self._study, self._replay.changes) if self._study else events
-            )
+            if (ends_s := [end["stop_s"] for end in self.recall(ENDS_KEY, ())]) or self._study:
+                events = with_reach(events, self._study, self._replay.changes, ends_s)
+            self._sorted = tuple(events)
         return self._sorted
 
     def get(self, event_id: str) -> Event | None:

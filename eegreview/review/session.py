@@ -159,6 +159,8 @@ class ReviewSession:
             copies = stored_copies(self.notes.events, stored, self.review.history())
             notes = [note for note in self.notes.listed if note.id not in copies]
             self._fixed = sorted([*stored, *notes], key=attrgetter("onset_s"))
+        if self.queued:  # stored with the next decision, which may be the last thing that this program does
+            self.review.remember("scored", self._scored())
         tuned = [(scores, self.choices.thresholds(scores)) for scores in self.queued.values()]
         self.candidates = queue_candidates(tuned, self.decided.overruled, self._settled, self.memo)
         self.events = sorted(self._fixed + self.candidates, key=attrgetter("onset_s"))
@@ -219,12 +221,14 @@ class ReviewSession:
     def _ends_s(self, stored: Sequence[Event]) -> list[float]:
         """Where the scores ended when candidates near their end were decided. The recording may go on."""
         ends_s = [end["stop_s"] for end in self.review.recall("ends", ())]
-        for scores in self.queued.values():
-            end_s = scores.duration_s or len(scores.probability)
+        for end_s in [end["stop_s"] for end in (*self.review.recall("scored", ()), *self._scored())]:
             if end_s not in ends_s and decided_near(end_s, stored):
                 ends_s.append(end_s)
                 self.review.remember("ends", [{"stop_s": one} for one in ends_s])
         return ends_s
+
+    def _scored(self) -> list[dict[str, float]]:
+        return [{"stop_s": one.duration_s or len(one.probability)} for one in self.queued.values()]
 
     def _still_open(self, stored: Sequence[Sequence[Any]]) -> list[Event]:
         return [

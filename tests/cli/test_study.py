@@ -16,6 +16,7 @@ from eegreview.review.review import Review
 from eegreview.signals.coverage import channel_coverage
 from eegreview.signals.derivation import LONGITUDINAL
 from tests.recording.study.cutting import ELECTRODES, cut
+from tests.review.builders import plant_scores, spans
 
 
 def run(*words):
@@ -172,3 +173,17 @@ def test_channels_that_a_file_lacks_are_not_said_to_be_analysed_throughout(tmp_p
     assert words == "all 36 EEG channels (Fz-Cz for only part of the time)"
     assert run("export", target, "--to", tmp_path / "archive.edf", "--pruned") == 0
     assert "flat line at 0 wherever there is no signal: Fz-Cz, Fp1" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_a_seizure_that_was_last_decided_at_the_end_goes_on_after_reopening(tmp_path, closed):
+    plant_scores(path := cut(tmp_path / "live.edf", 0, 60), (45, 60, 0.9))
+    review = eegreview.open_review(path)
+    review.accept(review.queue()[0])
+    if closed:
+        review.close()
+    plant_scores(cut(path, 0, 120), (45, 78, 0.9))
+    with eegreview.open_review(path) as again:
+        assert spans(again.queue()) == [(60, 78)]
+        again.accept(again.queue()[0])
+        assert spans(again.seizures) == [(45, 78)]

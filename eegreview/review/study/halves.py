@@ -1,4 +1,4 @@
-"""Seizures that were accepted in two halves, on either side of a border between a study's files."""
+"""Seizures that were accepted in two halves, at a border between a study's files or a growing end."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -18,9 +18,16 @@ _NEAR_BORDER_S = 3.0
 _LONGEST_PAUSE_S = 60.0
 
 
-def with_reach(events: Sequence[Event], study: Recording, history: Iterable[Change]) -> list[Event]:
-    """Halves at a seamless border then count as one, unless the reader split them in the study."""
-    borders_s = [end_s for end_s, start_s in _borders(study) if start_s - end_s < 1e-3]
+def with_reach(
+    events: Sequence[Event], study: Recording | None, history: Iterable[Change], ends_s: Sequence[float] = ()
+) -> list[Event]:
+    """Halves at a seamless border then count as one, unless the reader split them here.
+
+    So do those at one of ``ends_s``, where the recording ended when the first half was decided.
+    """
+    borders = _borders(study) if study else []
+    borders_s = [end_s for end_s, start_s in borders if start_s - end_s < 1e-3]
+    borders_s += [at_s for at_s in ends_s if all(abs(at_s - end_s) > _AT_BORDER_S for end_s, _ in borders)]
     split = {
         event.id for change in history if change.action == "Split" for _, event in change.events if event
     }
