@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from eegreview.review.events import Event, Status
+from eegreview.review.events import Event, denies_a_seizure
 from eegreview.review.seizures import merged_seizures
 from eegreview.timeline.spans import Span, covered_share, union
 
@@ -83,7 +83,7 @@ def compare(
     tolerance_s: float = EDGE_TOLERANCE_S,
 ) -> Agreement:
     marked = marked_seizures(first), marked_seizures(second)
-    rejected = [union(_spans(e for e in events if e.status is Status.REJECTED)) for events in (first, second)]
+    rejected = [union(_spans(e for e in events if denies_a_seizure(e))) for events in (first, second)]
     findings = []
     for span, (own, other) in _clusters(marked):
         outcome = _outcome(own, other, tolerance_s)

@@ -87,7 +87,7 @@ class _Job(ProcessJob):
             self._post("received", (values, None))
             self._wanted_again.acquire()
             if not self._cancelled.is_set():
-                self.tell(grown=_as_opened(copy.copy(self._recording)))
+                self.tell(grown=as_opened(copy.copy(self._recording)))
             return {"kind": "running again"}, None
         return values, arrays
 
@@ -107,7 +107,7 @@ class _Job(ProcessJob):
         self._post("progress", 0.0)
         self._job[1].update(
             path=str(recording.path.absolute()),
-            opened=_as_opened(recording),
+            opened=as_opened(recording),
             folders={name: request.choices.folders.get(name) for name in missing},
             setup=request.setup.as_json(),
             trends=trends is None,
@@ -320,5 +320,5 @@ class Analysis(QObject):
         self.failed.emit(text)
 
 
-def _as_opened(recording: Recording) -> tuple[str, str, float]:
+def as_opened(recording: Recording) -> tuple[str, str, float]:
     return origin(recording), fingerprint(recording), recording.duration_s

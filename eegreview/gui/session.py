@@ -1,6 +1,6 @@
 """A ``ReviewSession`` for the window: it runs the background work and tells the views what has changed."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -53,6 +53,8 @@ class Session(QObject):
         self.review = Review.open(recording, reviewer)
         self.analysis = Analysis(recording, self)
         self.core = ReviewSession(recording, self.review, self.analysis.results)
+        self.matches: Sequence[Event] = ()
+        """The undecided matches of a search. They are on the pages, but not in the queue."""
         self.begun = False
         self._detect = detect
         self._describing: Describing | None = None

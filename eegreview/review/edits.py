@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from eegreview.review.events import FILE_ORIGIN, Event, EventKind, Status, kind_of, new_id
+from eegreview.review.events import FILE_ORIGIN, SEARCH_ORIGIN, Event, EventKind, Status, kind_of, new_id
 from eegreview.review.notes import is_ward_mark, ward_code
 from eegreview.review.review import Review
 from eegreview.review.vocabulary import is_seizure
@@ -165,7 +165,7 @@ def _own(review: Review, event: Event) -> Event:
         return held
     if event.status is Status.NOTE or event.origin == FILE_ORIGIN:
         return replace(event, status=Status.CANDIDATE)
-    if event.changed:  # it was stored once, and has been deleted since
+    if event.changed or event.origin == SEARCH_ORIGIN:  # deleted since, or a match: it settles no candidate
         return event
     return replace(event, proposed=(event.onset_s, event.stop_s))
 

@@ -8,6 +8,7 @@ from enum import StrEnum
 from eegreview.review.vocabulary import SEIZURE_TYPES, is_seizure
 
 FILE_ORIGIN = "file"
+SEARCH_ORIGIN = "search"
 _CODES = {name.casefold(): code for code, name in SEIZURE_TYPES.items()}
 _ARTIFACT = re.compile(r"\bart[ie]fa[ck]t", re.IGNORECASE)
 
@@ -62,7 +63,7 @@ class Event:
     """Empty means all."""
     comment: str = ""
     origin: str = "clinician"
-    """``clinician``, ``file``, a detector's name, or the name of an imported file."""
+    """``clinician``, ``file``, ``search``, a detector's name, or the name of an imported file."""
     probability: float | None = None
     reviewer: str = ""
     changed: str = ""
@@ -84,6 +85,11 @@ class Event:
     @property
     def stop_s(self) -> float:
         return self.onset_s + self.duration_s
+
+
+def denies_a_seizure(event: Event) -> bool:
+    """Whether it was rejected as a seizure. A rejected spike or match says nothing about seizures."""
+    return event.status is Status.REJECTED and (event.kind is not EventKind.FINDING or bool(event.proposed))
 
 
 def new_id() -> str:

@@ -3,14 +3,14 @@
 A field has one value for each row of the search, and each row is one stored channel.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy import fft
 
 from eegreview.search.blocks import RATE_HZ
 from eegreview.search.template import PAD
-from eegreview.signals.derivation import Derivation
+from eegreview.signals.derivation import Derivation, Wiring
 from eegreview.signals.scalp import position, side
 from eegreview.signals.stream.input import AnalysisInput
 
@@ -22,16 +22,23 @@ _FOREHEAD = 0.72
 """How far forward an electrode lies that is above the eyes, in head radii."""
 
 
+def _derived(
+    rows: Sequence[Derivation], field: np.ndarray, wanted: Mapping[str, Derivation | None]
+) -> dict[str, float]:
+    """The field in those of the ``wanted`` derivations that the rows can give."""
+    by_channel = {row.terms[0][0]: value / row.terms[0][1] for row, value in zip(rows, field, strict=True)}
+    return {
+        name: float(sum(weight * by_channel[index] for index, weight in one.terms))
+        for name, one in wanted.items()
+        if one and all(index in by_channel for index, _ in one.terms)
+    }
+
+
 def _at_electrodes(eeg: AnalysisInput, rows: Sequence[Derivation], field: np.ndarray) -> dict[str, float]:
     """Against the median of the electrodes, in a bipolar file too. Empty where few rows name one."""
-    by_channel = {row.terms[0][0]: value / row.terms[0][1] for row, value in zip(rows, field, strict=True)}
-    names = [name for name in eeg.wiring.electrodes if position(name)]
-    means = {name: eeg.wiring.against_mean(name, names) for name in names}
-    values = {
-        name: float(sum(weight * by_channel[index] for index, weight in mean.terms))
-        for name, mean in means.items()
-        if mean and all(index in by_channel for index, _ in mean.terms)
-    }
+    wiring = Wiring(eeg.channels, set(range(len(eeg.channels))) - {row.terms[0][0] for row in rows})
+    names = [name for name in wiring.electrodes if position(name)]
+    values = _derived(rows, field, {name: wiring.against_mean(name, names) for name in names})
     if len(values) < max(6, len(rows) / 2):
         return {}
     middle = float(np.median(list(values.values())))
@@ -45,6 +52,15 @@ def leading_channels(eeg: AnalysisInput, rows: Sequence[Derivation], field: np.n
     }
     names = sorted(values, key=lambda name: -abs(values[name]))[:_MOST_LEADING]
     return tuple(name for name in names if abs(values[name]) >= _LEADING_SHARE * abs(values[names[0]]))
+
+
+def leading_derivations(eeg: AnalysisInput, rows: Sequence[Derivation], field: np.ndarray) -> tuple[str, ...]:
+    """The derivation in which the field is largest, and its larger neighbour, for a phase reversal."""
+    values = _derived(rows, field, {one.label: one for one in eeg.derivations if one})
+    values = values or _derived(rows, field, {row.label: row for row in rows})
+    first, *others = sorted(values, key=lambda name: -abs(values[name]))
+    others.sort(key=lambda name: set(name.split("-")).isdisjoint(first.split("-")))
+    return first, *others[:1]
 
 
 def blink_field(

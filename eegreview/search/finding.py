@@ -10,9 +10,9 @@ import numpy as np
 from eegreview.errors import AnalysisError
 from eegreview.jobs import Progress, no_progress
 from eegreview.search.blocks import RATE_HZ, Piece, eeg_rows, plan_blocks, read_block
-from eegreview.search.fields import blink_field, leading_channels
+from eegreview.search.fields import blink_field, leading_channels, leading_derivations
 from eegreview.search.likeness import Peaks, best_first, find_peaks, spacing
-from eegreview.search.matches import Matches, Pattern
+from eegreview.search.matches import Pattern, SearchResult
 from eegreview.search.template import PAD, Template, cut, make_template
 from eegreview.search.whitening import TOP_HZ, WhiteBlock, whitened
 from eegreview.signals.stream.input import AnalysisInput
@@ -43,15 +43,16 @@ def find_similar(
     rejected_s: Sequence[float] = (),
     progress: Progress = no_progress,
     threads: int = 1,
-) -> Matches:
+) -> SearchResult:
     """The waveforms like ``pattern``. An ``AnalysisError`` says why it cannot be an example.
 
     One example is noisy, so the surest matches are averaged into it and the search is repeated. The matches
     at the onsets ``accepted_s`` join the template in any case, and those at ``rejected_s`` never do.
     """
     search = _Search(eeg, pattern, threads)
-    given = _spread([onset_s for onset_s in accepted_s if not search.is_example(onset_s)], _MOST_EXAMPLES)
-    template = search.template(given)
+    recorded_s = (one for one in accepted_s if Pattern(one, pattern.length_s).lies_in(eeg.recording))
+    given = _spread([onset_s for onset_s in recorded_s if not search.is_example(onset_s)], _MOST_EXAMPLES)
+    template, learnt = search.template(given), []
     near, everywhere = search.near, range(len(search.plan))
     short = len(near) == len(everywhere)
     for _ in range(_ROUNDS if short else 1):
@@ -60,24 +61,28 @@ def find_similar(
         enough = len(given) + len(sure) >= (1 if short else _ENOUGH_EXAMPLES)
         if not (enough and (better := search.refined(given, sure))):
             break
-        template = better
+        template, learnt = better, sure
     if short or enough:
         peaks = search.scan(template, everywhere, progress)
     else:  # the waveform is rare, so the whole recording has to be searched for more examples first
         peaks = search.scan(template, everywhere, lambda share: progress(share / 2))
-        if better := search.refined(given, search.sure(peaks, given, rejected_s, _SURE_LIKENESS)):
-            template, peaks = better, search.scan(better, everywhere, lambda share: progress((1 + share) / 2))
+        if better := search.refined(given, sure := search.sure(peaks, given, rejected_s, _SURE_LIKENESS)):
+            template, learnt = better, sure
+            peaks = search.scan(template, everywhere, lambda share: progress((1 + share) / 2))
+    if len(given) + len(learnt) < _ENOUGH_EXAMPLES:
+        peaks = search.without_own_share(peaks, given, learnt)
     others = peaks.where(~search.is_example(peaks.onsets_s))
     searched = union(search.searched)
     if (share := covered_share(searched, eeg.recording.segments)) < 0.99:
         search.notices.append(
             f"Only {percent(share)} of the time was searched: the rest lacks the example's channels."
         )
-    return Matches(
+    return SearchResult(
         pattern,
         np.r_[pattern.at_s, np.maximum(others.onsets_s, 0).round(3)],
         np.r_[1.0, others.likeness.round(3)],
         leading_channels(eeg, search.rows, template.field),
+        leading_derivations(eeg, search.rows, template.field),
         searched,
         tuple(search.notices),
     )
@@ -96,6 +101,7 @@ class _Search:
         self._length = round(pattern.length_s * RATE_HZ)
         self._ignored: np.ndarray | None = None
         self._held: dict[int, list[WhiteBlock]] = {}
+        self._waves: dict[float, np.ndarray] = {}
         self.notices: list[str] = []
         self.searched: list[tuple[float, float]] = []
         self.rows, self.plan = eeg_rows(eeg), plan_blocks(eeg)
@@ -104,16 +110,16 @@ class _Search:
         self._choose_rows()
         lowest_hz = min(eeg.channels[row.terms[0][0]].rate_hz for row in self.rows)
         self._highest_hz = min(TOP_HZ, 0.48 * lowest_hz)
-        second = self._second_of(self._at_s)
-        distances = [min(max(first - second, second + 1 - last) for first, last in one) for one in self.plan]
-        self.near: list[int] = np.argsort(distances)[:_NEAR_BLOCKS].tolist()
+        self.near: list[int] = np.argsort(self._distances(self._at_s))[:_NEAR_BLOCKS].tolist()
         self._look_at_example()
 
     def is_example(self, onsets_s: np.ndarray | float) -> np.ndarray:
         return np.abs(np.asarray(onsets_s) - self._at_s) < spacing(self._length) / RATE_HZ
 
     def template(self, others_s: Sequence[float]) -> Template:
-        waves = np.array([self._wave(onset_s) for onset_s in (self._at_s, *others_s)])
+        for onset_s in {self._at_s, *others_s} - self._waves.keys():
+            self._waves[onset_s] = self._wave(onset_s)
+        waves = np.array([self._waves[onset_s] for onset_s in (self._at_s, *others_s)])
         return make_template(waves, *self._home(), self._length)
 
     def sure(
@@ -139,6 +145,16 @@ class _Search:
         peaks = find_peaks(home, template)
         own = peaks.likeness[np.abs(peaks.onsets_s - self._at_s) < 0.05].max(initial=0.0)
         return template if own >= _STILL_LIKE * _SURE_LIKENESS else None
+
+    def without_own_share(self, peaks: Peaks, accepted_s: Sequence[float], sure_s: Sequence[float]) -> Peaks:
+        """Each of a few examples is like their average whatever it is, so the others alone judge it."""
+        found, reach_s = [], spacing(self._length) / RATE_HZ
+        for onset_s in sure_s:
+            template = self.template([*accepted_s, *(other for other in sure_s if other != onset_s)])
+            own = self._scan(template, int(self._distances(onset_s).argmin()))[0]
+            found += [one.where(np.abs(one.onsets_s - onset_s) < reach_s) for one in own]
+            peaks = peaks.where(np.abs(peaks.onsets_s - onset_s) >= reach_s)
+        return best_first([peaks, *found], self._length)
 
     def scan(self, template: Template, numbers: Sequence[int], progress: Progress = no_progress) -> Peaks:
         found: list[Peaks] = []
@@ -177,6 +193,11 @@ class _Search:
         second = math.floor(onset_s + self._length // 2 / RATE_HZ)
         nearest = (min(max(second, first), last - 1) for first, last in self._eeg.runs)
         return min(nearest, key=lambda one: abs(one - second))
+
+    def _distances(self, onset_s: float) -> np.ndarray:
+        """From a match to each block; least for its own."""
+        at = self._second_of(onset_s)
+        return np.array([min(max(first - at, at + 1 - last) for first, last in one) for one in self.plan])
 
     def _home(self) -> tuple[WhiteBlock, int]:
         """The example's own block, and its first sample there."""

@@ -49,7 +49,8 @@ def best_first(found: Sequence[Peaks], length: int) -> Peaks:
     """The peaks of several blocks as one list, without those that lie on a better one."""
     peaks = Peaks(*np.hstack([np.zeros((3, 0)), *([one.onsets_s, one.likeness, one.z] for one in found)]))
     peaks = peaks.where(np.argsort(peaks.onsets_s))
-    peaks = peaks.where(highest_apart(peaks.onsets_s, peaks.likeness, spacing(length) / RATE_HZ))
+    heights = peaks.likeness * peaks.z  # by likeness alone, a run of waves may be matched a cycle off
+    peaks = peaks.where(highest_apart(peaks.onsets_s, heights, spacing(length) / RATE_HZ))
     return peaks.where(np.argsort(-peaks.likeness, kind="stable"))
 
 

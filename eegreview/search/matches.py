@@ -1,6 +1,8 @@
 """What a search is given and what it finds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -28,13 +30,16 @@ class Pattern:
     at_s: float
     length_s: float
 
+    def lies_in(self, recording: Recording) -> bool:
+        start_s, stop_s = self.at_s + EDGE_SLACK_S, self.at_s + self.length_s - EDGE_SLACK_S
+        return any(first_s <= start_s and stop_s <= last_s for first_s, last_s in recording.segments)
+
     def check(self, recording: Recording) -> None:
         """Raises an ``AnalysisError`` unless all of it was recorded."""
-        start_s, stop_s = self.at_s + EDGE_SLACK_S, self.at_s + self.length_s - EDGE_SLACK_S
-        if any(first_s <= start_s and stop_s <= last_s for first_s, last_s in recording.segments):
+        if self.lies_in(recording):
             return
         span = f"{self.at_s:.10g} to {self.at_s + self.length_s:.10g} s"
-        if stop_s > recording.duration_s:
+        if self.at_s + self.length_s > recording.duration_s + EDGE_SLACK_S:
             raise AnalysisError(
                 recording.path, f"it ends at {recording.duration_s:.10g} s, so it lacks {span}"
             )
@@ -42,7 +47,7 @@ class Pattern:
 
 
 @dataclass(frozen=True, eq=False)
-class Matches:
+class SearchResult:
     """Best first, beginning with the example itself. Each is as long as the pattern."""
 
     pattern: Pattern
@@ -51,9 +56,26 @@ class Matches:
     """From 0 to 1. It is no probability."""
     channels: tuple[str, ...]
     """Where the waveform is largest."""
+    derivations: tuple[str, ...]
+    """The traces that show it best."""
     searched: tuple[Span, ...]
     """The rest of the recorded time lacked the channels that carry the waveform."""
     notices: tuple[str, ...] = ()
+
+    @classmethod
+    def from_json(cls, values: Mapping[str, Any]) -> Self:
+        return cls(
+            Pattern(**values["pattern"]),
+            np.array(values["onsets_s"]),
+            np.array(values["likeness"]),
+            tuple(values["channels"]),
+            tuple(values["derivations"]),
+            tuple(map(tuple, values["searched"])),
+            tuple(values["notices"]),
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self) | {"onsets_s": self.onsets_s.tolist(), "likeness": self.likeness.tolist()}
 
     def count(self, least: float) -> int:
         """How many have at least this likeness."""

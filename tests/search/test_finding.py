@@ -117,6 +117,13 @@ def test_a_long_recording_is_read_in_pieces_and_a_match_on_their_border_is_found
     assert shares == sorted(shares) and shares[-1] == 1
 
 
+def test_accepted_matches_make_up_for_a_poor_example(samples):
+    samples = samples.copy()
+    samples[O2, round(21.75 * 128) : round(21.8 * 128)] += 900
+    assert alike(search(in_memory(samples))) != near(ONSETS_S)
+    assert alike(search(in_memory(samples), accepted_s=[*ONSETS_S[2:5], 900])) == near(ONSETS_S)
+
+
 def test_it_can_be_cancelled(samples):
     def cancel(share):
         raise CancelledError

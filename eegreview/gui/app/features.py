@@ -1,4 +1,4 @@
-"""The controllers that add to an open recording: gallery, exchange, report, learning and video."""
+"""The controllers that add to an open recording: gallery, search, exchange, report, learning and video."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from eegreview.gui.host import Host
 from eegreview.gui.learning.controller import LearningController
 from eegreview.gui.montages.scale import ScaleNotice
 from eegreview.gui.report.controller import ReportController
+from eegreview.gui.search.controller import SearchController
 from eegreview.gui.seizure.controller import SeizureViews
 from eegreview.gui.video.menu import VideoMenu
 
@@ -23,6 +24,7 @@ class Features:
         )
         about_the_page = [*self.report.actions[1:], *workspace.viewer.file_actions]
         self.gallery = GalleryController(host, workspace, about_the_page)
+        self.search = SearchController(*parts, self.gallery, side.menu)
         self.video = VideoMenu(*parts)
         self.seizure = SeizureViews(*parts, side.queue)
         self.scale = ScaleNotice(host.window, host.banner, workspace.viewer.display)
@@ -44,5 +46,6 @@ class Features:
 
     def shut_down(self) -> None:
         self.seizure.shut_down()
+        self.search.shut_down()
         for controller in (self.gallery, self.exchange, self.report, self.learning, self.video):
             controller.shut_down()

@@ -1,4 +1,4 @@
-"""Events and gaps along a whole recording, where most are narrower than a pixel."""
+"""Events, matches and gaps along a whole recording, where most are narrower than a pixel."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ from eegreview.gui.drawing.symbols import draw_cross, draw_symbol, event_colour
 from eegreview.gui.widgets.theme import Colours, tint
 from eegreview.recording.model import Recording
 from eegreview.review.events import EventKind, Status
+from eegreview.search.rates import MatchRates
 from eegreview.timeline.spans import runs_of
 
 _SYMBOL_PX = 9
@@ -76,6 +77,24 @@ def draw_compared_marks(painter: QPainter, lane: Lane, events: EventIndex, colou
     columns.fill_columns(
         painter, replace(lane, top=lane.top + 2, height=lane.height - 4), held, QColor(colours.accent)
     )
+
+
+def draw_match_rates(painter: QPainter, lane: Lane, rates: MatchRates, colours: Colours) -> None:
+    """A bar for each bin, over the time that was searched. A mere sliver of a bin does not set the scale."""
+    bins = rates.bins(lane.start_s, lane.stop_s)
+    telling = bins.searched_s >= 0.2 * bins.searched_s.max()
+    top = np.ceil(max(1.0, np.nan_to_num(bins.per_hour[telling]).max()))
+    middles_s = lane.start_s + (np.arange(int(lane.width)) + 0.5) / lane.px_per_s
+    heights = np.minimum(bins.per_hour / top, 1)[bins.edges_s.searchsorted(middles_s) - 1]
+    searched = columns.covered(lane, *np.array(rates.searched, float).reshape(-1, 2).T)
+    columns.draw_unknown(painter, lane, ~searched, colours, "Not searched")
+    columns.draw_bars(
+        painter, lane, 0.0, np.where(searched & (heights > 0), heights, np.nan), QColor(colours.muted)
+    )
+    for x in lane.x(bins.edges_s[1:-1]).round():
+        painter.fillRect(QRectF(x, lane.top, 1, lane.height), QColor(colours.paper))
+    for y, text in ((lane.top, f"{top:,.0f}"), (lane.bottom - _KEY_ROW_PX, "0")):
+        pens.write(painter, QRectF(lane.right + 6, y, 58, _KEY_ROW_PX), text, colours.muted, size_px=10)
 
 
 def draw_gaps(painter: QPainter, lane: Lane, recording: Recording, colours: Colours) -> None:

@@ -15,7 +15,7 @@ WITHOUT_A_PAGE = frozenset(
     (
         *("File", "Detectors", "Help", "Undo", "Redo", "Search", "History of the review…"),
         *("Low cut", "High cut", "Notch", "Notch the mains hum"),
-        *("Theme", "Time elapsed, not clock time", "Old names"),
+        *("Theme", "Time elapsed, not clock time", "Old names", "Like waveforms"),
     )
 )
 """Menus and commands, by their captions up to any colon."""

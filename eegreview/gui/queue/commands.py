@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -16,7 +17,7 @@ from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.dialogs import ask_text, open_dialog
 from eegreview.review import edits
-from eegreview.review.events import Event, EventKind, Status, label_from_text
+from eegreview.review.events import SEARCH_ORIGIN, Event, EventKind, Status, label_from_text
 from eegreview.review.notes import is_ward_mark
 from eegreview.review.review import Review
 from eegreview.review.vocabulary import describe, is_seizure
@@ -70,7 +71,7 @@ class Commands:
             done = f"{edits.VERBS[status]}ed {what}."
         if passed_over:
             done += f" Left unchanged: {counted(passed_over, 'other row')}."
-        if status is Status.CANDIDATE:
+        if status is Status.CANDIDATE or events[-1].origin == SEARCH_ORIGIN:  # the next may be a seizure
             self._say(done)
         else:
             self.navigation.move_on(following, done)
@@ -233,7 +234,10 @@ class Commands:
         open_dialog(HistoryDialog(self._window, changes, self._timeline, event_id))
 
     def find(self, event_id: str) -> Event | None:
-        return next((event for event in self._session.events if event.id == event_id), None)
+        return next(
+            (event for event in chain(self._session.events, self._session.matches) if event.id == event_id),
+            None,
+        )
 
     def _end_marking(self) -> None:
         self._marked_beside = None

@@ -14,7 +14,7 @@ from eegreview.gui.queue.panel import QueuePanel
 from eegreview.gui.session import Session
 from eegreview.gui.viewer.viewer import Viewer
 from eegreview.gui.widgets.plain import plain_label
-from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.events import SEARCH_ORIGIN, Event, EventKind, Status
 from eegreview.review.evidence import evidence, scores_by_channel
 from eegreview.review.notes import is_ward_mark
 from eegreview.review.seizures import joined, overlapping_seizures
@@ -112,6 +112,8 @@ class EventDetails(QScrollArea):
         return lines
 
     def _why(self, event: Event) -> list[str]:
+        if event.origin == SEARCH_ORIGIN and event.kind is not EventKind.SEIZURE:
+            return ["A match of the search for like waveforms. It counts as no seizure."]
         session = self._session
         found = evidence(event, session.results, session.gated(s) if (s := session.screening) else None)
         if not found.peaks:

@@ -140,7 +140,8 @@ class QueuePanel(QWidget):
         self.model.later_parts = {part.id for group in groups for part in group[1:]}
         before = self.current
         if before:
-            self.current = next((e for e in events if e.id == before.id), None) or _successor(before, events)
+            same = (e for some in (events, self._session.matches) for e in some if e.id == before.id)
+            self.current = next(same, None) or _successor(before, events)
             if self._selected == [before.id]:
                 self._selected = [self.current.id] if self.current else []
         listed = self.likely.arrange(before, self.current) if self.order == LIKELY else events

@@ -241,7 +241,7 @@ class Tools(QObject):
                 mm_per_s=0.0,
                 anonymous=anonymous,
             ),
-            tuple(self._overlays.events.within(*timeline.page)),
+            tuple(self._overlays.events_within(*timeline.page)),
             display.headbox.setup,
             named=not display.preferences.patient_hidden,
             scores=self._overlays.scores,

@@ -8,12 +8,13 @@ from PySide6.QtCore import QObject, Signal
 from eegreview.gui.drawing.page_events import EventIndex
 from eegreview.gui.drawing.score_lanes import ScoreLanes
 from eegreview.review.events import Event
+from eegreview.search.rates import MatchRates
 from eegreview.timeline.spans import Span
 
 
 class Overlays(QObject):
     changed = Signal()
-    """Of the events, the second reader's, the scores, or the videos."""
+    """Of the events, the second reader's, the matches, the scores, or the videos."""
     current_changed = Signal()
     trends_changed = Signal()
     seen_changed = Signal()
@@ -22,6 +23,8 @@ class Overlays(QObject):
         super().__init__(parent)
         self.events = EventIndex()
         self.compared = EventIndex()
+        self.matches = EventIndex()
+        self.match_rates: MatchRates | None = None
         self.current_id: str | None = None
         self.scores = ScoreLanes()
         self.trends: Mapping[str, np.ndarray] = {}
@@ -31,6 +34,14 @@ class Overlays(QObject):
 
     def set_events(self, events: Sequence[Event]) -> None:
         self.events = EventIndex(events)
+        self.changed.emit()
+
+    def events_within(self, start_s: float, stop_s: float) -> list[Event]:
+        """With a search's undecided matches."""
+        return self.events.within(start_s, stop_s) + self.matches.within(start_s, stop_s)
+
+    def set_matches(self, undecided: Sequence[Event], rates: MatchRates | None) -> None:
+        self.matches, self.match_rates = EventIndex(undecided), rates
         self.changed.emit()
 
     def set_compared(self, events: Sequence[Event]) -> None:

@@ -150,7 +150,7 @@ class PageWidget(QWidget):
             draw_remarks(painter, QRectF(geometry.left, 0, geometry.width, 0), self.remarks, theme)
         score_lanes.shade_artifacts(painter, geometry, overlays.scores, theme)
         draw_margins(painter, self._display.recording, request, frame.rows if frame else (), 0)
-        events = self.pointer.as_dragged(overlays.events.within(geometry.start_s, geometry.stop_s))
+        events = self.pointer.as_dragged(overlays.events_within(geometry.start_s, geometry.stop_s))
         page_events.draw_events(painter, geometry, events, theme, overlays.current_id)
         page_events.draw_compared(
             painter, geometry, overlays.compared.within(geometry.start_s, geometry.stop_s), theme

@@ -7,7 +7,7 @@ from eegreview.gui.drawing.geometry import PageGeometry
 from eegreview.gui.drawing.page_events import caption
 from eegreview.gui.viewer.measure import nearest_trace
 from eegreview.gui.viewer.overlays import Overlays
-from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.events import SEARCH_ORIGIN, Event, EventKind, Status
 from eegreview.timeline.clock import format_duration
 from eegreview.timeline.position import Timeline
 
@@ -29,7 +29,7 @@ def events_at(geometry: PageGeometry, overlays: Overlays, place: QPointF) -> lis
         return in_file or event.duration_s > 0, event.id != overlays.current_id, in_file, event.duration_s
 
     reach_s = (geometry.time_at(place.x() + by) for by in (-GRAB_PX, GRAB_PX))
-    return sorted(overlays.events.within(*reach_s), key=rank)
+    return sorted(overlays.events_within(*reach_s), key=rank)
 
 
 def edge_at(geometry: PageGeometry, overlays: Overlays, place: QPointF) -> tuple[Event, bool] | None:
@@ -37,6 +37,8 @@ def edge_at(geometry: PageGeometry, overlays: Overlays, place: QPointF) -> tuple
     for event in events_at(geometry, overlays, place) if place.y() <= geometry.bottom else ():
         to_onset, to_stop = place.x() - geometry.x(event.onset_s), geometry.x(event.stop_s) - place.x()
         fixed = event.status is Status.NOTE or not (event.duration_s or event.kind is EventKind.SEIZURE)
+        # A match is often dragged across, to search again with a better span.
+        fixed = fixed or (event.origin == SEARCH_ORIGIN and event.id != overlays.current_id)
         if not fixed and min(to_onset, to_stop) <= GRAB_PX:
             return event, to_onset < to_stop
     return None

@@ -34,6 +34,7 @@ from eegreview.timeline.spans import Span
 _CLOSEST_S = 30.0
 _AXIS_PX = 15
 _SEEN_PX = 4
+_MATCHES = "Matches an hour"
 
 
 class Strip(QWidget):
@@ -89,6 +90,8 @@ class Strip(QWidget):
             heights = {"Second reader": 12, **heights}
         if self._overlays.scores.screened:
             heights |= {"Anomaly": 11 if compact else 18, "Artifacts": 5 if compact else 11}
+        if self._overlays.match_rates:
+            heights[_MATCHES] = 22 if compact else 28
         if len(self._overlays.videos_s):
             heights["Video"] = 11
         heights |= {"trends": trend_px * len(trend_names), "seen": _SEEN_PX, "axis": _AXIS_PX}
@@ -173,6 +176,9 @@ class Strip(QWidget):
         when = self._timeline.text(time_s) + (
             f" on {format_date(clock, time_s)}" if clock and is_dated(clock) else ""
         )
+        rates, matches = self._overlays.match_rates, self.lanes().get(_MATCHES)
+        if rates and matches and matches.rect.contains(place):
+            return f"{when}\n{rates.bins(*self.zoomed).describe(time_s)}"
         if reading := read_trend(self.lanes()["trends"], self._overlays.trends, self._trend_names, place):
             return f"{when}\n{reading}"
         return "\n".join([when, *([caption(near)] if near else self._overlays.scores.describe(time_s))])
@@ -232,6 +238,8 @@ class Strip(QWidget):
         if "Anomaly" in lanes:
             score_lanes.draw_anomaly(painter, lanes["Anomaly"], overlays.scores, theme)
             score_lanes.draw_artifacts(painter, lanes["Artifacts"], overlays.scores, theme)
+        if overlays.match_rates and _MATCHES in lanes:
+            strip_events.draw_match_rates(painter, lanes[_MATCHES], overlays.match_rates, theme)
         if "Second reader" in lanes:
             strip_events.draw_compared_marks(painter, lanes["Second reader"], overlays.compared, theme)
         first, axis = lanes["Events"], lanes["axis"]
@@ -252,7 +260,7 @@ class Strip(QWidget):
             painter,
             first,
             overlays.events,
-            lanes["trends" if self._trend_names else "axis"].top + 4 - first.top,
+            (lanes.get(_MATCHES) or lanes["trends" if self._trend_names else "axis"]).top + 4 - first.top,
             theme,
         )
         painter.fillRect(QRectF(axis.right + 6, axis.top + 5, 8, _SEEN_PX), QColor(theme.accent))

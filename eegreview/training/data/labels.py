@@ -9,7 +9,7 @@ from eegreview.errors import AnnotationError
 from eegreview.exchange.nearby import find_annotation_files
 from eegreview.exchange.reading import read_annotations
 from eegreview.recording.model import ChannelSetup, Recording
-from eegreview.review.events import Event, EventKind, Status
+from eegreview.review.events import Event, EventKind, Status, denies_a_seizure
 from eegreview.review.labels import seizure_spans, with_seizure_codes
 from eegreview.review.state import ReviewState, load_state
 from eegreview.timeline.spans import Span, union
@@ -108,7 +108,7 @@ def _from_review(state: ReviewState, decided: Sequence[Event], stated: _Stated) 
     """Background is what was seen or refused. A seizure in the file stands until a decision touches it."""
     accepted = [event for event in decided if event.status is Status.ACCEPTED]
     own = _state(REVIEW, accepted, [])
-    refused = _spans(event for event in decided if event.status is Status.REJECTED or event.proposed)
+    refused = _spans(event for event in decided if denies_a_seizure(event) or event.proposed)
     judged = [*own.seizures, *refused]
     standing = [span for span in stated.seizures if not _overlap([span], judged)]
     doubtful = [*own.doubtful, *_without([*stated.doubtful, *_spans(state.unreviewed or ())], judged)]

@@ -1,0 +1,1 @@
+"""Finding waveforms like the selected one, and showing them in the gallery."""
