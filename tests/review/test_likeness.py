@@ -15,6 +15,7 @@ from eegreview.review.likeness.bands import UsualEeg, in_bands
 from eegreview.review.likeness.catalogue import DescriptionCatalogue
 from eegreview.review.likeness.description import Describer
 from eegreview.review.likeness.distance import distances, vectors
+from eegreview.review.likeness.groups import shared_words
 from eegreview.review.review import Review
 from eegreview.review.session import ReviewSession
 from eegreview.signals.derivation import ELECTRODES
@@ -169,3 +170,11 @@ def test_other_bad_channels_are_described_anew(session):
     session.catalogue.describe(session.events)
     session.review.setup = ChannelSetup(frozenset({ELECTRODES.index("T7")}))
     assert len(session.catalogue.missing(session.events)) == len(PLAN)
+
+
+def test_a_group_keeps_only_the_words_that_hold_for_all():
+    samples = noise(200)
+    plant(samples, 40, wave(12, 5), T7=1)
+    plant(samples, 100, wave(12, 6) * np.linspace(0.3, 2, 12 * RATE_HZ), F7=1)
+    recording = head(samples)
+    assert shared_words([described(recording, 40, 52), described(recording)]) == "Left side, 5 to 6 Hz"

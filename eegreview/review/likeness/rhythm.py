@@ -86,7 +86,7 @@ def _trend(values: np.ndarray, ratio: float, step: float = 0.0) -> int:
     third = max(2, len(values) // 3)
     first, last = values[:third], values[-third:]
     for lower, higher, sign in ((first, last, 1), (last, first, -1)):
-        low, high = np.median(lower), np.median(higher)
+        low, high = np.quantile(lower, 0.5, method="higher"), np.quantile(higher, 0.5, method="lower")
         plain = high >= max(ratio * low, low + step) and (higher[:, None] > lower).mean() >= 0.9
         if plain and 0.9 * low <= np.median(values[third - 1 : 1 - third]) <= 1.1 * high:
             return sign
