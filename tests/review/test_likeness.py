@@ -57,6 +57,12 @@ def test_noise_is_given_no_frequency(slope):
     assert [describer((at, at + 5)).frequency_hz for at in range(0, 195, 5)] == [None] * 39
 
 
+def test_one_rhythm_after_another_is_not_one_that_speeds_up():
+    samples = noise(200)
+    plant(samples, 100, np.r_[wave(5, 3), wave(7, 10)], O1=1)
+    assert described(head(samples)).words == "O1 only, 3 to 10 Hz"
+
+
 def test_blinks_and_muscle_do_not_take_the_field_from_a_rhythm():
     samples = noise(200)
     plant(samples, 100, wave(12, 4, uv=50), T7=1, P7=-0.5)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPoint, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QHBoxLayout,
     QHeaderView,
     QLineEdit,
     QTableView,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -51,14 +51,12 @@ class QueuePanel(QWidget):
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.likely = LikelyOrder(session, self)
-        self.likely_button = QToolButton(self)
-        self.likely_button.setText("Likely first")
-        self.likely_button.setToolTip(
+        self.likely_box = QCheckBox("Likely first", self)
+        self.likely_box.setToolTip(
             "Order by probability, and learn: each acceptance lifts its look-alikes, and each\n"
             "rejection sinks them. Nothing is hidden, and no probability changes."
         )
-        self.likely_button.setCheckable(True)
-        self.likely_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.likely_box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.table = self._make_table()
         self._empty = plain_label(parent=self.table.viewport(), wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -68,7 +66,7 @@ class QueuePanel(QWidget):
         row = QHBoxLayout()
         row.addWidget(self.filter)
         row.addWidget(self.search, 1)
-        row.addWidget(self.likely_button)
+        row.addWidget(self.likely_box)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
@@ -79,7 +77,7 @@ class QueuePanel(QWidget):
         self.filter.currentTextChanged.connect(self._filter_changed)
         self.search.textChanged.connect(self.refresh)
         self.search.returnPressed.connect(self.finished_typing)
-        self.likely_button.clicked.connect(lambda on: self.set_order(LIKELY if on else TIME))
+        self.likely_box.clicked.connect(lambda on: self.set_order(LIKELY if on else TIME))
         self.likely.moved.connect(self.refresh)
         self.current_changed.connect(self._extend_trail)
         session.events_changed.connect(self.refresh)
@@ -194,7 +192,7 @@ class QueuePanel(QWidget):
         rising = self.order in (TIME, STATUS)
         direction = Qt.SortOrder.AscendingOrder if rising else Qt.SortOrder.DescendingOrder
         self.table.horizontalHeader().setSortIndicator(-1 if self.order == LIKELY else self.order, direction)
-        self.likely_button.setChecked(self.order == LIKELY)
+        self.likely_box.setChecked(self.order == LIKELY)
 
     def _filter_changed(self, name: str) -> None:
         self._session.remember("queue_filter", name)

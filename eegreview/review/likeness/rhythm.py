@@ -94,7 +94,11 @@ def _trend(values: np.ndarray, ratio: float, step: float = 0.0) -> int:
 
 
 def _frequency_words(frequencies_hz: np.ndarray) -> str:
+    """A leap of an octave from one second to the next is another rhythm, and no change of this one."""
     if len(frequencies_hz) < _FEWEST_WINDOWS:
+        return ""
+    smoothed_hz = np.median(sliding_window_view(np.pad(frequencies_hz, 3, "edge"), 7), axis=1)
+    if np.abs(np.diff(np.log2(smoothed_hz))).max() > 1:
         return ""
     return {1: "speeds up", -1: "slows down", 0: ""}[_trend(frequencies_hz, 1.2, 0.75)]
 

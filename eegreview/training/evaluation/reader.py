@@ -44,7 +44,8 @@ def likely_order(queue: Sequence[LabelledCandidate]) -> Iterator[LabelledCandida
 def effort(order: Iterable[LabelledCandidate], seizures: int) -> np.ndarray:
     """The candidates read, and the false ones among them, for each of ``GOALS``: of shape (goals, 2)."""
     found: set[tuple[str, int]] = set()
-    false, steps = 0, []
+    steps: list[tuple[int, int]] = []
+    false = 0
     for read, one in enumerate(order, 1):
         false += not one.seizures
         found |= one.seizures

@@ -22,7 +22,7 @@ def described(qtbot, window):
 @pytest.fixture
 def window(show, path):
     window = show(path)
-    window.workspace.side.queue.likely_button.click()
+    window.workspace.side.queue.likely_box.click()
     return window
 
 
@@ -37,15 +37,15 @@ def test_a_decision_orders_what_is_ahead_and_the_next_candidate_follows_it(qtbot
     assert kinds(queue.model.rows[-2:]) == "aa" and queue.current == queue.model.rows[3]
 
 
-def test_the_order_is_the_same_after_reopening_and_the_button_ends_it(qtbot, show, path, window):
+def test_the_order_is_the_same_after_reopening_and_the_box_ends_it(qtbot, show, path, window):
     queue = described(qtbot, window)
     press(window, "N R A")
     ahead = [event.id for event in queue.model.rows[2:]]
     window.close()
     queue = described(qtbot, show(path))
-    assert queue.order == LIKELY and queue.likely_button.isChecked()
+    assert queue.order == LIKELY and queue.likely_box.isChecked()
     assert [event.id for event in queue.model.rows[:-2]] == ahead
-    queue.likely_button.click()
+    queue.likely_box.click()
     assert queue.order == TIME and kinds(queue.model.rows) == "abcabcabc"
 
 
