@@ -2,7 +2,8 @@
 
 xvfb-run -s "-screen 0 1920x1080x24" python -m tests.benchmarks.gallery [--recording FILE]
 
-Scrolling begins as soon as the first screen is drawn, while the other candidates are still being described.
+Nothing is given time to get ahead: G comes as soon as the candidates are listed, and scrolling begins as
+soon as the first screen is drawn.
 """
 
 import argparse
@@ -24,26 +25,30 @@ from tests.review.builders import plant_scores
 
 _FRAME_MS = 16
 _ROWS_PER_S = 4
+_PAGE = "one candidate's page"
 
 
-def run_until(done, each_frame=lambda: None, frame_ms=2):
-    """In the real event loop, which lets the workers run. Returns the milliseconds that it took."""
-    began, loop = time.perf_counter(), QEventLoop()
-    timer = QTimer(interval=frame_ms, timerType=Qt.TimerType.PreciseTimer)
+def now_ms():
+    """By the clock, and in CPU time of all threads, which other programs on the machine do not lengthen."""
+    return 1000 * np.array([time.perf_counter(), time.process_time()])
+
+
+def run_until(done, each_frame=lambda: None, frame_ms=10):
+    """In the real event loop, which lets the workers run."""
+    loop, timer = QEventLoop(), QTimer(interval=frame_ms, timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: loop.quit() if done() else each_frame())
     timer.start()
     loop.exec()
     timer.stop()
-    return 1000 * (time.perf_counter() - began)
 
 
 def timed_ms(step, done=lambda: True):
-    began = time.perf_counter()
+    began = now_ms()
     step()
     QApplication.processEvents()
     if not done():
-        run_until(done)
-    return 1000 * (time.perf_counter() - began)
+        run_until(done, frame_ms=3)
+    return now_ms() - began
 
 
 def drawn(grid):
@@ -56,13 +61,12 @@ def scroll(grid):
     bar, times, filled = grid.verticalScrollBar(), [], []
 
     def frame():
-        times.append(time.perf_counter())
-        bar.setValue(round((times[-1] - times[0]) * _ROWS_PER_S * bar.singleStep()))
-        grid.viewport().repaint()
+        times.append(now_ms())
+        bar.setValue(round((times[-1] - times[0])[0] / 1000 * _ROWS_PER_S * bar.singleStep()))
         filled.extend(drawn(grid))
 
     run_until(lambda: bar.value() == bar.maximum(), frame, _FRAME_MS)
-    return 1000 * np.diff(times), np.mean(filled)
+    return np.diff(times, axis=0), np.mean(filled)
 
 
 def measure(path):
@@ -71,20 +75,17 @@ def measure(path):
     window.resize(1920, 1080)
     viewer, session, gallery = window.workspace.viewer, window.workspace.session, window.features.gallery
     run_until(lambda: viewer.ready and session.scores and not session.analysis.running)
-    candidates, found = session.core.queue(), {}
-    found["to the next candidate's page"] = [
-        timed_ms(lambda e=event: viewer.reveal(e.onset_s, e.stop_s), lambda: viewer.ready)
-        for event in candidates[:30]
-    ]
-    before_mb = psutil.Process().memory_info().rss / 1e6
+    candidates, before_mb = session.core.queue(), psutil.Process().memory_info().rss / 1e6
     first_ms = timed_ms(gallery.show, lambda: any(drawn(gallery.panel.grid)))
     grid = gallery.panel.grid
-    found["G to the first card"] = [first_ms]
-    found["G to the whole first screen"] = [first_ms + run_until(lambda: all(drawn(grid)))]
-    found[f"between frames, at {_ROWS_PER_S} rows a second"], filled = scroll(grid)
+    found = {
+        "G to the first card": [first_ms],
+        "G to the whole first screen": [first_ms + timed_ms(lambda: None, lambda: all(drawn(grid)))],
+    }
+    found["a frame of scrolling"], filled = scroll(grid)
     run_until(lambda: not session.describing.busy)
     gallery.panel.regroup()
-    found["to the next screen of cards"], found["to reject a screen of cards"] = turns, decisions = [], []
+    found["the next screen of cards"], found["rejecting a screen of cards"] = turns, decisions = [], []
     for _ in range(15):
         run_until(lambda: True, frame_ms=1000)  # the reader looks
         events = [grid.board.slots[place].event for place in grid.whole_places()]
@@ -92,7 +93,12 @@ def measure(path):
         turns.append(timed_ms(lambda: grid.turn(1), lambda: all(drawn(grid))))
     added_mb = psutil.Process().memory_info().rss / 1e6 - before_mb
     print(f"{len(candidates)} candidates, {grid.rows * grid.columns} cards a screen, {added_mb:.0f} MB more")
-    print(f"While scrolling, {100 * filled:.0f} % of the cards had their traces")
+    print(f"Scrolling at {_ROWS_PER_S} rows a second, {100 * filled:.0f} % of the cards had their traces")
+    gallery.leave()
+    found[_PAGE] = [
+        timed_ms(lambda e=event: viewer.reveal(e.onset_s, e.stop_s), lambda: viewer.ready)
+        for event in candidates[:30]
+    ]
     window.close()
     return found
 
@@ -108,11 +114,11 @@ def main():
         starts = np.linspace(60, open_recording(path).duration_s - 120, 500).astype(int)
         plant_scores(path, *((at, at + random.integers(6, 60), random.uniform(0.6, 1)) for at in starts))
         found = measure(path)
-    page_ms = np.median(next(iter(found.values())))
-    print(f"{'ms':40}{'median':>8}{'95 %':>8}{'most':>8}{'over a page':>13}")
+    page_ms = np.median(found[_PAGE], axis=0)[0]
+    print(f"{'ms':30}{'median':>8}{'95 %':>8}{'most':>8}{'CPU':>8}{'over a page':>13}")
     for name, ms in found.items():
-        median, high, most = np.percentile(ms, (50, 95, 100))
-        print(f"{name:40}{median:8.0f}{high:8.0f}{most:8.0f}{median / page_ms:13.2f}")
+        (median, cpu), (high, _), (most, _) = np.percentile(ms, (50, 95, 100), axis=0)
+        print(f"{name:30}{median:8.0f}{high:8.0f}{most:8.0f}{cpu:8.0f}{median / page_ms:13.2f}")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,8 @@ _MARGIN_S, _LONGEST_SPECTROGRAM_S = 10.0, 600.0
 _NEAR_A_MARK_S = 60.0
 _GATHERING_MS = 400
 """A card that is drawn stays put, so the first wait this long for others of their groups."""
+_OFF_SCREEN_MS = 1000
+"""How often to take in descriptions for which no card on the screen is waiting."""
 
 
 class CandidateCards(CardSource):
@@ -31,6 +33,8 @@ class CandidateCards(CardSource):
         self._gathering = QTimer(self, singleShot=True, interval=_GATHERING_MS)
         self._gathering.timeout.connect(self.changed)
         self._gathering.start()
+        self._later = QTimer(self, singleShot=True, interval=_OFF_SCREEN_MS)
+        self._later.timeout.connect(self.changed)
         session.describing.described.connect(self._take_descriptions)
         session.describing.failed.connect(self._go_without)
         session.growth.returned.connect(self._take_descriptions)
@@ -104,8 +108,13 @@ class CandidateCards(CardSource):
 
     def _take_descriptions(self) -> None:
         self._error = ""
-        if not self._waiting:
+        if self._waiting:
+            return
+        if self._on_screen or not self.session.describing.busy:
+            self._later.stop()
             self.changed.emit()
+        elif not self._later.isActive():
+            self._later.start()
 
     def _go_without(self, error: str) -> None:
         self._error = error

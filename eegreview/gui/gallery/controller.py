@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _PAGE_BOXES = ("Sensitivity", "Timebase")
 _USED_KEY = "gallery/used"
+_A_SCREEN = 20
 
 
 class GalleryController(QObject):
@@ -103,11 +104,10 @@ class GalleryController(QObject):
             self.panel.grid.pictures.stop()
 
     def _describe_ahead(self) -> None:
-        """For a reader who uses the gallery, so that it opens on whole groups."""
-        session = self._session
-        wanted = self._host.preferences.get(_USED_KEY, False) and not (self.shown or session.analysis.running)
-        if wanted and (candidates := session.core.queue("probability")):
-            session.describing.want(candidates, "gallery")
+        """The first screen; and all for a reader who uses the gallery, so that it opens on whole groups."""
+        session, count = self._session, None if self._host.preferences.get(_USED_KEY, False) else _A_SCREEN
+        if not (self.shown or session.analysis.running) and (events := session.core.queue("probability")):
+            session.describing.want(events[:count], "gallery")
 
     def _candidate_cards(self) -> CardSource:
         from eegreview.gui.gallery.candidates import CandidateCards

@@ -50,6 +50,10 @@ class PictureRequest:
     scale: float
     colours: Colours
 
+    def __hash__(self) -> int:
+        """Of little, since each frame looks up every card."""
+        return hash(self.event)
+
     @property
     def size(self) -> tuple[int, int]:
         return self.width, self.height

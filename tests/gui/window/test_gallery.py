@@ -270,12 +270,11 @@ def test_drawn_cards_keep_their_places_until_they_are_regrouped(crowd):
     assert "Regroup" not in crowd.features.gallery.panel.summary.text()
 
 
-def test_after_its_first_use_the_candidates_are_grouped_ahead(window, path):
-    opened(window).close_recording()
-    window.open_path(path)
-    session = window.workspace.session
-    wait_until(lambda: sum(len(group.events) for group in session.describing.groups(session.events)) == 3)
-    assert window.features.gallery.panel is None
+def test_after_its_first_use_all_candidates_are_described_ahead(crowd):
+    crowd.open_path(crowd.workspace.session.recording.path)
+    session = crowd.workspace.session
+    wait_until(lambda: sum(bool(session.describing.get(event)) for event in session.core.queue()) == 23)
+    assert crowd.features.gallery.panel is None
 
 
 def test_the_pages_keys_do_nothing_while_it_is_hidden(window):
