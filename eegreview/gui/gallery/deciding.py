@@ -23,7 +23,7 @@ class Deciding:
         if not (chosen := {board.slots[place].event: place for place in board.chosen}):
             self._say("Nothing was done: no card is selected.")
             return
-        if len(chosen) == 1 and (reason := self._reason_to_skip(*board.chosen, status)):
+        if len(chosen) == 1 and (reason := self._reason_to_skip(board.chosen[0], status)):
             self._say(f"Nothing was done. {reason}")
             return
         meant = edits.meant_among(list(chosen), status)

@@ -201,7 +201,7 @@ class CardGrid(QAbstractScrollArea):
         card, request = self._lookup(place) or (None, None)
         picture = self.pictures.get(request) if request else None
         length = format_duration(event.duration_s) if event.duration_s else ""
-        facts = "  ·  ".join(filter(None, (when, length, card and card.score)))
+        facts = "  ·  ".join(filter(None, (when, length, card.score if card else "")))
         mount.draw_card(painter, rect, facts, event.status, card, picture, selected, colours())
         return bool(picture and picture.image)
 
@@ -222,7 +222,7 @@ class CardGrid(QAbstractScrollArea):
         if place not in self._known:
             slot = self.board.slots[place]
             card = None if slot.gone else self.source.card(slot.event)
-            self._known[place] = card and (card, self._request(slot.event, card))
+            self._known[place] = (card, self._request(slot.event, card)) if card else None
         return self._known[place]
 
     def _request(self, event: Event, card: Card) -> PictureRequest:

@@ -24,7 +24,7 @@ from eegreview.words import counted
 
 class GalleryPanel(QWidget):
     def __init__(
-        self, viewer: Viewer, source: CardSource, say: Callable[[str], None], parent: QWidget
+        self, viewer: Viewer, source: CardSource, say: Callable[[str], None], parent: QWidget | None
     ) -> None:
         super().__init__(parent)
         self.hide()
@@ -104,7 +104,7 @@ class GalleryPanel(QWidget):
             ("the first card", partial(grid.go, 0), "Home"),
             ("the last card", self._go_to_end, "End"),
         ]
-        listed = [
+        listed: list[tuple[str, Callable[[], None], str]] = [
             *((f"To {where}", run, key) for where, run, key in moves),
             ("To the next undecided card", partial(self._seek, 1), "N"),
             ("To the previous undecided card", partial(self._seek, -1), "P"),
