@@ -169,7 +169,7 @@ def test_values_that_do_not_fit_are_rounded_and_that_is_said(tmp_path):
     copy = open_recording(tmp_path / "copy.edf")
     change = np.abs(copy.read_channel(0, 0, 10) - values[0]).max()
     assert float(said.split("up to ")[1].split()[0]) == pytest.approx(change, rel=0.05)
-    assert "2,560 samples" in said
+    assert "no signal: C4" in said
     assert (copy.start, copy.read_channel(1, 0, 10).any()) == (recording.start, False)
 
 

@@ -182,6 +182,10 @@ class Monkey:
         events = [slot.event for slot in grid.board.slots[grid.board.current :][:1] if not slot.gone]
         self._window.activateWindow()
         wait_until(lambda: all(map(grid.sight.has_seen, events)) or time.monotonic() > deadline)
+        if self._random.random() < 0.4:
+            self.diary[-1] += " and decide"
+            QTest.keyClick(self._window.windowHandle(), self._random.choice([Qt.Key.Key_A, Qt.Key.Key_R]))
+            return rules.check_key
         return lambda before: rules.check_no_edit(before, "looking")
 
     def _actions(self):

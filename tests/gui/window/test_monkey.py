@@ -15,6 +15,8 @@ def test_a_short_run_breaks_no_rule(window, path):
 
 
 def test_a_short_run_in_the_gallery_breaks_no_rule(window, path):
+    session = window.workspace.session
+    session.add(session.core.queue(), "Import")  # stored, they stay when the monkey changes the detector
     monkey = Monkey(window, path, seed=2, gallery=True)
     monkey.play(200)
     assert not monkey.faults, "\n\n".join(monkey.faults)
