@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from eegreview.errors import AnalysisError
 from eegreview.jobs import Progress, no_progress
@@ -161,10 +162,11 @@ class _Search:
         self.searched = []
         pool = ThreadPoolExecutor(self._threads)
         try:
-            for done, (peaks, seconds) in enumerate(pool.map(partial(self._scan, template), numbers), 1):
-                found += peaks
-                self.searched += seconds
-                progress(done / len(numbers))
+            with threadpool_limits(1):  # the blocks already keep every core busy
+                for done, (peaks, seconds) in enumerate(pool.map(partial(self._scan, template), numbers), 1):
+                    found += peaks
+                    self.searched += seconds
+                    progress(done / len(numbers))
         finally:
             pool.shutdown(cancel_futures=True)
         return best_first(found, self._length)
