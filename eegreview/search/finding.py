@@ -12,7 +12,7 @@ from eegreview.errors import AnalysisError
 from eegreview.jobs import Progress, no_progress
 from eegreview.search.blocks import RATE_HZ, Piece, eeg_rows, plan_blocks, read_block
 from eegreview.search.fields import blink_field, leading_channels, leading_derivations
-from eegreview.search.likeness import Peaks, best_first, find_peaks, spacing
+from eegreview.search.likeness import Peaks, best_first, find_peaks, joined, spacing
 from eegreview.search.matches import Pattern, SearchResult
 from eegreview.search.template import PAD, Template, cut, make_template
 from eegreview.search.whitening import TOP_HZ, WhiteBlock, whitened
@@ -23,6 +23,8 @@ from eegreview.words import percent
 _MOST_ROWS = 32
 _NEAR_BLOCKS = 12
 """These stay in memory, and a template is first learnt from them."""
+_LEAST_SAMPLE = 60
+_SAMPLE_ONE_IN = 6
 _MOST_EXAMPLES = 24
 _ENOUGH_EXAMPLES = 6
 _SURE_Z = 4.5
@@ -57,23 +59,20 @@ def find_similar(
     near, everywhere = search.near, range(len(search.plan))
     short = len(near) == len(everywhere)
     for _ in range(_ROUNDS if short else 1):
-        peaks = search.scan(template, near)
+        peaks = search.ranked(search.scan(template, near))
         sure = search.sure(peaks, given, rejected_s, _SURE_LIKENESS if short else _SURE_NEAR)
         enough = len(given) + len(sure) >= (1 if short else _ENOUGH_EXAMPLES)
         if not (enough and (better := search.refined(given, sure))):
             break
         template, learnt = better, sure
     if short or enough:
-        peaks = search.scan(template, everywhere, progress)
-    else:  # the waveform is rare, so the whole recording has to be searched for more examples first
-        peaks = search.scan(template, everywhere, lambda share: progress(share / 2))
-        if better := search.refined(given, sure := search.sure(peaks, given, rejected_s, _SURE_LIKENESS)):
-            template, learnt = better, sure
-            peaks = search.scan(template, everywhere, lambda share: progress((1 + share) / 2))
+        peaks = search.ranked(search.scan(template, everywhere, progress))
+    else:
+        peaks, learnt = _find_rare(search, template, given, rejected_s, progress)
     if len(given) + len(learnt) < _ENOUGH_EXAMPLES:
         peaks = search.without_own_share(peaks, given, learnt)
     others = peaks.where(~search.is_example(peaks.onsets_s))
-    searched = union(search.searched)
+    searched = union([piece for pieces in search.searched.values() for piece in pieces])
     if (share := covered_share(searched, eeg.recording.segments)) < 0.99:
         search.notices.append(
             f"Only {percent(share)} of the time was searched: the rest lacks the example's channels."
@@ -87,6 +86,40 @@ def find_similar(
         searched,
         tuple(search.notices),
     )
+
+
+def _find_rare(
+    search: "_Search",
+    template: Template,
+    accepted_s: Sequence[float],
+    rejected_s: Sequence[float],
+    progress: Progress,
+) -> tuple[Peaks, list[float]]:
+    """The matches of a waveform that is rare near its example, and the onsets that were learnt from.
+
+    More examples are sought in an even sample of the blocks. If it has too few, the others are searched too,
+    and the waveform is so rare that the better template need only go over the blocks with the best matches.
+    Either way a long recording is read little more than once.
+    """
+    everywhere = range(len(search.plan))
+    count = min(len(everywhere), max(_LEAST_SAMPLE, len(everywhere) // _SAMPLE_ONE_IN))
+    sample = np.linspace(0, len(everywhere) - 1, count).round().astype(int).tolist()
+    total = len(everywhere) + count
+
+    def after(done: int, blocks: int) -> Progress:
+        return lambda share: progress((done + share * blocks) / total)
+
+    found = search.scan(template, sample, after(0, count))
+    sure = search.sure(search.ranked(found), accepted_s, rejected_s, _SURE_LIKENESS)
+    if len(accepted_s) + len(sure) >= _ENOUGH_EXAMPLES and (better := search.refined(accepted_s, sure)):
+        return search.ranked(search.scan(better, everywhere, after(count, len(everywhere)))), sure
+    others = [number for number in everywhere if number not in found]
+    found |= search.scan(template, others, after(count, len(others)))
+    sure = search.sure(search.ranked(found), accepted_s, rejected_s, _SURE_LIKENESS)
+    if not (better := search.refined(accepted_s, sure)):
+        return search.ranked(found), []
+    best = sorted(found, key=lambda number: -found[number].likeness.max(initial=0.0))[:count]
+    return search.ranked(found | search.scan(better, best, after(len(everywhere), count))), sure
 
 
 def _spread(values: Sequence[float], most: int) -> list[float]:
@@ -104,7 +137,7 @@ class _Search:
         self._held: dict[int, list[WhiteBlock]] = {}
         self._waves: dict[float, np.ndarray] = {}
         self.notices: list[str] = []
-        self.searched: list[tuple[float, float]] = []
+        self.searched: dict[int, list[Piece]] = {}
         self.rows, self.plan = eeg_rows(eeg), plan_blocks(eeg)
         if not self.rows or not self.plan:
             raise AnalysisError(eeg.recording.path, "it has no good EEG channel to search")
@@ -157,19 +190,24 @@ class _Search:
             peaks = peaks.where(np.abs(peaks.onsets_s - onset_s) >= reach_s)
         return best_first([peaks, *found], self._length)
 
-    def scan(self, template: Template, numbers: Sequence[int], progress: Progress = no_progress) -> Peaks:
-        found: list[Peaks] = []
-        self.searched = []
+    def scan(
+        self, template: Template, numbers: Sequence[int], progress: Progress = no_progress
+    ) -> dict[int, Peaks]:
+        """The peaks of each of these blocks."""
+        found: dict[int, Peaks] = {}
         pool = ThreadPoolExecutor(self._threads)
         try:
             with threadpool_limits(1):  # the blocks already keep every core busy
-                for done, (peaks, seconds) in enumerate(pool.map(partial(self._scan, template), numbers), 1):
-                    found += peaks
-                    self.searched += seconds
-                    progress(done / len(numbers))
+                results = pool.map(partial(self._scan, template), numbers)
+                for number, (peaks, pieces) in zip(numbers, results, strict=True):
+                    found[number], self.searched[number] = joined(peaks), pieces
+                    progress(len(found) / len(numbers))
         finally:
             pool.shutdown(cancel_futures=True)
-        return best_first(found, self._length)
+        return found
+
+    def ranked(self, found: dict[int, Peaks]) -> Peaks:
+        return best_first(list(found.values()), self._length)
 
     def _scan(self, template: Template, number: int) -> tuple[list[Peaks], list[Piece]]:
         energies = np.square(template.field)

@@ -45,9 +45,13 @@ class Peaks:
         return Peaks(self.onsets_s[chosen], self.likeness[chosen], self.z[chosen])
 
 
+def joined(found: Sequence[Peaks]) -> Peaks:
+    return Peaks(*np.hstack([np.zeros((3, 0)), *([one.onsets_s, one.likeness, one.z] for one in found)]))
+
+
 def best_first(found: Sequence[Peaks], length: int) -> Peaks:
     """The peaks of several blocks as one list, without those that lie on a better one."""
-    peaks = Peaks(*np.hstack([np.zeros((3, 0)), *([one.onsets_s, one.likeness, one.z] for one in found)]))
+    peaks = joined(found)
     peaks = peaks.where(np.argsort(peaks.onsets_s))
     heights = peaks.likeness * peaks.z  # by likeness alone, a run of waves may be matched a cycle off
     peaks = peaks.where(highest_apart(peaks.onsets_s, heights, spacing(length) / RATE_HZ))

@@ -117,6 +117,24 @@ def test_a_long_recording_is_read_in_pieces_and_a_match_on_their_border_is_found
     assert shares == sorted(shares) and shares[-1] == 1
 
 
+@pytest.mark.parametrize(
+    "left_s",
+    [[21.7, 1630.0, 2750.0, 3500.0], [21.7, *np.arange(1800.0, 3590, 40)]],
+    ids=["rare everywhere", "common far from the example"],
+)
+def test_a_long_recording_is_searched_whole_but_read_little_more_than_once(left_s, monkeypatch):
+    monkeypatch.setattr("eegreview.search.finding._LEAST_SAMPLE", 5)
+    recording, lengths_s = in_memory(scalp_uv(64, 3600, left_s), 64), []
+    read = recording.read
+    recording.read = lambda rows, start_s, stop_s: (
+        lengths_s.append(stop_s - start_s) or read(rows, start_s, stop_s)
+    )
+    found = search(recording)
+    assert alike(found) == near(np.array(left_s) - 0.1)
+    assert not found.notices
+    assert sum(length_s > 100 for length_s in lengths_s) < 1.3 * 30
+
+
 def test_accepted_matches_make_up_for_a_poor_example(samples):
     samples = samples.copy()
     samples[O2, round(21.75 * 128) : round(21.8 * 128)] += 900
