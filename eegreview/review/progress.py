@@ -21,7 +21,8 @@ def remaining(state: ReviewState) -> str:
     if state.unreviewed is None or not (state.detectors or state.undecided):
         return "No detector has analysed the recording, so there are no candidates."
     count = state.undecided
-    return f"{counted(count, 'unreviewed candidate')} remain{'s' * (count == 1)}."
+    where = " in the part that was analysed" if state.detectors and state.analysed_share < _ALL else ""
+    return f"{counted(count, 'unreviewed candidate')} remain{'s' * (count == 1)}{where}."
 
 
 def open_points(state: ReviewState) -> list[str]:
@@ -63,7 +64,20 @@ def absent_files(state: ReviewState) -> str:
         return ""
     length = format_duration(sum(member.length_s for member in study.members if member.key in study.absent))
     files = f"{len(study.absent):,} of the study's {len(study.members):,} files"
-    return f"{files} ({length}) cannot be read, and that time is not covered."
+    said = f"{files} ({length}) cannot be read, and that time is not covered."
+    holes = [
+        (study.start_of(member), study.start_of(member) + member.length_s)
+        for member in study.members
+        if member.key in study.absent
+    ]
+    if count := sum(
+        any(event.onset_s < stop_s and event.stop_s > start_s for start_s, stop_s in holes)
+        for event in accepted_events(state)
+    ):
+        said += (
+            f" It holds {counted(count, 'accepted event')}, still counted, but without EEG or burden there."
+        )
+    return said
 
 
 def doubt(state: ReviewState) -> str:

@@ -7,6 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from eegreview.detectors.cache import Cache
+from eegreview.detectors.contract import Scores
+from eegreview.detectors.registry import find_model
 from eegreview.exchange.writers.szcore import scorable
 from eegreview.recording.model import BadSpan, ChannelSetup
 from eegreview.recording.opening import open_recording
@@ -235,6 +238,15 @@ def test_two_windows_agree_although_one_was_opened_before_an_earlier_file_joined
     assert [[e.onset_s for e in review.events] for review in (early, late)] == [[-27, 3], [3, 33]]
 
 
+def test_an_accepted_event_in_a_missing_file_is_said_to_have_no_eeg(files, tmp_path):
+    make_study(target := tmp_path / "stay.eegstudy", files)
+    _, review = opened(target)
+    review.add([Event("", 3, 5), Event("", 40, 5)], "Mark")
+    review.close()
+    files[0].unlink()
+    assert "It holds 1 accepted event," in " ".join(progress_lines(load_state(open_recording(target))))
+
+
 def test_a_review_with_a_missing_file_does_not_show_that_there_was_no_seizure(files, tmp_path):
     make_study(target := tmp_path / "stay.eegstudy", files)
     study, review = opened(target)
@@ -246,3 +258,11 @@ def test_a_review_with_a_missing_file_does_not_show_that_there_was_no_seizure(fi
     lines = " ".join(progress_lines(load_state(open_recording(target))))
     assert "1 of the study's 2 files (30 s) cannot be read" in lines
     assert "seizure-free" in lines
+
+
+def test_no_candidate_in_an_unfinished_analysis_is_not_said_of_the_whole(files):
+    recording, model = open_recording(files[0]), find_model()
+    probability = np.r_[np.zeros(6), np.full(24, np.nan)].astype(np.float32)
+    Cache(recording, ChannelSetup()).save_scores(model, Scores(model.name, probability, 0.5, {}))
+    said = progress_lines(load_state(recording))[0]
+    assert said == "0 unreviewed candidates remain in the part that was analysed."
