@@ -11,6 +11,7 @@ from eegreview.recording.study.placing import ANSWERS
 from eegreview.recording.study.recording import parts_of
 from eegreview.review.review import Review
 from eegreview.review.study.making import make_study
+from eegreview.review.study.others import accepted_elsewhere, lacking_seizures
 from eegreview.timeline.clock import format_duration
 from eegreview.words import counted
 
@@ -56,6 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
         files, gaps = counted(len(parts_of(study)), "file"), counted(len(study.segments) - 1, "gap")
         print(f"{arguments.to}: {files}, {format_duration(study.duration_s)}, {gaps}")
         # Opening the review stores what it takes over, which then outlasts the files' own reviews.
-        for line in (*remarks, *study.notices, *Review.open(study, repair=False).notices):
+        review = Review.open(study, repair=False)
+        lacking = lacking_seizures(accepted_elsewhere(study, review.events))
+        for line in (*remarks, *study.notices, *review.notices, *lacking):
             print(line, file=sys.stderr)
     return 0

@@ -15,6 +15,7 @@ from eegreview.review.notes import WardMark
 from eegreview.review.progress import doubt, open_points
 from eegreview.review.seizures import accepted_seizures, seizure_groups
 from eegreview.review.state import ReviewState
+from eegreview.review.study.others import lacking_seizures
 from eegreview.review.vocabulary import describe
 from eegreview.signals.coverage import channel_coverage
 from eegreview.timeline.clock import (
@@ -133,6 +134,7 @@ def _cautions(state: ReviewState) -> tuple[str, ...]:
         found.append(f"Preliminary: {' '.join(points)} What is undecided is not counted.")
     found += scale_notices(state.recording, state.setup, state.scale)
     found += filter(None, [state.unsure_notice])
+    found += lacking_seizures(state.accepted_elsewhere, named=False)
     if (open_question := doubt(state)) and not _scale_in_doubt(state):
         found.append(open_question)
     elif max(state.analysed_share, state.seen_share) < 0.99:

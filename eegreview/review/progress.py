@@ -6,6 +6,7 @@ from eegreview.review.events import Event, Status
 from eegreview.review.notes import moved_notes
 from eegreview.review.state import ReviewState
 from eegreview.review.study.halves import cut_seizures
+from eegreview.review.study.others import lacking_seizures
 from eegreview.signals.coverage import channel_coverage
 from eegreview.timeline.clock import format_duration
 from eegreview.words import counted, percent
@@ -87,6 +88,7 @@ def doubt(state: ReviewState) -> str:
     reasons = {
         "its amplitudes cannot be those of EEG": state.scale.refusal,
         "some of its files are missing": absent_files(state),
+        "a separate study has a seizure in it": state.accepted_elsewhere,
         "candidates are still unreviewed": state.undecided or state.undecided_at_default,
         "ward marks are not answered": _open_marks(state),
         "some labels may mean a seizure": state.unsure_notice,
@@ -118,6 +120,7 @@ def progress_lines(state: ReviewState) -> tuple[str, ...]:
         remaining(state),
         *_beyond_the_count(state),
         coverage(state),
+        *lacking_seizures(state.accepted_elsewhere, named=False),
         *scale,
         state.unsure_notice,
         cut_seizures(state.recording, state.events),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from eegreview.detectors.contract import Scores
@@ -16,6 +17,7 @@ from eegreview.review.notes import WardMark, is_ward_mark, note_events, ward_mar
 from eegreview.review.review import Review
 from eegreview.review.seizures import merged_seizures
 from eegreview.review.session import ReviewSession
+from eegreview.review.study.others import accepted_elsewhere
 from eegreview.signals.trend_scales import SCALES_KEY, USUAL_SCALES, TrendScale, scales_from
 from eegreview.timeline.spans import Span, covered_share
 
@@ -72,6 +74,11 @@ class ReviewState:
     def scale(self) -> ScaleJudgement:
         """The first use reads some samples."""
         return judge_scale(self.recording, self.setup)
+
+    @cached_property
+    def accepted_elsewhere(self) -> dict[Path, int]:
+        """By other study of this EEG, its seizures that are not accepted here. The first use reads them."""
+        return accepted_elsewhere(self.recording, self.events)
 
     @property
     def seen_share(self) -> float:

@@ -266,3 +266,26 @@ def test_no_candidate_in_an_unfinished_analysis_is_not_said_of_the_whole(files):
     Cache(recording, ChannelSetup()).save_scores(model, Scores(model.name, probability, 0.5, {}))
     said = progress_lines(load_state(recording))[0]
     assert said == "0 unreviewed candidates remain in the part that was analysed."
+
+
+def test_a_file_alone_and_a_second_study_say_which_seizures_they_lack(files, tmp_path):
+    make_study(first := tmp_path / "first.eegstudy", files)
+    events = [Event("", 33, 4), Event("", 50, 4), Event("", 3, 4, status=Status.REJECTED)]
+    opened(first)[1].add(events, "Mark")
+    make_study(second := tmp_path / "second.eegstudy", files)
+
+    def said(path):
+        return " ".join(progress_lines(load_state(open_recording(path))))
+
+    assert "has 2 accepted seizures in this EEG" in said(second)
+    assert "has 2 accepted seizures in this EEG" in said(files[1]) and "first" not in said(files[1])
+    assert "separate study" not in said(files[0]) + said(first)
+    opened(files[1])[1].add([Event("", 4, 2)], "Mark")
+    assert "has 1 accepted seizure in this EEG" in said(files[1])
+
+
+def test_a_seizure_of_the_study_that_is_rejected_in_its_file_is_pointed_out(files, tmp_path):
+    make_study(target := tmp_path / "stay.eegstudy", files)
+    opened(target)[1].add([Event("", 33, 4)], "Mark")
+    edits.decide(opened(files[1])[1], [candidate(4)], Status.REJECTED)
+    assert "accepted in one review and rejected in another" in " ".join(opened(target)[1].notices)

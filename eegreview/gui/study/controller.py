@@ -10,14 +10,15 @@ from PySide6.QtWidgets import QFileDialog
 from eegreview.gui.host import Host
 from eegreview.gui.jobs import LatestJob
 from eegreview.gui.session import Session
-from eegreview.gui.study.joining import own_studies
 from eegreview.gui.widgets.actions import make_action
 from eegreview.jobs import Progress
 from eegreview.recording.study.document import is_study
 from eegreview.recording.study.finding import continuing, study_holding
+from eegreview.review.study.others import accepted_elsewhere, lacking_seizures
 from eegreview.words import counted
 
 NOTICE = "study"
+_LACKING = "other study"
 _LOOK_AFTER_MS = 600
 _PAUSE_MS = 15_000
 """When a growing file has stood still for this long, the recorder may have begun the next."""
@@ -28,10 +29,13 @@ class StudyController(QObject):
         """``join`` opens the study of a single file, or makes one of several, a study among them or not."""
         super().__init__(session)
         self._host, self._join, self._growth = host, join, session.growth
+        self._session = session
         self._path = path = session.recording.path.absolute()
         self._found: tuple[Path | None, int, bool] = None, 0, False
         self._search = LatestJob(self)
         self._search.succeeded.connect(self._offer)
+        self._others = LatestJob(self)
+        self._others.succeeded.connect(self._warn)
         self._timer, self._pause = (
             QTimer(self, singleShot=True, interval=ms) for ms in (_LOOK_AFTER_MS, _PAUSE_MS)
         )
@@ -41,17 +45,25 @@ class StudyController(QObject):
             self.action = make_action(self, "Add files to the study…", self._ask_files)
         else:
             self.action = make_action(self, "Open as one study", partial(join, [path]))
-            self._timer.start()
             session.growth.grown.connect(self._pause.start)
             session.growth.ended.connect(self._timer.start)
+        self._timer.start()
 
     def shut_down(self) -> None:
         self._timer.stop()
         self._pause.stop()
         self._search.stop()
+        self._others.stop()
 
     def _look(self) -> None:
-        self._search.start(partial(_look_around, self._path, self._growth.has_grown))
+        recording, events = self._session.recording, list(self._session.review.events)
+        self._others.start(lambda _: accepted_elsewhere(recording, events))
+        if not is_study(self._path):
+            self._search.start(partial(_look_around, self._path, self._growth.has_grown))
+
+    def _warn(self, counts: dict[Path, int]) -> None:
+        if counts:
+            self._host.banner.show_notice(_LACKING, " ".join(lacking_seizures(counts)), {}, urgent=True)
 
     def _offer(self, found: tuple[Path | None, int, bool]) -> None:
         if found == self._found:  # it may have been dismissed
@@ -77,6 +89,6 @@ class StudyController(QObject):
 
 def _look_around(path: Path, has_grown: bool, progress: Progress) -> tuple[Path | None, int, bool]:
     """The file's study, how many files make a run with it, and whether one follows a file that grew."""
-    study = study_holding(path, own_studies())
+    study = study_holding(path)
     run = [] if study and not has_grown else continuing(path, progress)
     return study, len(run), has_grown and run[-1].name != path.name

@@ -13,10 +13,9 @@ from eegreview.errors import FileError
 from eegreview.gui.jobs import run_job
 from eegreview.gui.widgets.plain import ask
 from eegreview.jobs import Progress
-from eegreview.places import data_dir
 from eegreview.recording.opening import open_recording
 from eegreview.recording.study.document import SUFFIX, is_study
-from eegreview.recording.study.finding import continuing, study_holding
+from eegreview.recording.study.finding import continuing, own_studies, study_holding
 from eegreview.recording.study.placing import UnsettledError
 from eegreview.review.review import Review
 from eegreview.review.store import review_path
@@ -32,11 +31,6 @@ _ALONE = (
 class Joined:
     path: Path
     remarks: Sequence[str] = ()
-
-
-def own_studies() -> Path:
-    """Where the study of a read-only folder is kept."""
-    return data_dir() / "studies"
 
 
 def join_files(parent: QWidget, paths: Sequence[Path], reviewer: str) -> Joined | None:
@@ -61,14 +55,12 @@ def _join(
     from eegreview.review.study.making import make_study
 
     if len(paths) == 1:
-        if held := paths[0] if is_study(paths[0]) else study_holding(paths[0], own_studies()):
+        if held := paths[0] if is_study(paths[0]) else study_holding(paths[0]):
             return Joined(held)
         if len(run := continuing(paths[0], progress)) < 2:
             raise FileError(paths[0].name, _ALONE)
         paths = run
-    holding = (
-        path if is_study(path) else study_holding(path, own_studies()) for path in (*paths[:1], *paths[-1:])
-    )
+    holding = (path if is_study(path) else study_holding(path) for path in (*paths[:1], *paths[-1:]))
     target = next(filter(is_study, paths), None) or next(filter(None, holding), None) or _new_target(paths[0])
     try:
         remarks = make_study(target, paths, answers, progress)

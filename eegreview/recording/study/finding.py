@@ -2,11 +2,12 @@
 
 import contextlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from eegreview.errors import EegReviewError
 from eegreview.jobs import Progress, no_progress
+from eegreview.places import data_dir
 from eegreview.protected import is_export
 from eegreview.recording.companions import neighbours
 from eegreview.recording.opening import find_recordings, open_file
@@ -35,12 +36,21 @@ def files_in_studies(paths: Iterable[Path]) -> set[str]:
     return set().union(*_studies_among(paths).values())
 
 
-def study_holding(path: Path, *elsewhere: Path) -> Path | None:
-    """A study of which this file is a part: in its folder, the one above or one of ``elsewhere``."""
-    path = path.absolute()
-    folders = (path.parent, path.parent.parent, *elsewhere)
-    studies = _studies_among(study for folder in folders for study in neighbours(folder / path.name, SUFFIX))
-    return next((study for study, files in studies.items() if os.path.realpath(path) in files), None)
+def own_studies() -> Path:
+    """Where the study of a read-only folder is kept."""
+    return data_dir() / "studies"
+
+
+def studies_holding(paths: Sequence[Path]) -> list[Path]:
+    """The studies with any of these files: in a file's folder, the one above, or among ``own_studies``."""
+    folders = dict.fromkeys(folder for path in paths for folder in path.absolute().parents[:2])
+    near = (study for folder in (*folders, own_studies()) for study in neighbours(folder / SUFFIX, SUFFIX))
+    wanted = {os.path.realpath(path) for path in paths}
+    return [study for study, files in _studies_among(near).items() if files & wanted]
+
+
+def study_holding(path: Path) -> Path | None:
+    return next(iter(studies_holding([path])), None)
 
 
 def continuing(path: Path, progress: Progress = no_progress) -> list[Path]:

@@ -17,7 +17,7 @@ from eegreview.recording.model import ChannelSetup
 from eegreview.recording.study.document import Member, stamp_of
 from eegreview.recording.study.recording import StudyRecording
 from eegreview.review import store
-from eegreview.review.events import FILE_ORIGIN, Event
+from eegreview.review.events import FILE_ORIGIN, Event, EventKind, Status
 from eegreview.review.journal import VERSION, Change, Replay
 from eegreview.review.locating import Located, fallback_reviews, locate
 from eegreview.review.migration import READINGS_KEY
@@ -25,6 +25,7 @@ from eegreview.review.notes import note_events, stored_copies
 from eegreview.review.study.anchoring import moved_change, moved_state
 from eegreview.review.study.halves import cut_seizures, with_reach
 from eegreview.review.study.widening import widening
+from eegreview.timeline.clock import format_time
 from eegreview.timeline.spans import union
 from eegreview.words import counted, listing
 
@@ -114,7 +115,7 @@ def _read(study: StudyRecording, member: Member, found: Located) -> tuple[_Sourc
 
 
 def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Source, Change]]) -> None:
-    replay, overruled = Replay(), 0
+    replay, overruled, carried = Replay(), 0, set()
     names: dict[str, None] = {}
     for change in found.changes:
         replay.apply(change)
@@ -122,6 +123,7 @@ def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Sour
         key, change = source.member.key, _renamed(own, source)
         change = moved_change(change, source.start_s)
         pairs = tuple(pair for pair in change.events if _is_untouched(pair, replay))
+        carried |= {after.id for _, after in pairs if after}
         overruled += len(change.events) - len(pairs)
         values = {
             name: (replay.values.get(name), after)
@@ -152,7 +154,26 @@ def _append(found: Located, study: StudyRecording, waiting: Iterator[tuple[_Sour
             f"Not taken over, as the study has decided otherwise: {counted(overruled, 'edit')}."
         )
     events = with_reach(list(replay.events.values()), study, replay.changes)
-    found.notices += filter(None, [cut_seizures(study, events)])
+    found.notices += filter(None, [cut_seizures(study, events), _contradictions(study, events, carried)])
+
+
+def _contradictions(study: StudyRecording, events: list[Event], carried: set[str]) -> str:
+    """A sentence on seizures that one review accepted and another rejected; or empty."""
+    seizures = [event for event in events if event.kind is EventKind.SEIZURE]
+    rejected = [event for event in seizures if event.status is Status.REJECTED]
+    times = [
+        format_time(study.start, event.onset_s)
+        for event in seizures
+        if event.status is Status.ACCEPTED
+        and any(
+            (other.id in carried) != (event.id in carried)
+            and other.onset_s < event.stop_s
+            and event.onset_s < other.stop_s
+            for other in rejected
+        )
+    ]
+    text = f"Check {listing(times)}: accepted in one review and rejected in another. It counts as a seizure."
+    return text if times else ""
 
 
 def _as_stored(change: Change, study: StudyRecording) -> Change:

@@ -29,6 +29,15 @@ def test_the_offer_opens_a_study_at_the_same_page_with_the_decisions(show, qtbot
     assert list(window.banner.notices["study"].actions) == ["Open the study"]
 
 
+def test_a_file_opened_alone_names_the_study_that_has_a_seizure_in_it(show, qtbot, files):
+    make_study(study := files[0].with_name("stay.eegstudy"), files)
+    window = show(study)
+    window.workspace.session.add([Event("", 81, 5)], "Mark")
+    window.open_path(files[1])
+    qtbot.waitUntil(lambda: "other study" in window.banner.notices, timeout=PATIENCE_MS)
+    assert "stay.eegstudy has 1 accepted seizure" in window.banner.notices["other study"].text
+
+
 def test_the_worklist_joins_the_selection_and_an_earlier_file_is_added_after_a_question(
     show, qtbot, files, monkeypatch
 ):
