@@ -11,7 +11,16 @@ from numpy.random import Generator
 from scipy import fft
 
 from eegreview.detectors.rhythm.features import RATE_HZ
-from eegreview.detectors.rhythm.shapes import BIPOLAR, PLACES, between, faulty_field, field_at, noise, spells
+from eegreview.detectors.rhythm.shapes import (
+    BIPOLAR,
+    PLACES,
+    between,
+    faulty_field,
+    field_at,
+    noise,
+    spells,
+    waxing,
+)
 from eegreview.signals.derivation import ELECTRODES
 
 _ONSET_WEIGHTS = np.array([2.5 if name in ("F7", "F8", "T7", "T8") else 1 for name in ELECTRODES])
@@ -55,6 +64,17 @@ def steady_rhythm(rng: Generator, count: int) -> np.ndarray:
         waves *= spells(rng, count, between(rng, 3, 30), 0.6) + 0.05
     rows = _widespread(rng, waves) if rng.random() < 0.5 else _around(rng, _focus(rng), waves)
     return rows / rows.std(axis=1).max()
+
+
+def hypersynchrony(rng: Generator, count: int) -> np.ndarray:
+    """A drowsy child's theta or delta: smooth, over both sides, and waxing and waning at one pace."""
+    hz = between(rng, 2, 6)
+    waves = noise(rng, 8, count, hz * (spread := rng.uniform(0.75, 1)), hz / spread)
+    waves += rng.uniform(0, 2) * waxing(rng, 1, count, hz, 0.08 * hz, 0.3)
+    waves *= np.exp(rng.uniform(0.1, 0.6) * noise(rng, 1, count, 0.01, between(rng, 0.04, 0.3)))
+    places = rng.normal((0.4, rng.uniform(-0.5, 0.5)), (0.25, 0.4), (4, 2))
+    fields = [field_at(rng, side * x, y, 0.7) for x, y in places for side in (-1, 1)]
+    return _finished(BIPOLAR @ np.hstack(fields) @ waves)
 
 
 def fieldless_rhythm(rng: Generator, count: int) -> np.ndarray:

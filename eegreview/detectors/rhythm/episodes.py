@@ -38,6 +38,8 @@ _BACKGROUND: dict[Scene, float] = {
     scenes.steady_rhythm: 3.5,
     scenes.fieldless_rhythm: 4.5,
     scenes.arousal: 2.5,
+    scenes.drowsiness: 3,
+    scenes.blinking: 3,
 }
 _DRAWN: dict[Scene, float] = {
     scenes.drawn_seizure: 0.72,

@@ -33,9 +33,9 @@ class RhythmOptions:
     networks: int = field(default=4, metadata={"range": (1, 20)})
     """The number of members."""
     episodes: int = field(default=6000, metadata={"range": (10, 100_000)})
-    steps: int = field(default=700, metadata={"range": (1, 1_000_000)})
+    steps: int = field(default=800, metadata={"range": (1, 1_000_000)})
     """For each network."""
-    trees: int = field(default=300, metadata={"range": (1, 10_000)})
+    trees: int = field(default=400, metadata={"range": (1, 10_000)})
     """For each member."""
     drawn: float = field(default=0.19, metadata={"range": (0, 0.5)})
     """The share of the other episodes with a synthetic discharge on real background."""
@@ -125,7 +125,8 @@ def _add_trees(
     for done, group in enumerate(groups):
         progress(0.4 * done / len(groups))
         moments[group] = [trees.of_episode(episode, rng) for episode in group.episodes]
-        moments[group] += [trees.of_stretch(stretch, rng) for stretch in group.stretches]
+        patients = {one.subject for one in group.stretches if one.labels.any()}
+        moments[group] += [trees.of_stretch(one, one.subject in patients, rng) for one in group.stretches]
     alone = []
     for member, part in zip(members, _parts(progress, 0.4, 1, len(members)), strict=True):
         taught = [one for group in member.taught for one in moments[group]]

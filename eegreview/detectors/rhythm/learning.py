@@ -16,9 +16,9 @@ from eegreview.jobs import Progress, no_progress
 
 _LEARNING_RATE = 4e-3
 _WARM_UP_STEPS = 40
-_DECAY = 0.1
-_DROP = 0.15
-_SHIFT_SD = np.where(np.arange(COUNT) < FIELD.start, 0.3, 0.12).astype(np.float32)
+_DECAY = 0.3
+_DROP = 0.2
+_SHIFT_SD = np.where(np.arange(COUNT) < FIELD.start, 0.39, 0.156).astype(np.float32)
 """Each feature is shifted for a whole episode, so that a patient cannot be known by their usual values."""
 _LOG_GAIN_SD = 0.35
 _EVIDENCE_WEIGHT = 0.5

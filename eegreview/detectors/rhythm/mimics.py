@@ -91,15 +91,15 @@ def brief_discharges(rng: Generator, count: int) -> np.ndarray:
     return BIPOLAR @ field_at(rng, 0, rng.uniform(-0.2, 0.8), 0.9) * theta
 
 
-def eyes(rng: Generator, count: int) -> np.ndarray:
+def eyes(rng: Generator, count: int, longest_period_s: float = 4) -> np.ndarray:
     """Blinks, from rare ones to flutter, and glances to the side."""
-    period_s = between(rng, 0.2, 4)
+    period_s = between(rng, 0.2, longest_period_s)
     length_s = min(rng.uniform(0.2, 0.55), 1.2 * period_s)
     closing, opening = bump(length_s * rng.uniform(0.5, 1)), bump(length_s * rng.uniform(1, 1.8))
     blink = np.concatenate([closing[: len(closing) // 2], opening[len(opening) // 2 :]])
     blink = np.concatenate([blink, -rng.uniform(0, 0.3) * bump(2 * length_s)])
     blinks = repeated(rng, count, period_s, rng.uniform(0.12, 0.6), blink) * spells(rng, count, 20, 0.7)
-    field = np.exp((PLACES[:, 1:] - 0.95) / rng.uniform(0.25, 0.55)) * rng.uniform(
+    field = np.exp((PLACES[:, 1:] - 0.95) / rng.uniform(0.25, 0.7)) * rng.uniform(
         0.85, 1.15, (len(PLACES), 1)
     )
     scalp = field * between(rng, 80, 500) * min(1, 0.2 + period_s) * blinks

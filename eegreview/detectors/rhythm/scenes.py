@@ -2,10 +2,11 @@
 
 import numpy as np
 from numpy.random import Generator
+from scipy.ndimage import uniform_filter1d
 
 from eegreview.detectors.rhythm import discharges
 from eegreview.detectors.rhythm.features import RATE_HZ
-from eegreview.detectors.rhythm.mimics import muscle_noise
+from eegreview.detectors.rhythm.mimics import eyes, muscle_noise
 from eegreview.detectors.rhythm.shapes import BIPOLAR, between, faulty_field, field_at, noise, scatter
 from eegreview.detectors.rhythm.shelves import LabelRun, Shelves
 from eegreview.detectors.rhythm.takes import Take, cut, envelope
@@ -134,6 +135,23 @@ def steady_rhythm(rng: Generator, shelves: Shelves, seconds: int) -> Take:
     take = background(rng, shelves, seconds)
     rhythm = _onto(take, discharges.steady_rhythm(rng, seconds * RATE_HZ))
     take.signal_uv += rhythm * (between(rng, 1.2, 4.5) * take.size_uv)
+    return take
+
+
+def drowsiness(rng: Generator, shelves: Shelves, seconds: int) -> Take:
+    take = background(rng, shelves, seconds)
+    rhythm = _onto(take, discharges.hypersynchrony(rng, seconds * RATE_HZ))
+    take.signal_uv += rhythm * (between(rng, 2, 8) * take.size_uv)
+    return take
+
+
+def blinking(rng: Generator, shelves: Shelves, seconds: int) -> Take:
+    """Runs of blinks, mostly on a patient's background: some labelled seizures show little else."""
+    take = around(rng, (shelves.patients if rng.random() < 0.6 else shelves.others).draw(rng), seconds)
+    blinks = eyes(rng, seconds * RATE_HZ, longest_period_s=1.5)
+    blinks -= uniform_filter1d(blinks, RATE_HZ * 3 // 2)
+    take.signal_uv *= between(rng, 0.3, 1)
+    take.signal_uv += blinks * (between(rng, 3, 20) * take.size_uv / max(1, blinks.std(axis=1).max()))
     return take
 
 

@@ -17,10 +17,12 @@ from eegreview.detectors.rhythm.training_data import CONTEXT, LabelledEeg
 from eegreview.jobs import Progress, no_progress
 
 _LOG_GAIN_SD = 0.35
+_PATIENT_WEIGHT = 3
+"""Patients' background is scarce, and without it any EEG of a patient would pass for a seizure."""
 _PARAMETERS = {
     "objective": "binary",
-    "learning_rate": 0.1,
-    "num_leaves": 16,
+    "learning_rate": 0.08,
+    "num_leaves": 31,
     "feature_fraction": 0.07,
     "extra_trees": True,
     "max_bin": 31,
@@ -49,12 +51,14 @@ def of_episode(episode: Episode, rng: Generator) -> Moments:
     return _at_other_gains(summarise(features, usable, episode.rows, kept), labels, np.ones(len(labels)), rng)
 
 
-def of_stretch(stretch: LabelledEeg, rng: Generator) -> Moments:
+def of_stretch(stretch: LabelledEeg, of_patient: bool, rng: Generator) -> Moments:
     """Every other step; fewer of a lone derivation, which may last days. Short seizures weigh more."""
     every = 2 if len(stretch.rows) > 1 else 8
     summaries = summarise(*stretch.described(), stretch.rows, slice(CONTEXT, -CONTEXT, every))
     labels = stretch.labels[:: 2 * every]
-    weights = np.where(labels > 0, np.sqrt(60 / (stretch.labels.sum() + 2)), 1)
+    weights = np.where(
+        labels > 0, np.sqrt(60 / (stretch.labels.sum() + 2)), _PATIENT_WEIGHT if of_patient else 1
+    )
     return _at_other_gains(summaries, labels, weights, rng)
 
 

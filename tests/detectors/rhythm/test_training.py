@@ -102,7 +102,7 @@ def test_no_network_or_tree_scores_a_subject_whose_eeg_it_was_fitted_on(tmp_path
     spy(fit, "make_episodes", staged)
     spy(fit, "replay_moments", staged)
     spy(trees, "of_episode", lambda moments, episode, _: note(moments, whose[id(episode)]))
-    spy(trees, "of_stretch", lambda moments, stretch, _: note(moments, {stretch.subject}))
+    spy(trees, "of_stretch", lambda moments, stretch, *_: note(moments, {stretch.subject}))
     spy(trees, "grow", lambda grown, moments, *_: note(grown, of(moments)))
     spy(held_out, "score_minutes", judged)
     examples = [rhythmic(name, seed) for seed, name in enumerate("abc")]
