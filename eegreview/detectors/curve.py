@@ -12,7 +12,7 @@ MISS_LEAST_FINDS = 0.85
 WHOLE_HEAD_DERIVATIONS = 4
 """With fewer, a recording counts as single derivations, whose figures say nothing of a whole head's."""
 
-_MISS_LEAST_GAIN = 0.05
+_PRESET_STEP = 0.05
 _FEW_FALSE_SHARE = 0.25
 _FEW_FALSE_KEEPS = 0.5
 
@@ -83,16 +83,19 @@ def choose_presets(points: Sequence[OperatingPoint], balanced: float) -> dict[st
     """The threshold of each preset, given the model's own.
 
     Few false alarms is the lowest with a quarter of the false candidates, short of losing half of the
-    seizures. Miss least is the highest that finds 85 %, and 5 points more than balanced where any does. It is
-    left out where no threshold finds 85 %.
+    seizures. Where the test data show no fewer at all, it is the highest that finds 5 points less at most.
+    Miss least is the highest that finds 85 %, and 5 points more than balanced where any does. It is left out
+    where no threshold finds 85 %.
     """
     ordered = sorted(points, key=lambda point: point.threshold)
     own = min(ordered, key=lambda point: abs(point.threshold - balanced))
     higher = [p for p in ordered if p.threshold > balanced and p.found >= _FEW_FALSE_KEEPS * own.found]
     quiet = [point for point in higher if point.false_per_day <= _FEW_FALSE_SHARE * own.false_per_day]
     fewest = min([own, *higher], key=lambda point: point.false_per_day)
+    if fewest is own:  # a single stubborn candidate can make the curve flat
+        fewest = [own, *(p for p in higher if p.found >= own.found - _PRESET_STEP)][-1]
     presets = {FEW_FALSE: (quiet[0] if quiet else fewest).threshold, BALANCED: balanced}
     if lower := [p for p in ordered if p.threshold <= balanced and p.found >= MISS_LEAST_FINDS]:
-        wanted = min(own.found + _MISS_LEAST_GAIN, max(point.found for point in lower))
+        wanted = min(own.found + _PRESET_STEP, max(point.found for point in lower))
         presets[MISS_LEAST] = [point for point in lower if point.found >= wanted][-1].threshold
     return presets

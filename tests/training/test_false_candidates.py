@@ -102,3 +102,5 @@ def test_presets_lie_around_the_models_threshold_and_miss_least_finds_85_percent
     assert choose_presets(points, 0.5) == {"few-false-alarms": 0.7, "balanced": 0.5, "miss-least": 0.2}
     assert choose_presets(points, 0.2)["miss-least"] == 0.1
     assert "miss-least" not in choose_presets(points[2:], 0.5)
+    flat = [OperatingPoint(*row) for row in [(0.3, 0.8, 2), (0.4, 0.76, 2), (0.5, 0.7, 2), (0.9, 0.3, 0)]]
+    assert choose_presets(flat, 0.3)["few-false-alarms"] == 0.4
