@@ -21,7 +21,6 @@ from eegreview.signals.montage import Trace
 from eegreview.signals.page.curves import Curve, read_curves, swing
 from eegreview.signals.page.filters import Filters
 from eegreview.signals.spectrum import spectrogram
-from eegreview.timeline.clock import format_duration
 from eegreview.timeline.spans import Span
 
 AXIS_PX, SPECTROGRAM_PX = 13, 34
@@ -145,7 +144,7 @@ def _draw_excerpt(
     if lane.start_s <= onset_s:
         left, text = lane.x(onset_s) - 3, "▴onset"
     else:
-        left, text = lane.left, f"+{format_duration(round(lane.start_s - onset_s))}"
+        left, text = lane.left, f"+{lane.start_s - onset_s:.0f} s"
         painter.fillRect(QRectF(left - _BETWEEN_PX + 2, 0, 3, lane.height + AXIS_PX), QColor(theme.muted))
     pens.write(painter, QRectF(left, lane.bottom, 70, AXIS_PX), text, theme.muted, size_px=_TEXT_PX)
 
