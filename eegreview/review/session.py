@@ -4,6 +4,7 @@ The window, the commands and ``open_review`` all work through this object.
 """
 
 import contextlib
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
@@ -192,8 +193,8 @@ class ReviewSession:
                 tuple(last["detectors"]),
                 parse_thresholds(last["thresholds"]),
                 min(1.0, share),
-                self._still_open(last["candidates"]),
-                self._still_open(last.get("at_default", last["candidates"])),
+                self._with_undone(self._still_open(last["candidates"])),
+                self._with_undone(self._still_open(last.get("at_default", last["candidates"]))),
             )
         own = [(queued, default_thresholds(queued)) for queued in self.queued.values()]
         return Proposals(
@@ -207,14 +208,22 @@ class ReviewSession:
     def remember_proposals(self) -> None:
         if not self.scores:
             return
-        found = self.proposals()
+        found, last = self.proposals(), self.review.recall("last_queue") or {}
+        known = np.isfinite(self.scores.probability)
+
+        def rows(name: str, candidates: Sequence[Event]) -> list[list[Any]]:
+            """An analysis that has started anew cannot yet speak for the time that it has not reached."""
+            earlier = self._still_open(last.get(name, ()))
+            ahead = [e for e in earlier if not known[int(e.onset_s) : math.ceil(e.stop_s)].any()]
+            return _stored_candidates([*candidates, *ahead])
+
         stored = {
             "detectors": list(found.detectors),
             "thresholds": stored_thresholds(found.thresholds),
             "analysed_share": found.analysed_share,
             "duration_s": self.recording.duration_s,
-            "candidates": _stored_candidates(found.candidates),
-            "at_default": _stored_candidates(found.at_default),
+            "candidates": rows("candidates", found.candidates),
+            "at_default": rows("at_default", found.at_default),
         }
         self.review.remember("last_queue", stored)
 
@@ -229,6 +238,20 @@ class ReviewSession:
 
     def _scored(self) -> list[dict[str, float]]:
         return [{"stop_s": one.duration_s or len(one.probability)} for one in self.queued.values()]
+
+    def _with_undone(self, remembered: list[Event]) -> list[Event]:
+        """With the candidates whose decision was taken back, which may have been after these were noted."""
+        decided = {
+            e.id: [e.id, e.proposed[0], e.proposed[1] - e.proposed[0], e.origin, e.probability]
+            for change in self.review.history()
+            for _, e in change.events
+            if e and e.proposed and e.origin in NAMES
+        }
+        found = list(remembered)
+        for event in self._still_open(list(decided.values())):
+            if not any(other.onset_s < event.stop_s and event.onset_s < other.stop_s for other in found):
+                found.append(event)
+        return found
 
     def _still_open(self, stored: Sequence[Sequence[Any]]) -> list[Event]:
         return [

@@ -18,6 +18,7 @@ from eegreview.review.events import Event, Status
 from eegreview.review.notes import file_notes, ward_marks
 from eegreview.review.progress import progress_lines
 from eegreview.review.review import Review
+from eegreview.review.session import ReviewSession
 from eegreview.review.state import load_state
 from eegreview.review.study.making import make_study
 from tests.recording.study.cutting import ELECTRODES, START, cut
@@ -289,3 +290,29 @@ def test_a_seizure_of_the_study_that_is_rejected_in_its_file_is_pointed_out(file
     opened(target)[1].add([Event("", 33, 4)], "Mark")
     edits.decide(opened(files[1])[1], [candidate(4)], Status.REJECTED)
     assert "accepted in one review and rejected in another" in " ".join(opened(target)[1].notices)
+
+
+def remember_queue(recording, review, probability):
+    name = find_model().name
+    session = ReviewSession(recording, review, {name: Scores(name, np.float32(probability), 0.5, {})})
+    session.remember_proposals()
+    return session
+
+
+def test_candidates_outlast_an_analysis_that_starts_anew_and_is_cut_short(files):
+    recording, review = opened(files[0])
+    remember_queue(recording, review, np.repeat([0.9, 0, 0.9], [6, 18, 6]))
+    remember_queue(recording, review, np.repeat([0, np.nan], [10, 20]))
+    review.close()
+    assert [event.onset_s for event in load_state(recording).unreviewed] == [24]
+
+
+def test_a_decision_taken_back_in_its_file_leaves_a_candidate_in_the_study_without_scores(files, tmp_path):
+    _, alone = opened(files[1])
+    edits.decide(alone, [replace(candidate(4), duration_s=8)], Status.ACCEPTED)
+    make_study(target := tmp_path / "stay.eegstudy", files)
+    study, review = opened(target)
+    assert not remember_queue(study, review, np.repeat([0, 0.9, 0], [34, 8, 18])).candidates
+    review.close()
+    alone.undo()
+    assert [event.onset_s for event in load_state(open_recording(target)).unreviewed] == [34]
