@@ -68,7 +68,7 @@ def find_similar(
     if short or enough:
         peaks = search.ranked(search.scan(template, everywhere, progress))
     else:
-        peaks, learnt = _find_rare(search, template, given, rejected_s, progress)
+        peaks, template, learnt = _find_rare(search, template, given, rejected_s, progress)
     if len(given) + len(learnt) < _ENOUGH_EXAMPLES:
         peaks = search.without_own_share(peaks, given, learnt)
     others = peaks.where(~search.is_example(peaks.onsets_s))
@@ -94,8 +94,8 @@ def _find_rare(
     accepted_s: Sequence[float],
     rejected_s: Sequence[float],
     progress: Progress,
-) -> tuple[Peaks, list[float]]:
-    """The matches of a waveform that is rare near its example, and the onsets that were learnt from.
+) -> tuple[Peaks, Template, list[float]]:
+    """The matches of a waveform that is rare near its example, its template and the onsets learnt from.
 
     More examples are sought in an even sample of the blocks. If it has too few, the others are searched too,
     and the waveform is so rare that the better template need only go over the blocks with the best matches.
@@ -112,14 +112,14 @@ def _find_rare(
     found = search.scan(template, sample, after(0, count))
     sure = search.sure(search.ranked(found), accepted_s, rejected_s, _SURE_LIKENESS)
     if len(accepted_s) + len(sure) >= _ENOUGH_EXAMPLES and (better := search.refined(accepted_s, sure)):
-        return search.ranked(search.scan(better, everywhere, after(count, len(everywhere)))), sure
+        return search.ranked(search.scan(better, everywhere, after(count, len(everywhere)))), better, sure
     others = [number for number in everywhere if number not in found]
     found |= search.scan(template, others, after(count, len(others)))
     sure = search.sure(search.ranked(found), accepted_s, rejected_s, _SURE_LIKENESS)
     if not (better := search.refined(accepted_s, sure)):
-        return search.ranked(found), []
+        return search.ranked(found), template, []
     best = sorted(found, key=lambda number: -found[number].likeness.max(initial=0.0))[:count]
-    return search.ranked(found | search.scan(better, best, after(len(everywhere), count))), sure
+    return search.ranked(found | search.scan(better, best, after(len(everywhere), count))), better, sure
 
 
 def _spread(values: Sequence[float], most: int) -> list[float]:

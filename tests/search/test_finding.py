@@ -135,6 +135,12 @@ def test_a_long_recording_is_searched_whole_but_read_little_more_than_once(left_
     assert sum(length_s > 100 for length_s in lengths_s) < 1.3 * 30
 
 
+def test_a_rare_waveform_takes_its_channels_from_the_matches_and_not_from_the_example_alone():
+    samples = scalp_uv(64, 3600, [21.7, 1630.0, 2100.0, 2750.0, 3500.0])
+    samples[O2, round(21.68 * 64) : round(21.74 * 64)] -= 150
+    assert search(in_memory(samples, 64)).channels == ("T7",)
+
+
 def test_accepted_matches_make_up_for_a_poor_example(samples):
     samples = samples.copy()
     samples[O2, round(21.75 * 128) : round(21.8 * 128)] += 900
