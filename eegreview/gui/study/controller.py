@@ -39,12 +39,13 @@ class StudyController(QObject):
         self._timer, self._pause = (
             QTimer(self, singleShot=True, interval=ms) for ms in (_LOOK_AFTER_MS, _PAUSE_MS)
         )
-        for timer in (self._timer, self._pause):
-            timer.timeout.connect(self._look)
+        self._timer.timeout.connect(self._look_at_other_studies)
         if is_study(path):
             self.action = make_action(self, "Add files to the study…", self._ask_files)
         else:
             self.action = make_action(self, "Open as one study", partial(join, [path]))
+            for timer in (self._timer, self._pause):
+                timer.timeout.connect(self._look)
             session.growth.grown.connect(self._pause.start)
             session.growth.ended.connect(self._timer.start)
         self._timer.start()
@@ -56,10 +57,11 @@ class StudyController(QObject):
         self._others.stop()
 
     def _look(self) -> None:
+        self._search.start(partial(_look_around, self._path, self._growth.has_grown))
+
+    def _look_at_other_studies(self) -> None:
         recording, events = self._session.recording, list(self._session.review.events)
         self._others.start(lambda _: accepted_elsewhere(recording, events))
-        if not is_study(self._path):
-            self._search.start(partial(_look_around, self._path, self._growth.has_grown))
 
     def _warn(self, counts: dict[Path, int]) -> None:
         if counts:
