@@ -30,6 +30,11 @@ def no_progress(share: float) -> None:
     """The ``Progress`` of a job that nobody watches."""
 
 
+def part_of(progress: Progress, first: float, last: float) -> Progress:
+    """The ``Progress`` of a step that takes its job from the share ``first`` to ``last``."""
+    return lambda share: progress(first + (last - first) * share)
+
+
 Message = tuple[dict[str, Any], dict[str, np.ndarray]]
 
 

@@ -9,6 +9,7 @@ from eegreview.review.study.halves import cut_seizures
 from eegreview.review.study.others import lacking_seizures
 from eegreview.signals.coverage import channel_coverage
 from eegreview.timeline.clock import format_duration
+from eegreview.timeline.spans import clipped
 from eegreview.words import counted, percent
 
 _ALL = 0.99
@@ -63,18 +64,12 @@ def absent_files(state: ReviewState) -> str:
     study = state.recording
     if not (isinstance(study, StudyRecording) and study.absent):
         return ""
-    length = format_duration(sum(member.length_s for member in study.members if member.key in study.absent))
+    absent = [member for member in study.members if member.key in study.absent]
+    length = format_duration(sum(member.length_s for member in absent))
     files = f"{len(study.absent):,} of the study's {len(study.members):,} files"
     said = f"{files} ({length}) cannot be read, and that time is not covered."
-    holes = [
-        (study.start_of(member), study.start_of(member) + member.length_s)
-        for member in study.members
-        if member.key in study.absent
-    ]
-    if count := sum(
-        any(event.onset_s < stop_s and event.stop_s > start_s for start_s, stop_s in holes)
-        for event in accepted_events(state)
-    ):
+    holes = [(study.start_of(member), study.start_of(member) + member.length_s) for member in absent]
+    if count := sum(bool(clipped(holes, event.onset_s, event.stop_s)) for event in accepted_events(state)):
         said += (
             f" It holds {counted(count, 'accepted event')}, still counted, but without EEG or burden there."
         )

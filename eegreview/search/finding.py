@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from eegreview.errors import AnalysisError
-from eegreview.jobs import Progress, no_progress
+from eegreview.jobs import Progress, no_progress, part_of
 from eegreview.search.blocks import RATE_HZ, Piece, eeg_rows, plan_blocks, read_block
 from eegreview.search.fields import blink_field, leading_channels, leading_derivations
 from eegreview.search.likeness import Peaks, best_first, find_peaks, joined, spacing
@@ -104,22 +104,18 @@ def _find_rare(
     everywhere = range(len(search.plan))
     count = min(len(everywhere), max(_LEAST_SAMPLE, len(everywhere) // _SAMPLE_ONE_IN))
     sample = np.linspace(0, len(everywhere) - 1, count).round().astype(int).tolist()
-    total = len(everywhere) + count
-
-    def after(done: int, blocks: int) -> Progress:
-        return lambda share: progress((done + share * blocks) / total)
-
-    found = search.scan(template, sample, after(0, count))
+    sampled = count / (len(everywhere) + count)
+    found = search.scan(template, sample, part_of(progress, 0, sampled))
     sure = search.sure(search.ranked(found), accepted_s, rejected_s, _SURE_LIKENESS)
     if len(accepted_s) + len(sure) >= _ENOUGH_EXAMPLES and (better := search.refined(accepted_s, sure)):
-        return search.ranked(search.scan(better, everywhere, after(count, len(everywhere)))), better, sure
+        return search.ranked(search.scan(better, everywhere, part_of(progress, sampled, 1))), better, sure
     others = [number for number in everywhere if number not in found]
-    found |= search.scan(template, others, after(count, len(others)))
+    found |= search.scan(template, others, part_of(progress, sampled, 1 - sampled))
     sure = search.sure(search.ranked(found), accepted_s, rejected_s, _SURE_LIKENESS)
     if not (better := search.refined(accepted_s, sure)):
         return search.ranked(found), template, []
     best = sorted(found, key=lambda number: -found[number].likeness.max(initial=0.0))[:count]
-    return search.ranked(found | search.scan(better, best, after(len(everywhere), count))), better, sure
+    return search.ranked(found | search.scan(better, best, part_of(progress, 1 - sampled, 1))), better, sure
 
 
 def _spread(values: Sequence[float], most: int) -> list[float]:

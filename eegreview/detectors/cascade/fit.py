@@ -29,7 +29,7 @@ from eegreview.detectors.common.sampling import Piece, sample_patients_and_other
 from eegreview.detectors.contract import Example, FitOptions, Fitted
 from eegreview.detectors.curve import ThresholdOrigin
 from eegreview.errors import EegReviewError
-from eegreview.jobs import no_progress
+from eegreview.jobs import no_progress, part_of
 from eegreview.signals.stream.chunk import RATE_HZ
 from eegreview.signals.stream.stage import Arrays
 
@@ -59,7 +59,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
             3600 * chosen.hours,
             margin_s=features.MARGIN_S,
             seed=options.seed,
-            progress=lambda share: options.progress(first + share * (last - first)),
+            progress=part_of(options.progress, first, last),
         )
 
     data = GatheredWindows(pieces(0, 0.35))

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from eegreview.detectors.contract import Example
-from eegreview.jobs import Progress, no_progress
+from eegreview.jobs import Progress, no_progress, part_of
 from eegreview.signals.stream.chunk import Chunk
 
 
@@ -72,9 +72,7 @@ def sample_patients_and_others(
     half = own_s / max(1, min(budget_s, own_s + others_s))
     read = partial(sample_pieces, margin_s=margin_s, seed=seed)
     yield from read(own, math.ceil(own_s) + len(own), progress=lambda share: progress(half * share))
-    yield from read(
-        others, budget_s - own_s, piece_s=60, progress=lambda share: progress(half + (1 - half) * share)
-    )
+    yield from read(others, budget_s - own_s, piece_s=60, progress=part_of(progress, half, 1))
 
 
 def _choose(

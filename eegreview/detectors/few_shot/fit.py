@@ -29,7 +29,7 @@ from eegreview.detectors.few_shot.training_data import (
 from eegreview.detectors.few_shot.waveforms import BAND_HZ, TRACK, WaveformStage
 from eegreview.detectors.patient import Presumed, check_enough
 from eegreview.detectors.reuse import Reuse
-from eegreview.jobs import Progress
+from eegreview.jobs import Progress, part_of
 from eegreview.signals.stream.chunk import Chunk
 from eegreview.signals.stream.input import CHUNK_S, AnalysisInput
 from eegreview.signals.stream.stage import Arrays, store_rows
@@ -52,7 +52,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
     labels = tuple(label if good else "" for label, good in zip(patient_data.labels, alive, strict=True))
     options.progress(0.1)
     stage = _sources(patient_data, labels, seizure, background, chosen, options.seed)
-    tracks, truth, presumed = _tracks(patient_data, stage, lambda share: options.progress(0.15 + 0.7 * share))
+    tracks, truth, presumed = _tracks(patient_data, stage, part_of(options.progress, 0.15, 0.85))
     check_enough((truth == 1).sum(), (truth == 0).sum())
 
     table = SegmentTable(tracks, chosen, options.seed)

@@ -20,7 +20,7 @@ from eegreview.detectors.mr_eegwavenet.model import build_network, predict, read
 from eegreview.detectors.mr_eegwavenet.networks import RATE_HZ, STRIDE
 from eegreview.detectors.mr_eegwavenet.windows import SPEEDS, StoredStretch, WindowSampler
 from eegreview.errors import EegReviewError
-from eegreview.jobs import Progress
+from eegreview.jobs import Progress, part_of
 
 _CLASS_WEIGHTS = (0.75, 1.5)
 _SEIZURE_SHARE = 1 / 3
@@ -69,9 +69,7 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
         network = build_network(settings)
         windows = WindowSampler(train, network.window, margin_s, np.random.default_rng(options.seed))
         trainer = _Trainer(network, recipe, margin_s, scale_uv, validation or train)
-        kept, epochs = trainer.run(
-            windows, lambda share: options.progress(_READING_SHARE + (1 - _READING_SHARE) * share)
-        )
+        kept, epochs = trainer.run(windows, part_of(options.progress, _READING_SHARE, 1))
     save_weights(network, folder)
     held = len({stretch.subject for stretch in validation})
     notes = (

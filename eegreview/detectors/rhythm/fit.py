@@ -22,7 +22,7 @@ from eegreview.detectors.rhythm.scoring import Ensemble
 from eegreview.detectors.rhythm.shelves import Shelves
 from eegreview.detectors.rhythm.training_data import LabelledEeg, gather
 from eegreview.errors import EegReviewError
-from eegreview.jobs import Progress
+from eegreview.jobs import Progress, part_of
 
 _MINING_AT = (0.35, 0.6)
 """The shares of the networks' training after which hard minutes are looked for."""
@@ -63,7 +63,7 @@ class _Member:
 def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitted:
     chosen = parse_options(RhythmOptions(), options.settings)
     rng, progress = np.random.default_rng(options.seed), options.progress
-    stretches = gather(examples, options.seed, _part_of(progress, 0, 0.05))
+    stretches = gather(examples, options.seed, part_of(progress, 0, 0.05))
     if not (Shelves(stretches).seizures and Shelves(stretches).others):
         raise EegReviewError("rhythm needs both seizures and background, on channels that name electrodes.")
     groups = _groups(stretches, subject_folds(examples, chosen.networks, options.seed))
@@ -79,8 +79,8 @@ def fit(examples: Sequence[Example], folder: Path, options: FitOptions) -> Fitte
             taught = [group for group in groups if group is not left_out]
             episodes = [episode for group in taught for episode in group.episodes]
             members.append(_Member(taught, left_out, Learner(episodes, chosen.steps, rng)))
-        _train_networks(members, round(chosen.episodes * chosen.mined), rng, _part_of(progress, 0.3, 0.75))
-        alone = _add_trees(members, groups, chosen.trees, rng, _part_of(progress, 0.75, 0.97))
+        _train_networks(members, round(chosen.episodes * chosen.mined), rng, part_of(progress, 0.3, 0.75))
+        alone = _add_trees(members, groups, chosen.trees, rng, part_of(progress, 0.75, 0.97))
         minutes = [
             minute
             for member, own in zip(members[: len(groups)], alone, strict=False)
@@ -135,13 +135,9 @@ def _add_trees(
     return alone
 
 
-def _part_of(progress: Progress, first: float, last: float) -> Progress:
-    return lambda share: progress(first + (last - first) * share)
-
-
 def _parts(progress: Progress, first: float, last: float, count: int) -> list[Progress]:
     edges = np.linspace(first, last, count + 1).tolist()
-    return [_part_of(progress, *edges[at : at + 2]) for at in range(count)]
+    return [part_of(progress, *edges[at : at + 2]) for at in range(count)]
 
 
 def _augmentation_note(chosen: RhythmOptions) -> str:

@@ -14,7 +14,7 @@ from eegreview.gui.drawing.display_options import DisplayOptions
 from eegreview.gui.drawing.printing import without_dates
 from eegreview.gui.report.flow import MM, PaperSheet
 from eegreview.gui.report.pages import lay_out
-from eegreview.jobs import Progress, no_progress
+from eegreview.jobs import Progress, no_progress, part_of
 from eegreview.report.content import make_report
 from eegreview.report.draft import Draft
 from eegreview.report.wording import ReportChoices
@@ -42,7 +42,7 @@ def write_report(
     paper = QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
     size = paper.size(QPageSize.Unit.Millimeter) * MM
     sheets = lay_out(make_report(state, choices, draft), size, trends, options)
-    content = _painted(sheets, paper, lambda share: progress(_TRENDS_SHARE + (1 - _TRENDS_SHARE) * share))
+    content = _painted(sheets, paper, part_of(progress, _TRENDS_SHARE, 1))
     if choices.anonymous:
         content = without_dates(content)
     with atomic_path(path) as temporary:
